@@ -1,0 +1,9 @@
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.instance import Instance
+from hedom_cy._core.types import Flags, Ids
+
+class CoverState:
+    instance: Instance
+    chosen: Flags
+    def __init__(self, instance: Instance, chosen: Flags, budget: Budget) -> None: ...
+    def losses(self) -> Ids: ...

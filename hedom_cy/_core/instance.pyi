@@ -1,0 +1,17 @@
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.types import Flags, Ids, Reals, Rows
+
+EXACT_SUM_LIMIT: float
+
+class Instance:
+    covers: Rows
+    coverers: Rows
+    costs: Reals | None
+    n_candidates: int
+    n_targets: int
+    n_entries: int
+    whole_costs: bool
+    def __init__(self, covers: Rows, coverers: Rows, costs: Reals | None = None) -> None: ...
+    def restrict(self, candidates: Ids, targets: Ids, budget: Budget) -> Instance: ...
+    def cost(self, chosen: Flags) -> float: ...
+    def covered(self, chosen: Flags, budget: Budget) -> Flags: ...

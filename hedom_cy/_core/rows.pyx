@@ -1,0 +1,164 @@
+"""Building compressed sparse rows. Every function takes time linear in its input, bar sorting."""
+
+from libc.string cimport memmove
+
+from hedom_cy._core.arrays cimport Arena, ids_of, offsets_of
+from hedom_cy._core.budget cimport Budget, spend
+
+import numpy as np
+
+from hedom_cy._core.types import Rows
+
+cdef enum:
+    # Pairs handled between two looks at the budget.
+    BLOCK = 4096
+
+
+cdef int view_rows(object rows, RowView* view) except -1:
+    view.count = len(rows.start) - 1
+    view.start = offsets_of(rows.start, 1)
+    view.items = ids_of(rows.items, view.start[view.count])
+    return 0
+
+
+cdef i32 sort_distinct(i32* items, i64 length) noexcept nogil:
+    """Shell sort in place, drop repeats, and return the new length."""
+    cdef i64 gap = 1, i, j, kept = 0
+    cdef i32 item
+    while gap < length // 9:
+        gap = 3 * gap + 1
+    while gap > 0:
+        for i in range(gap, length):
+            item = items[i]
+            j = i
+            while j >= gap and items[j - gap] > item:
+                items[j] = items[j - gap]
+                j -= gap
+            items[j] = item
+        gap //= 3
+    for i in range(length):
+        if kept == 0 or items[i] != items[kept - 1]:
+            items[kept] = items[i]
+            kept += 1
+    return <i32>kept
+
+
+def tidy_rows(starts, entries, Budget budget):
+    """Sort each row and drop its repeats, in place."""
+    cdef i32 n = len(starts) - 1, r, length
+    cdef i64* start = offsets_of(starts, 1)
+    cdef i32* items = ids_of(entries, start[n])
+    cdef i64 kept = 0
+    with nogil:
+        for r in range(n):
+            length = sort_distinct(items + start[r], start[r + 1] - start[r])
+            if kept != start[r]:
+                memmove(items + kept, items + start[r], length * sizeof(i32))
+            start[r] = kept
+            kept += length
+            spend(budget, length + 1)
+        start[n] = kept
+    return Rows(starts, entries[:kept])
+
+
+def closed_neighbourhoods(i32 n, edges, bint mirror, Budget budget):
+    """Row v: v itself and the head of each arc from v. With `mirror`, arcs run both ways.
+
+    `edges` is a flat array of (tail, head) pairs, already checked to lie below `n`.
+    """
+    cdef i64 n_ends = len(edges), i, stride = 1 if mirror else 2
+    cdef const i32* ends = ids_of(edges, 0)
+    starts = np.zeros(<i64>n + 1, np.int64)
+    entries = np.empty(n + n_ends // stride, np.int32)
+    cdef i64* start = offsets_of(starts, 0)
+    cdef i32* items = ids_of(entries, 0)
+    cdef i64 total = 0
+    cdef i32 v
+    with nogil:
+        i = 0
+        while i < n_ends:
+            if i + 4 * LOOKAHEAD < n_ends:
+                prefetch(&start[ends[i + 4 * LOOKAHEAD]])
+            start[ends[i]] += 1
+            i += stride
+            if i % BLOCK == 0:
+                spend(budget, BLOCK)
+        # Rows fill from their far end, which leaves each offset at its row's beginning.
+        for v in range(n):
+            total += start[v] + 1
+            start[v] = total - 1
+            items[total - 1] = v
+            spend(budget, 1)
+        start[n] = total
+        i = 0
+        while i < n_ends:
+            if i + 4 * LOOKAHEAD < n_ends:
+                prefetch(&start[ends[i + 4 * LOOKAHEAD]])
+                prefetch(&items[start[ends[i + 2 * LOOKAHEAD]]])
+            start[ends[i]] -= 1
+            items[start[ends[i]]] = ends[i ^ 1]
+            i += stride
+            if i % BLOCK == 0:
+                spend(budget, BLOCK)
+    return tidy_rows(starts, entries, budget)
+
+
+def transpose(rows, i32 n_columns, Budget budget):
+    cdef RowView source
+    view_rows(rows, &source)
+    cdef i64 n_entries = source.start[source.count], i
+    starts = np.zeros(<i64>n_columns + 1, np.int64)
+    entries = np.empty(n_entries, np.int32)
+    cdef i64* start = offsets_of(starts, 0)
+    cdef i32* items = ids_of(entries, 0)
+    cdef i32 r, column
+    with nogil:
+        for i in range(n_entries):
+            start[source.items[i]] += 1
+            if i % BLOCK == 0:
+                spend(budget, BLOCK)
+        for column in range(n_columns):
+            start[column + 1] += start[column]
+        for r in range(source.count - 1, -1, -1):
+            for i in range(source.start[r], source.start[r + 1]):
+                if i >= 4 * LOOKAHEAD:
+                    prefetch(&start[source.items[i - 4 * LOOKAHEAD]])
+                    prefetch(&items[start[source.items[i - 2 * LOOKAHEAD]]])
+                column = source.items[i]
+                start[column] -= 1
+                items[start[column]] = r
+            spend(budget, row_length(&source, r) + 1)
+    return Rows(starts, entries)
+
+
+def select(rows, row_ids, column_ids, i32 n_columns, Budget budget):
+    """The given rows, cut down to the given columns; both are renumbered in the order given."""
+    cdef RowView source
+    view_rows(rows, &source)
+    cdef i32 n = len(row_ids), n_kept = len(column_ids), r, k, column
+    cdef const i32* wanted = ids_of(row_ids, 0)
+    cdef const i32* columns = ids_of(column_ids, 0)
+    cdef Arena arena = Arena()
+    cdef i32* new_id_plus_one = arena.ids(n_columns)
+    cdef i64 total = 0, i
+    with nogil:
+        for k in range(n_kept):
+            new_id_plus_one[columns[k]] = k + 1
+        for r in range(n):
+            total += row_length(&source, wanted[r])
+            spend(budget, 1)
+    starts = np.zeros(<i64>n + 1, np.int64)
+    entries = np.empty(total, np.int32)
+    cdef i64* start = offsets_of(starts, 0)
+    cdef i32* items = ids_of(entries, 0)
+    total = 0
+    with nogil:
+        for r in range(n):
+            prefetch_rows(&source, wanted + r, n - r)
+            for i in range(source.start[wanted[r]], source.start[wanted[r] + 1]):
+                column = new_id_plus_one[source.items[i]] - 1
+                items[total] = column
+                total += column >= 0
+            start[r + 1] = total
+            spend(budget, row_length(&source, wanted[r]) + 1)
+    return tidy_rows(starts, entries, budget)

@@ -1,0 +1,1 @@
+"""Proofs: exact solvers and lower bounds."""

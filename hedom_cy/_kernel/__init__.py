@@ -1,0 +1,1 @@
+"""Reduction rules that shrink an instance and keep its optimum."""

@@ -1,0 +1,5 @@
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.instance import Instance
+from hedom_cy._core.types import Ids
+
+def breadth_first(instance: Instance, budget: Budget) -> tuple[Ids, Ids, Ids, Ids]: ...

@@ -1,0 +1,3 @@
+from hedom_cy._core.types import Flags, Ids
+
+def unfold(trail: Ids, chosen: Flags) -> None: ...

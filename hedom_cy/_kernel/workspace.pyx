@@ -1,0 +1,170 @@
+"""A covering instance that rules can change: nodes die, and new targets are added."""
+
+cimport cython
+from libc.string cimport memcpy
+
+from hedom_cy._core.arrays cimport flags_of, ids_of, offsets_of
+from hedom_cy._core.budget cimport Budget, spend
+from hedom_cy._core.rows cimport RowView, row_length
+
+import numpy as np
+
+from hedom_cy._core.rows import transpose
+from hedom_cy._core.types import Rows
+
+# Room for rewriting, beyond a share of the instance: all that a small instance ever needs.
+cdef i64 SPARE_ROOM = 4096
+# Steps, per entry, that subset tests among hubs may take before they are skipped.
+cdef i64 HUB_STEPS_PER_ENTRY = 20
+cdef i64 HUB_STEPS_AT_LEAST = 50_000_000
+
+
+cdef int load_side(
+    Side* side, const RowView* rows, i64 spare, Arena arena, Budget budget
+) except -1:
+    cdef i32 x
+    side.count = side.waiting = rows.count
+    side.capacity = <i32>min(rows.count + spare, 0x7FFFFFFF)
+    side.nodes = <Node*>arena.zeros(side.capacity, sizeof(Node))
+    side.alive = arena.flags(side.capacity)
+    side.queued = arena.flags(side.capacity)
+    side.queue = arena.ids(side.capacity)
+    cdef i32* items = arena.ids(rows.start[rows.count])
+    with nogil:
+        for x in range(rows.count):
+            side.nodes[x].items = items + rows.start[x]
+            side.nodes[x].length = side.nodes[x].degree = row_length(rows, x)
+            memcpy(side.nodes[x].items, rows.items + rows.start[x], row_length(rows, x) * 4)
+            side.alive[x] = side.queued[x] = 1
+            side.queue[x] = x
+            spend(budget, 1 + row_length(rows, x))
+    return 0
+
+
+cdef void take(Kernel* kernel, i32 c) noexcept nogil:
+    """Put c in the answer."""
+    cdef Node* node = targets_of(kernel, c)
+    cdef i32 k
+    kernel.taken[c] = 1
+    kernel.offset += price(kernel, c)
+    kernel.candidates.alive[c] = 0
+    kernel.steps += node.length
+    for k in range(node.length):
+        drop_target(kernel, node.items[k])
+
+
+cdef bint has_room(const Kernel* kernel, i32 n_targets, i64 n_entries) noexcept nogil:
+    """Whether a rule may add so many targets, and record so many words.
+
+    `n_entries` also counts the present rows of the new targets' candidates, which may move.
+    """
+    return (
+        n_targets <= kernel.targets.capacity - kernel.targets.count
+        and 8 * n_entries <= kernel.pool_left
+        and n_entries <= kernel.trail_capacity - kernel.trail_size
+    )
+
+
+cdef inline i32* allocate(Kernel* kernel, i32 n) noexcept nogil:
+    kernel.pool += n
+    kernel.pool_left -= n
+    return kernel.pool - n
+
+
+cdef void add_target(Kernel* kernel, const i32* members, i32 n) noexcept nogil:
+    """Add a target with these sorted candidates. Its id is the largest, so rows stay sorted."""
+    cdef i32 t = kernel.targets.count, k, c
+    cdef Node* node = &kernel.targets.nodes[t]
+    cdef i32* moved
+    kernel.targets.count += 1
+    kernel.targets.alive[t] = 1
+    node.items = allocate(kernel, n)
+    node.length = node.degree = n
+    memcpy(node.items, members, n * sizeof(i32))
+    enqueue(&kernel.targets, t)
+    for k in range(n):
+        c = members[k]
+        node = &kernel.candidates.nodes[c]
+        if kernel.spare_room[c] == 0:
+            kernel.spare_room[c] = node.length - node.degree
+            targets_of(kernel, c)
+        if kernel.spare_room[c] == 0:
+            kernel.spare_room[c] = node.length + 1
+            moved = allocate(kernel, 2 * node.length + 1)
+            memcpy(moved, node.items, node.length * sizeof(i32))
+            node.items = moved
+        kernel.spare_room[c] -= 1
+        node.items[node.length] = t
+        node.length += 1
+        node.degree += 1
+        enqueue(&kernel.candidates, c)
+
+
+@cython.final
+cdef class Workspace:
+    """Untouched pages cost no memory, so the room set aside for rewriting is generous."""
+
+    def __init__(self, Instance instance not None, hint, bint rewriting, Budget budget):
+        cdef Kernel* kernel = &self.view
+        cdef i64 spare_targets = 2 * <i64>instance.n_targets + SPARE_ROOM if rewriting else 0
+        self.instance = instance
+        self.arena = Arena()
+        load_side(&kernel.candidates, &instance.view.covers, 0, self.arena, budget)
+        load_side(&kernel.targets, &instance.view.coverers, spare_targets, self.arena, budget)
+        kernel.cost = instance.view.cost
+        kernel.spare_room = self.arena.ids(instance.n_candidates)
+        kernel.pool_left = 4 * instance.n_entries + 16 * SPARE_ROOM if rewriting else 0
+        kernel.pool = self.arena.ids(kernel.pool_left)
+        kernel.trail_capacity = 2 * instance.n_entries + SPARE_ROOM if rewriting else 0
+        self.trail = np.zeros(kernel.trail_capacity, np.int32)
+        kernel.trail = ids_of(self.trail, 0)
+        self.taken = np.zeros(instance.n_candidates, np.uint8)
+        kernel.taken = flags_of(self.taken, 0)
+        self.hint = hint.copy()
+        kernel.hint = flags_of(self.hint, instance.n_candidates)
+        kernel.scratch = self.arena.ids(
+            max(2 * <i64>instance.n_candidates, kernel.targets.capacity) + SPARE_ROOM
+        )
+        kernel.hub_allowance = HUB_STEPS_PER_ENTRY * instance.n_entries + HUB_STEPS_AT_LEAST
+
+    @property
+    def offset(self):
+        return self.view.offset
+
+    @property
+    def trail_size(self):
+        return self.view.trail_size
+
+    def remainder(self, Budget budget):
+        """What is left, as an instance, and the former id of each of its candidates."""
+        cdef Kernel* kernel = &self.view
+        cdef i32 c, t, k, n_candidates = 0, n_targets = 0
+        cdef i64 total = 0
+        cdef Node* node
+        survivors = np.empty(kernel.candidates.count, np.int32)
+        cdef i32* former = ids_of(survivors, 0)
+        cdef i32* new_id = kernel.scratch
+        with nogil:
+            for c in range(kernel.candidates.count):
+                if kernel.candidates.alive[c] and kernel.candidates.nodes[c].degree:
+                    new_id[c] = n_candidates
+                    former[n_candidates] = c
+                    n_candidates += 1
+                    total += kernel.candidates.nodes[c].degree
+            for t in range(kernel.targets.count):
+                n_targets += kernel.targets.alive[t]
+        coverers = Rows(np.zeros(<i64>n_targets + 1, np.int64), np.empty(total, np.int32))
+        cdef i64* start = offsets_of(coverers.start, 0)
+        cdef i32* items = ids_of(coverers.items, 0)
+        with nogil:
+            for t in range(kernel.targets.count):
+                if kernel.targets.alive[t]:
+                    node = candidates_of(kernel, t)
+                    for k in range(node.length):
+                        items[start[0] + k] = new_id[node.items[k]]
+                    start[1] = start[0] + node.length
+                    start += 1
+                    spend(budget, node.length)
+        survivors = survivors[:n_candidates].copy()
+        costs = None if self.instance.costs is None else self.instance.costs[survivors]
+        return Instance(transpose(coverers, n_candidates, budget), coverers, costs), survivors
