@@ -19,7 +19,12 @@ DIRECTIVES = {
 FLAGS = ["/O2"] if sys.platform == "win32" else ["-O3", "-g0"]
 
 extensions = [
-    Extension(".".join(path.with_suffix("").parts), [path.as_posix()], extra_compile_args=FLAGS)
+    Extension(
+        ".".join(path.with_suffix("").parts),
+        [path.as_posix()],
+        include_dirs=[path.parent.as_posix()],
+        extra_compile_args=FLAGS,
+    )
     for path in sorted(Path("hedom_cy").rglob("*.pyx"))
 ]
 setup(

@@ -1,1 +1,51 @@
+"""Small dominating sets, fast.
+
+>>> import hedom_cy
+>>> hedom_cy.solve([("a", "b"), ("b", "c")]).vertices
+['b']
+"""
+
+# Nothing is imported until it is used, so that the command can catch signals from the start.
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from hedom_cy._api import is_dominating, read_graph, solve
+    from hedom_cy._errors import InfeasibleError, InputError
+    from hedom_cy._graph import Graph
+    from hedom_cy._result import Progress, Result
+del TYPE_CHECKING
+
 __version__ = "0.1.0"
+__all__ = [
+    "Graph",
+    "InfeasibleError",
+    "InputError",
+    "Progress",
+    "Result",
+    "is_dominating",
+    "read_graph",
+    "solve",
+]
+
+_HOMES = {
+    "Graph": "_graph",
+    "InfeasibleError": "_errors",
+    "InputError": "_errors",
+    "Progress": "_result",
+    "Result": "_result",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in __all__:
+        raise AttributeError(f"module 'hedom_cy' has no attribute {name!r}")
+    from importlib import import_module
+
+    from hedom_cy._errors import require_compiled_core
+
+    require_compiled_core()
+    value = globals()[name] = getattr(import_module(f"hedom_cy.{_HOMES.get(name, '_api')}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -18,7 +18,7 @@ cdef class Budget:
     cdef readonly Watch watch
     cdef Budget parent
     cdef i64 next_check
-    cdef bint over
+    cdef bint over, is_strict
     cdef int check(self) except -1 nogil
     cdef double used(self) noexcept nogil
 

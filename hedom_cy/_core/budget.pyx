@@ -14,6 +14,10 @@ cdef i64 CHECK_STEPS = 20_000
 cdef double POLL_SECONDS = 0.04
 
 
+class OutOfBudget(Exception):
+    """Raised by a strict budget, to abandon work that is of no use unless it is finished."""
+
+
 @cython.final
 cdef class Watch:
     """Shared by all budgets of one run: a stop flag, and an observer called while work goes on."""
@@ -46,6 +50,11 @@ cdef class Budget:
             with gil:
                 self.watch.poll()
         self.over = self.watch.stopped or now >= self.deadline or self.work >= self.work_limit
+        if self.parent is not None and now >= self.parent.deadline:
+            self.over = True
+        if self.over and self.is_strict:
+            with gil:
+                raise OutOfBudget
         self.next_check = self.work + CHECK_STEPS
         if not self.over and self.next_check > self.work_limit:
             self.next_check = <i64>self.work_limit + 1
@@ -69,6 +78,10 @@ cdef class Budget:
 
     def charge(self, i64 steps):
         self.work += steps
+        self.next_check = self.work
+
+    def share_used(self):
+        return self.used()
 
     def keep_back(self, double seconds):
         """Bring the deadline forward, to leave time for what follows."""
@@ -81,6 +94,16 @@ cdef class Budget:
         )
         child.parent = self
         return child
+
+    def strict(self):
+        """All that is left, as a part that raises `OutOfBudget` when it is over."""
+        cdef Budget child = self.part()
+        child.is_strict = True
+        return child
+
+    def cancel(self):
+        """End this budget and its parts. Any thread may call this."""
+        self.deadline = -INFINITY
 
     def __enter__(self):
         return self

@@ -22,7 +22,7 @@ cdef class CoverState:
     cdef Cover view
     cdef Arena arena
     cdef readonly Instance instance
-    cdef readonly object chosen
+    cdef readonly object chosen, losses
 
 
 cdef inline void add(Cover* cover, i32 c) noexcept nogil:

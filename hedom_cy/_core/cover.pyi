@@ -5,5 +5,5 @@ from hedom_cy._core.types import Flags, Ids
 class CoverState:
     instance: Instance
     chosen: Flags
+    losses: Ids
     def __init__(self, instance: Instance, chosen: Flags, budget: Budget) -> None: ...
-    def losses(self) -> Ids: ...

@@ -2,7 +2,7 @@
 
 cimport cython
 
-from hedom_cy._core.arrays cimport LOOKAHEAD, flags_of, i64, prefetch
+from hedom_cy._core.arrays cimport LOOKAHEAD, flags_of, i64, ids_of, prefetch
 from hedom_cy._core.budget cimport Budget, spend
 from hedom_cy._core.rows cimport RowView
 
@@ -23,7 +23,8 @@ cdef class CoverState:
         self.chosen = chosen.copy()
         self.view.instance = &instance.view
         self.view.tally = <Tally*>self.arena.zeros(instance.n_targets, sizeof(Tally))
-        self.view.loss = self.arena.ids(instance.n_candidates)
+        self.losses = np.zeros(instance.n_candidates, np.int32)
+        self.view.loss = ids_of(self.losses, 0)
         self.view.chosen = flags_of(self.chosen, 0)
         # Target by target, the only scattered reads are of one-byte flags.
         with nogil:
@@ -42,7 +43,3 @@ cdef class CoverState:
                 count = self.view.tally[t].count == 1
                 self.view.loss[self.view.tally[t].owners & -count] += count
                 spend(budget, 1)
-
-    def losses(self):
-        """A copy of the running loss of each candidate, to compare with a recount."""
-        return np.array([self.view.loss[c] for c in range(self.instance.n_candidates)], np.int32)

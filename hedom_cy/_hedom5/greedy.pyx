@@ -25,8 +25,6 @@ cdef inline i32 key_of(
 ) noexcept nogil:
     if instance.cost == NULL:
         return gain
-    if instance.cost[c] == 0:
-        return queue.top
     return 1 + <i32>(BUCKETS_PER_LOG * (log(gain) + queue.log_dearest - log(instance.cost[c])))
 
 
@@ -38,11 +36,11 @@ cdef inline void push(BucketQueue* queue, i32 c, i32 key) noexcept nogil:
 cdef int open_queue(BucketQueue* queue, Instance instance, Arena arena) except -1:
     cdef i32 widest = np.diff(instance.covers.start).max(initial=1)
     queue.top = widest
+    queue.log_dearest = 0
     if instance.costs is not None:
-        paid = instance.costs[instance.costs > 0]
-        queue.log_dearest = log(paid.max(initial=1))
+        queue.log_dearest = log(instance.costs.max())
         queue.top = 3 + <i32>(
-            BUCKETS_PER_LOG * (log(widest) + queue.log_dearest - log(paid.min(initial=1)))
+            BUCKETS_PER_LOG * (log(widest) + queue.log_dearest - log(instance.costs.min()))
         )
     queue.head = arena.ids(queue.top + 1)
     queue.behind = arena.ids(instance.n_candidates)
@@ -52,7 +50,8 @@ cdef int open_queue(BucketQueue* queue, Instance instance, Arena arena) except -
 def complete_greedily(Instance instance not None, chosen, Budget budget):
     """Add to `chosen` the best gain per cost until all is covered; return the ids, in order.
 
-    Always runs to the end, whatever the budget. O(entries x distinct keys a candidate has).
+    Costs must be positive. Runs to the end, whatever the budget. A row is read once for each key
+    that its candidate passes through.
     """
     cdef const Incidence* view = &instance.view
     cdef u8* is_chosen = flags_of(chosen, instance.n_candidates)

@@ -14,7 +14,10 @@ from hedom_cy._kernel.workspace import Workspace
 
 ALL_RULES = Rule.SUBSETS | Rule.FOLDS | Rule.TWINS | Rule.UNCONFINED
 # Another round is worth its copying only while the last one removed this share of the candidates.
-WORTHWHILE_SHRINKAGE = 0.02
+WORTHWHILE_SHRINKAGE = 0.1
+# Of the budget left. A kernel is of no use without the time to lay it out and search it.
+FIRST_ROUND_SHARE = 0.6
+LATER_ROUND_SHARE = 0.3
 
 
 @dataclass(frozen=True)
@@ -36,15 +39,19 @@ class Reduction:
     target_starts: Ids = field(default_factory=lambda: np.zeros(1, np.int32))
     _rounds: list[_Round] = field(default_factory=list)
 
-    def apply(self, rules: int, budget: Budget) -> None:
+    def apply(self, rules: int, budget: Budget, share: float = 1) -> bool:
+        """One round. Return whether the rules came to rest within their `share` of the budget."""
         rewriting = bool(rules & (Rule.FOLDS | Rule.TWINS))
         workspace = Workspace(self.kernel, self.hint, rewriting, budget)
-        apply_rules(workspace, rules, budget)
+        with budget.part(share) as part:
+            apply_rules(workspace, rules, part)
+            at_rest = not part.exhausted()
         self.kernel, survivors = workspace.remainder(budget)
         self.hint = workspace.hint[survivors]
         self.offset += workspace.offset
         trail = workspace.trail[: workspace.trail_size].copy()
         self._rounds.append(_Round(survivors, workspace.taken, trail))
+        return at_rest
 
     def renumber(self, budget: Budget) -> None:
         """Lay the kernel out breadth-first, so that neighbours share cache lines."""
@@ -65,16 +72,16 @@ class Reduction:
 
 
 def reduce(instance: Instance, hint: Flags, budget: Budget) -> Reduction:
-    """Apply every rule to near a fixed point, or as far as the budget goes."""
+    """Apply every rule to near a fixed point, or until a round uses up its share of the budget."""
     reduction = Reduction(instance, hint)
     # The first round only deletes, which takes little memory and leaves the rest a small input.
-    reduction.apply(Rule.SUBSETS, budget)
+    going = reduction.apply(Rule.SUBSETS, budget, FIRST_ROUND_SHARE)
     reduction.renumber(budget)
-    while not budget.exhausted():
-        before = reduction.kernel.n_candidates
-        reduction.apply(ALL_RULES, budget)
-        done = reduction.kernel.n_candidates >= (1 - WORTHWHILE_SHRINKAGE) * before
-        if done or budget.exhausted():
-            reduction.renumber(budget)
-            break
+    size = laid_out = reduction.kernel.n_candidates
+    while going and size:
+        going = reduction.apply(ALL_RULES, budget, LATER_ROUND_SHARE)
+        before, size = size, reduction.kernel.n_candidates
+        going = going and size < (1 - WORTHWHILE_SHRINKAGE) * before
+    if size < laid_out or reduction.kernel.n_targets < reduction.target_starts[-1]:
+        reduction.renumber(budget)
     return reduction

@@ -6,7 +6,7 @@ from hedom_cy._kernel.folding cimport fold, fold_twins
 from hedom_cy._kernel.subsets cimport drop_if_dominated, drop_if_overpriced, drop_implied_targets
 from hedom_cy._kernel.unconfined cimport take_if_unconfined
 from hedom_cy._kernel.workspace cimport (
-    Kernel, Node, Side, Workspace, candidates_of, dequeue, drop_candidate, price, take
+    Kernel, Node, Side, Workspace, candidates_of, dequeue, drop_candidate, take
 )
 
 
@@ -48,8 +48,6 @@ cdef inline void examine_candidate(Kernel* kernel, i32 c, int rules) noexcept no
     cdef i32 k
     if node.degree == 0:
         drop_candidate(kernel, c)
-    elif price(kernel, c) == 0:
-        take(kernel, c)
     elif rules & SUBSETS and (
         drop_if_dominated(kernel, c) or (kernel.cost != NULL and drop_if_overpriced(kernel, c))
     ):

@@ -1,0 +1,151 @@
+"""The two commands: solve and verify."""
+
+import os
+import sys
+from argparse import Namespace
+from typing import Any
+
+from hedom_cy._cli import terminal
+from hedom_cy._cli.output import Destination, write_to_stdout
+from hedom_cy._cli.signals import Signals
+from hedom_cy._core.budget import Budget
+from hedom_cy._driver import Effort, drive
+from hedom_cy._errors import InputError, MismatchError
+from hedom_cy._graph import Graph
+from hedom_cy._io.answers import format_answer, format_json
+from hedom_cy._io.formats import read_content
+from hedom_cy._io.source import Source
+from hedom_cy._monitor import Monitor
+from hedom_cy._problem import Problem, Terms
+
+INVALID = 1
+SIDE_FILES = ("weights", "required", "forbidden", "targets")
+
+
+def _source(name: str | None) -> Source:
+    if name not in (None, "-"):
+        return str(name)
+    if sys.stdin is None:
+        raise InputError("standard input is closed")
+    return sys.stdin.buffer
+
+
+def _check_inputs(args: Namespace, solution: str | None) -> list[str]:
+    """Find a missing file before a large graph is read. Return the inputs not to write over."""
+    names = [args.graph or "-", *(getattr(args, option) for option in SIDE_FILES)]
+    if [*names, solution].count("-") > 1:
+        raise InputError("only one input can come from standard input")
+    for name in (*names, solution):
+        if name not in (None, "-"):
+            os.stat(name)
+    return [name for name in names if name is not None]
+
+
+def _destination(path: str, taken: list[str]) -> Destination:
+    for name in taken:
+        same = name != "-" and os.path.realpath(name) == os.path.realpath(path)
+        if name == "-" and sys.stdin is not None and os.path.isfile(path):
+            same = os.path.samestat(os.fstat(sys.stdin.fileno()), os.stat(path))
+        if same:
+            raise InputError(f"{path}: this run already uses that file; write to another")
+    return Destination(path)
+
+
+def _read_graph(args: Namespace) -> Graph:
+    content = read_content(
+        _source(args.graph), args.format, args.columns, args.header, args.delimiter, args.encoding
+    )
+    return Graph._of(content)
+
+
+def _say_what_was_read(graph: Graph, args: Namespace) -> None:
+    content = graph._content
+    for warning in content.warnings:
+        terminal.say(f"hedom-cy: warning: {warning}")
+    if content.format != "PACE" and not args.quiet:
+        size = graph._describe(graph.directed if args.directed is None else args.directed)
+        terminal.say("; ".join([f"read {content.format}: {size}", *content.notes]))
+
+
+def _read_vertices(name: str | None, graph: Graph, counted: bool | None) -> list[Any] | None:
+    if name is None:
+        return None
+    from hedom_cy._io.vertex_files import read_vertices
+
+    return read_vertices(_source(name), graph._content.labels, counted)
+
+
+def _read_terms(args: Namespace, graph: Graph) -> Terms:
+    weights = None
+    if args.weights is not None:
+        from hedom_cy._io.weight_files import read_weights
+
+        weights = read_weights(_source(args.weights), graph._content.labels)
+    required, forbidden, targets = (
+        _read_vertices(name, graph, counted=False)
+        for name in (args.required, args.forbidden, args.targets)
+    )
+    return Terms(weights, args.directed, args.radius, args.total, required, forbidden, targets)
+
+
+def solve(args: Namespace, signals: Signals) -> int:
+    effort = Effort(
+        algorithm=args.algorithm,
+        time_limit=args.time_limit,
+        work_limit=args.work_limit,
+        seed=args.seed,
+        threads=args.threads,
+        exact=args.exact,
+    )
+    taken = _check_inputs(args, args.initial)
+    write = write_to_stdout
+    if args.output not in (None, "-"):
+        write = _destination(args.output, taken).write
+        taken.append(args.output)
+    if args.plot is not None:
+        from hedom_cy._cli import plot
+
+        picture_file = _destination(args.plot, [*taken, *filter(None, [args.initial])])
+        picture_format = plot.format_of(args.plot)
+    graph = _read_graph(args)
+    terms = _read_terms(args, graph)
+    initial = _read_vertices(args.initial, graph, counted=None)
+    _say_what_was_read(graph, args)
+
+    live = terminal.is_watched() and not args.quiet
+    line = terminal.ProgressLine()
+    monitor = Monitor(signals.started, line.show if live else None, signals.is_signalled)
+    try:
+        result = drive(graph, terms, effort, initial, monitor)
+    finally:
+        line.clear()
+    labels = graph._content.labels
+    write(format_json(vars(result)) if args.json else format_answer(result.vertices, labels))
+    if args.plot is not None:
+        picture_file.write(plot.draw(graph, result, terminal.summary(result), picture_format))
+    if args.verbose and not args.quiet:
+        terminal.say_stages(result)
+    if live or (args.verbose and not args.quiet):
+        terminal.say(terminal.summary(result))
+    elif args.exact and not result.optimal:
+        terminal.say(f"hedom-cy: warning: not proven: {terminal.summary(result)}")
+    return 0
+
+
+def verify(args: Namespace) -> int:
+    _check_inputs(args, args.solution)
+    graph = _read_graph(args)
+    problem = Problem(graph, _read_terms(args, graph), Budget())
+    try:
+        chosen = problem.mask(_read_vertices(args.solution, graph, counted=True), "solution")
+        fault = problem.fault(chosen, Budget())
+    except MismatchError as error:
+        fault = str(error)
+    _say_what_was_read(graph, args)
+    if not args.quiet:
+        terminal.say(
+            f"invalid: {fault}"
+            if fault
+            else f"valid: {terminal.amount(int(chosen.sum()), problem.cost(chosen))}"
+        )
+    return INVALID if fault else 0

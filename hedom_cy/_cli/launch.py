@@ -1,0 +1,41 @@
+"""Parse the arguments, run the command, and turn each failure into one line and an exit status."""
+
+import os
+import sys
+
+from hedom_cy._cli import arguments
+from hedom_cy._cli.signals import Signals
+from hedom_cy._cli.terminal import say
+from hedom_cy._errors import InfeasibleError, InputError, require_compiled_core
+
+BAD_INPUT = 2
+
+
+def launch(argv: list[str], signals: Signals) -> int:
+    verifying = argv[:1] == ["verify"]
+    parser = arguments.verify_parser() if verifying else arguments.solve_parser()
+    args = parser.parse_args(argv[1:] if verifying else argv)
+    if args.graph is None and (sys.stdin is None or sys.stdin.isatty()):
+        parser.print_help(sys.stderr)
+        return BAD_INPUT
+    # No linear algebra is done, and starting its thread pool is a third of NumPy's import time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        require_compiled_core()
+        from hedom_cy._cli import commands
+
+        if verifying:
+            signals.restore()
+            return commands.verify(args)
+        return commands.solve(args, signals)
+    except BrokenPipeError:
+        return 0
+    except (InputError, InfeasibleError, ImportError) as error:
+        message = str(error)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        message = f"{place}{error.strerror or error}"
+    except MemoryError:
+        message = "out of memory: the input is too large for the memory at hand"
+    say(f"hedom-cy: error: {message}")
+    return BAD_INPUT

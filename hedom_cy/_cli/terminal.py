@@ -1,0 +1,74 @@
+"""Everything that goes to standard error."""
+
+from __future__ import annotations
+
+import math
+import os
+import sys
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from hedom_cy._errors import counted
+
+if TYPE_CHECKING:
+    from hedom_cy._result import Progress, Result
+
+
+def _write(text: str) -> None:
+    """Unbuffered, and never at the cost of the answer: standard error may be closed or full."""
+    if sys.stderr is not None:
+        with suppress(OSError):
+            os.write(sys.stderr.fileno(), text.encode(sys.stderr.encoding, "backslashreplace"))
+
+
+def say(line: str) -> None:
+    """One line, whatever a file name or a label in it holds."""
+    _write("".join(c if c.isprintable() else repr(c)[1:-1] for c in line) + "\n")
+
+
+def is_watched() -> bool:
+    return sys.stderr is not None and sys.stderr.isatty()
+
+
+def amount(size: int, cost: float) -> str:
+    vertices = counted(size, "vertex", "vertices")
+    return vertices if cost == size else f"{vertices} of cost {cost:,.12g}"
+
+
+class ProgressLine:
+    """One line, redrawn in place with nothing but a carriage return."""
+
+    def __init__(self) -> None:
+        self._width = 0
+
+    def show(self, progress: Progress) -> None:
+        left = progress.time_left
+        clock = f"{progress.elapsed:.0f} s so far" if math.isinf(left) else f"{left:.0f} s left"
+        self._draw(f"{progress.phase}: {amount(progress.size, progress.cost)}, {clock}")
+
+    def _draw(self, line: str) -> None:
+        with suppress(OSError):
+            line = line[: (os.get_terminal_size(sys.stderr.fileno()).columns or 80) - 1]
+        _write(f"\r{line:{self._width or 1}}")
+        self._width = len(line)
+
+    def clear(self) -> None:
+        if self._width:
+            _write("\r" + " " * self._width + "\r")
+
+
+def say_stages(result: Result) -> None:
+    for stage in result.stages:
+        say(f"{stage['elapsed']:8.3f} s  {stage['name']:10} {amount(stage['size'], stage['cost'])}")
+
+
+def summary(result: Result) -> str:
+    answer = amount(result.size, result.cost)
+    if result.optimal:
+        return f"{answer}, proven minimum"
+    if result.lower_bound <= 0 or math.isinf(gap := 100 * (result.cost / result.lower_bound - 1)):
+        return answer
+    # Rounded up, so that "at most" stays true.
+    decimals = 1 if gap >= 0.1 else 3
+    shown = math.ceil(gap * 10**decimals) / 10**decimals
+    return f"{answer}, at most {shown:.{decimals}f}% above the minimum"

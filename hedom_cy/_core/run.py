@@ -1,0 +1,38 @@
+"""What an algorithm is given besides the instance, and where it reports."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.instance import Instance
+from hedom_cy._core.types import Flags
+
+SEED_MODULUS = 1 << 64
+# Knuth's multiplier: successive seeds are far apart in the engines' own sequence.
+SEED_MULTIPLIER = 6364136223846793005
+
+
+@dataclass
+class Run:
+    budget: Budget
+    seed: int
+    threads: int
+    may_settle: bool  # no limit was given, so the run may end once it has stopped gaining
+    exact: bool
+    on_answer: Callable[[int, float], None]  # a cover of this size and cost is at hand
+    on_stage: Callable[[str], None]  # this stage begins
+    lower_bound: float = 0.0
+    proven: bool = False
+    settled: bool = False
+
+    @property
+    def is_endless(self) -> bool:
+        return math.isinf(self.budget.deadline) and math.isinf(self.budget.work_limit)
+
+    def next_seed(self) -> int:
+        self.seed = (self.seed * SEED_MULTIPLIER + 1) % SEED_MODULUS
+        return self.seed
+
+    def report(self, instance: Instance, cover: Flags) -> None:
+        self.on_answer(int(cover.sum(dtype=int)), instance.cost(cover))

@@ -1,0 +1,54 @@
+"""The exceptions that users see, and the wording they share."""
+
+import importlib.util
+import os
+from types import ModuleType
+
+# Long enough to recognise a label or a line by, short enough for a one-line message.
+QUOTED_CHARACTERS = 40
+
+
+class InputError(ValueError):
+    """A file, graph or option that cannot be used. The message gives the place and the cause."""
+
+
+class MismatchError(InputError):
+    """A readable list of vertices that does not fit the graph, or its own count."""
+
+
+class InfeasibleError(ValueError):
+    """No set satisfies the constraints. `vertex` is one that nothing can dominate."""
+
+    def __init__(self, message: str, vertex: object = None) -> None:
+        super().__init__(message)
+        self.vertex = vertex
+
+
+def quote(value: object) -> str:
+    """A value as it should appear in a message: on one line, short, and free of control codes."""
+    if isinstance(value, int) and value.bit_length() > 4 * QUOTED_CHARACTERS:
+        return "a huge number"
+    text = repr(value).replace("\n", " ")
+    return text if len(text) <= QUOTED_CHARACTERS else text[: QUOTED_CHARACTERS - 3] + "..."
+
+
+def counted(number: int, noun: str, plural: str = "") -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        package = module.partition(".")[0]
+        raise ImportError(
+            f"{purpose} needs the '{extra}' extra of hedom_cy: pip install {package}"
+        ) from error
+
+
+def require_compiled_core() -> None:
+    if importlib.util.find_spec("hedom_cy._core.budget") is None:
+        raise ImportError(
+            f"{os.path.dirname(__file__)} is not compiled, and hides any installed hedom_cy. "
+            "Run 'pip install -e .' in the checkout, or run from another folder."
+        )

@@ -1,0 +1,10 @@
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.instance import Instance
+from hedom_cy._core.types import Ids, Reals
+
+class Relaxation:
+    amounts: Reals
+    prices: Reals
+    def __init__(self, instance: Instance, typical_cost: float, budget: Budget) -> None: ...
+    def improve(self, n_steps: int, budget: Budget) -> None: ...
+    def bounds(self, candidate_starts: Ids, target_starts: Ids, budget: Budget) -> Reals: ...

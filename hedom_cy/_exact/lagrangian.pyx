@@ -1,0 +1,128 @@
+"""Lower bounds from prices on the targets.
+
+For any prices y >= 0, no cover costs less than  sum(y) - sum over c of max(0, y(c) - cost(c)),
+where y(c) adds up the prices of c's targets. Good prices come from the diagonally preconditioned
+primal-dual method (Pock and Chambolle) on the linear relaxation.
+"""
+
+cimport cython
+from libc.float cimport DBL_EPSILON
+from libc.math cimport INFINITY, sqrt
+
+from hedom_cy._core.arrays cimport Arena, i32, i64, ids_of, reals_of
+from hedom_cy._core.budget cimport Budget, spend
+from hedom_cy._core.instance cimport Incidence, Instance, cost_of
+from hedom_cy._core.rows cimport RowView, row_length
+
+import numpy as np
+
+# Each step goes this far past its end point; anything below 2 converges, and sooner than 1 does.
+cdef double OVERSHOOT = 1.8
+
+
+cdef inline double row_sum(const RowView* rows, i32 r, const double* values) noexcept nogil:
+    cdef double total = 0
+    cdef i64 i
+    for i in range(rows.start[r], rows.start[r + 1]):
+        total += values[rows.items[i]]
+    return total
+
+
+@cython.final
+cdef class Relaxation:
+    """The linear relaxation of an instance, solved a little further on each call."""
+
+    cdef Instance instance
+    cdef Arena arena
+    cdef readonly object amounts, prices
+    cdef double* amount   # per candidate
+    cdef double* leading  # the amounts, pushed on by their last change
+    cdef double* price    # per target
+    cdef double* safe_price
+    cdef double balance   # the typical price over the typical amount
+
+    def __init__(self, Instance instance not None, double typical_cost, Budget budget):
+        self.instance = instance
+        self.arena = Arena()
+        self.amounts = np.zeros(instance.n_candidates)
+        self.prices = np.zeros(instance.n_targets)
+        self.amount = reals_of(self.amounts, 0)
+        self.price = reals_of(self.prices, 0)
+        self.leading = self.arena.reals(instance.n_candidates)
+        self.safe_price = self.arena.reals(instance.n_targets)
+        self.balance = typical_cost * sqrt(
+            (instance.n_candidates + 1.0) / (instance.n_targets + 1.0)
+        )
+        with nogil:
+            self.start_feasible(budget)
+
+    cdef int start_feasible(self, Budget budget) except -1 nogil:
+        """Share each cost evenly among its targets, and each target evenly among its candidates."""
+        cdef const Incidence* view = &self.instance.view
+        cdef i32 c, t, length
+        cdef i64 i
+        for c in range(view.covers.count):
+            self.leading[c] = cost_of(view, c) / max(1, row_length(&view.covers, c))
+        for t in range(view.coverers.count):
+            length = row_length(&view.coverers, t)
+            self.price[t] = INFINITY
+            for i in range(view.coverers.start[t], view.coverers.start[t + 1]):
+                c = view.coverers.items[i]
+                self.price[t] = min(self.price[t], self.leading[c])
+                self.amount[c] += 1.0 / (<double>length * row_length(&view.covers, c))
+            self.safe_price[t] = self.price[t]
+            spend(budget, length)
+        return 0
+
+    def improve(self, int n_steps, Budget budget):
+        """Take up to `n_steps` steps, each O(entries)."""
+        cdef const Incidence* view = &self.instance.view
+        cdef i32 c, t, length
+        cdef double moved, balance = self.balance
+        cdef int _step
+        with nogil:
+            for _step in range(n_steps):
+                for c in range(view.covers.count):
+                    length = max(1, row_length(&view.covers, c))
+                    moved = row_sum(&view.covers, c, self.price) - cost_of(view, c)
+                    moved = min(1.0, max(0.0, self.amount[c] + moved / (balance * length)))
+                    self.leading[c] = 2 * moved - self.amount[c]
+                    self.amount[c] += OVERSHOOT * (moved - self.amount[c])
+                    if spend(budget, length // 2 + 2):
+                        break
+                if budget.over:
+                    break
+                for t in range(view.coverers.count):
+                    length = row_length(&view.coverers, t)
+                    moved = 1 - row_sum(&view.coverers, t, self.leading)
+                    moved = max(0.0, self.price[t] + balance * moved / length)
+                    self.price[t] += OVERSHOOT * (moved - self.price[t])
+                    self.safe_price[t] = moved
+                    if spend(budget, length // 2 + 2):
+                        break
+
+    def bounds(self, candidate_starts, target_starts, Budget budget):
+        """A bound for each component, lowered by more than rounding can have added to it."""
+        cdef const Incidence* view = &self.instance.view
+        cdef i32 n_components = len(candidate_starts) - 1, k, c, t
+        cdef const i32* candidate_start = ids_of(candidate_starts, 1)
+        cdef const i32* target_start = ids_of(target_starts, n_components + 1)
+        found = np.zeros(n_components)
+        cdef double* bound = reals_of(found, 0)
+        cdef double total, magnitude, paid, n_terms
+        with nogil:
+            for k in range(n_components):
+                total = 0
+                for t in range(target_start[k], target_start[k + 1]):
+                    total += self.safe_price[t]
+                magnitude = total
+                for c in range(candidate_start[k], candidate_start[k + 1]):
+                    paid = row_sum(&view.covers, c, self.safe_price)
+                    total -= max(0.0, paid - cost_of(view, c))
+                    magnitude += paid
+                    spend(budget, row_length(&view.covers, c))
+                # No chain of additions is longer than this, and each errs by half an epsilon.
+                n_terms = 4.0 + candidate_start[k + 1] - candidate_start[k]
+                n_terms += target_start[k + 1] - target_start[k]
+                bound[k] = max(0.0, total - 2 * n_terms * DBL_EPSILON * magnitude)
+        return found

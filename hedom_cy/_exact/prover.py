@@ -1,0 +1,95 @@
+"""Decides which proof to try next: elimination, the Lagrangian bound, or branch and bound."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._exact import branching
+from hedom_cy._exact.elimination import solve_thin
+from hedom_cy._exact.lagrangian import Relaxation
+from hedom_cy._kernel.ledger import Ledger, Piece
+
+# Table cells for a component that is solved faster than it could be searched, and for one at the cap.
+FEW_CELLS = 1 << 16
+MANY_CELLS = 1 << 22
+# The relaxation is looked at after so many steps, and after half as many again each time.
+FIRST_RELAXATION_STEPS = 30
+MOST_RELAXATION_STEPS = 5000
+# It is left once such a batch closes less than this share of the remaining gap.
+WORTHWHILE_CLOSING = 0.02
+# A tree that is not finished starts again with four times the steps, which wastes a third at most.
+FIRST_TREE_STEPS = 300_000
+TREE_GROWTH = 4
+
+
+def eliminate(ledger: Ledger, most_cells: int, budget: Budget) -> None:
+    everything = Piece(ledger, np.arange(len(ledger.costs)), budget)
+    cover = ledger.chosen.copy()
+    solved = (ledger.costs <= ledger.bounds).astype(np.uint8)
+    solve_thin(ledger.kernel, ledger.candidate_starts, cover, solved, most_cells, budget)
+    ledger.offer(everything, cover)
+    ledger.mark_proven(np.flatnonzero(solved))
+
+
+class Prover:
+    """Works in short turns, so that the search can run between them."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger = ledger
+        self._budget = Budget()
+        self._turns = self._all_turns()
+        self.is_finished = False
+        self.is_branching = False
+
+    def take_turn(self, budget: Budget) -> None:
+        self._budget = budget
+        self.is_finished = not next(self._turns, False)
+
+    def _all_turns(self) -> Iterator[bool]:
+        relaxing = self._relax()
+        # Some bound comes first, in case there is time for nothing else.
+        yield next(relaxing, True)
+        eliminate(self._ledger, MANY_CELLS, self._budget)
+        yield True
+        yield from relaxing
+        self.is_branching = True
+        yield from self._branch()
+
+    def _relax(self) -> Iterator[bool]:
+        ledger = self._ledger
+        piece = Piece(ledger, np.sort(ledger.unproven()), self._budget)
+        cover = ledger.cover_of(piece)
+        typical_cost = piece.instance.cost(cover) / max(1, np.count_nonzero(cover))
+        relaxation = Relaxation(piece.instance, typical_cost, self._budget)
+        n_steps, reached = 0, 0.0
+        while True:
+            relaxation.improve(n_steps, self._budget)
+            bounds = relaxation.bounds(piece.candidate_starts, piece.target_starts, self._budget)
+            whole = piece.instance.whole_costs
+            ledger.raise_bounds(piece.components, np.ceil(bounds) if whole else bounds)
+            total = float(bounds.sum())
+            gap = ledger.costs[piece.components].sum() - total
+            stalled = not abs(total - reached) > WORTHWHILE_CLOSING * gap
+            if (stalled and n_steps > FIRST_RELAXATION_STEPS) or n_steps > MOST_RELAXATION_STEPS:
+                return
+            n_steps, reached = max(FIRST_RELAXATION_STEPS, math.ceil(1.5 * n_steps)), total
+            yield True
+
+    def _branch(self) -> Iterator[bool]:
+        ledger, steps = self._ledger, FIRST_TREE_STEPS
+        fits = (ledger.sizes <= branching.MOST_CANDIDATES) & (
+            np.diff(ledger.target_starts) <= branching.MOST_TARGETS
+        )
+        while len(components := ledger.unproven()[fits[ledger.unproven()]]):
+            for component in components.reshape(-1, 1):
+                piece = Piece(ledger, component, self._budget)
+                cover = ledger.cover_of(piece)
+                with self._budget.part(1, steps) as part:
+                    proven = branching.branch_and_bound(piece.instance, cover, part)
+                ledger.offer(piece, cover)
+                if proven:
+                    ledger.mark_proven(component)
+                yield True
+            steps *= TREE_GROWTH

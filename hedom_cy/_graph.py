@@ -1,0 +1,114 @@
+"""The graph that `solve` works on."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.rows import closed_neighbourhoods
+from hedom_cy._core.types import Rows
+from hedom_cy._errors import counted
+from hedom_cy._io import objects
+from hedom_cy._io.content import Content
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+
+class Graph:
+    """A graph or a hitting-set instance, under the caller's labels. It never changes, and pickles.
+
+    Make one with `read_graph` or one of the ``from_`` methods.
+    """
+
+    _content: Content
+    _cached: tuple[bool, Rows] | None
+
+    def __init__(self) -> None:
+        raise TypeError("make a Graph with Graph.from_edges, its sister methods, or read_graph")
+
+    @classmethod
+    def _of(cls, content: Content) -> Graph:
+        graph = cls.__new__(cls)
+        graph._content = content
+        graph._cached = None
+        return graph
+
+    @classmethod
+    def from_edges(
+        cls, edges: Iterable[Any], n_vertices: int | None = None, *, directed: bool = False
+    ) -> Graph:
+        """From pairs: an iterable, an (m, 2) array or a two-column data frame.
+
+        With `n_vertices`, the vertices are 0 to ``n_vertices - 1``, isolated ones included.
+        Without it, they are whichever hashable labels occur.
+
+        >>> Graph.from_edges([("a", "b"), ("b", "c")])
+        <Graph: 3 vertices, 2 edges>
+        """
+        return cls._of(objects.from_edges(edges, n_vertices, bool(directed)))
+
+    @classmethod
+    def from_adjacency(cls, matrix: ArrayLike, *, directed: bool = False) -> Graph:
+        """From a square matrix, dense or sparse; a non-zero entry (u, v) is an edge from u to v."""
+        return cls._of(objects.from_adjacency(matrix, bool(directed)))
+
+    @classmethod
+    def from_sets(cls, sets: Iterable[Iterable[Hashable]]) -> Graph:
+        """A hitting-set instance: `solve` then picks at least one element of each set."""
+        return cls._of(objects.from_sets(sets))
+
+    @property
+    def n_vertices(self) -> int:
+        return len(self._content.labels)
+
+    @property
+    def n_edges(self) -> int:
+        """Edges (or arcs, or sets), not counting self-loops and repeated edges."""
+        return self._count_edges(self.directed, Budget())
+
+    @property
+    def directed(self) -> bool:
+        return self._content.directed
+
+    @property
+    def labels(self) -> Sequence[Any]:
+        """The vertices, in the order that an array of weights has to follow."""
+        return self._content.labels.all()
+
+    def _is_mirrored(self, directed: bool) -> bool:
+        return self._content.symmetric or not directed
+
+    def _neighbourhoods(self, directed: bool, budget: Budget) -> Rows:
+        mirror, cached = self._is_mirrored(directed), self._cached
+        if cached is None or cached[0] != mirror:
+            rows = closed_neighbourhoods(self.n_vertices, self._content.ends, mirror, budget)
+            self._cached = cached = mirror, rows
+        return cached[1]
+
+    def _count_edges(self, directed: bool, budget: Budget) -> int:
+        if self._content.sets is not None:
+            return len(self._content.sets.start) - 1
+        arcs = len(self._neighbourhoods(directed, budget).items) - self.n_vertices
+        return arcs // 2 if self._is_mirrored(directed) else arcs
+
+    def _describe(self, directed: bool) -> str:
+        kind = "set" if self._content.sets else "edge" if self._is_mirrored(directed) else "arc"
+        n_edges = self._count_edges(directed, Budget())
+        return f"{counted(self.n_vertices, 'vertex', 'vertices')}, {counted(n_edges, kind)}"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Graph._of, (self._content,)
+
+    def __repr__(self) -> str:
+        return f"<Graph: {self._describe(self.directed)}>"
+
+
+def as_graph(source: object, weight: object) -> Graph:
+    """Anything that `solve` takes, as a Graph. If `weight` names a node attribute, it is kept."""
+    if isinstance(source, Graph):
+        return source
+    if isinstance(source, Mapping) and not objects.library_of(source):
+        raise TypeError("a mapping is not a graph: pass its edges as pairs")
+    return Graph._of(objects.from_any(source, weight if isinstance(weight, str) else None))

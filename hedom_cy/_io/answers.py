@@ -1,0 +1,29 @@
+"""Answers as they are written. `vertex_files.py` reads each of these forms back."""
+
+import json
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from hedom_cy._io.printer import integer_lines
+from hedom_cy._labels import Labels
+
+
+def _label_line(label: Hashable) -> str:
+    """A label as it is, or as a JSON string where it would not read back as itself."""
+    text = str(label)
+    plain = text.isprintable() and text == text.strip() and text[:1] not in ("", '"', "{")
+    return text if plain else json.dumps(text)
+
+
+def format_answer(vertices: Sequence[Any], labels: Labels) -> bytes:
+    """The size, then one vertex a line, in UTF-8."""
+    size = b"%d\n" % len(vertices)
+    if labels.are_integers:
+        return size + integer_lines(np.array(vertices, np.int64))
+    return size + "".join(f"{_label_line(label)}\n" for label in vertices).encode()
+
+
+def format_json(fields: Mapping[str, Any]) -> bytes:
+    return json.dumps(fields, allow_nan=False).encode() + b"\n"

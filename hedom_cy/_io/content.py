@@ -1,0 +1,24 @@
+"""What every reader returns."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from hedom_cy._core.types import Ids, Rows
+from hedom_cy._labels import Labels
+
+
+@dataclass
+class Content:
+    """All ids have been checked to lie below ``len(labels)``: the core relies on that."""
+
+    labels: Labels
+    ends: Ids = field(default_factory=lambda: np.empty(0, np.int32))  # tail, head, tail, head...
+    directed: bool = False
+    symmetric: bool = False  # the source lists each edge one way round, but means both
+    sets: Rows | None = None  # of a hitting-set instance, which has no edges
+    attributes: dict[str, list[Any]] = field(default_factory=dict)  # None where a node has none
+    format: str = ""
+    notes: list[str] = field(default_factory=list)  # what was skipped or assumed
+    warnings: list[str] = field(default_factory=list)

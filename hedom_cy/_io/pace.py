@@ -1,0 +1,67 @@
+"""Files with a ``p`` line: PACE graphs and hitting sets, and DIMACS graphs."""
+
+import numpy as np
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.rows import tidy_rows
+from hedom_cy._errors import InputError
+from hedom_cy._io.content import Content
+from hedom_cy._io.numbered import compare_counts, parse_count, read_pairs, read_rows, shown, tidy
+from hedom_cy._io.scanner import Rest
+from hedom_cy._io.source import Text
+from hedom_cy._labels import Labels
+from hedom_cy._limits import require_size
+
+COMMENTS = b"cC#%"
+DIMACS_PROBLEMS = (b"edge", b"edges", b"col", b"clq", b"sp")
+# Any descriptor is read. These are known so that a damaged header is not taken for an edge.
+KNOWN_PROBLEMS = (b"ds", b"hs", b"tw", b"td", b"tdp", b"cep", b"tww", b"ocr", *DIMACS_PROBLEMS)
+
+
+def _first_words(text: Text) -> tuple[int, list[bytes]]:
+    """The first line that is no comment."""
+    for number, line in text.peek():
+        words = tidy(line).lower().split(maxsplit=8)
+        if words and words[0][0] not in COMMENTS:
+            return number, words
+    return text.line_number, []
+
+
+def has_header(text: Text) -> bool:
+    words = _first_words(text)[1]
+    if len(words) < 3 or words[0] != b"p":
+        return False
+    return words[1] in KNOWN_PROBLEMS or (
+        len(words) == 4 and words[1].isalpha() and words[2].isdigit() and words[3].isdigit()
+    )
+
+
+def read(text: Text) -> Content:
+    number, words = _first_words(text)
+    problem = words[1] if len(words) > 1 and words[0] == b"p" else None
+    # The two-layer graphs of 2024 give the size of each layer.
+    if problem is None or len(words) != (5 if problem == b"ocr" else 4):
+        found = shown(b" ".join(words))
+        raise InputError(f"line {number}: expected a header like 'p ds 8 7', found {found}")
+    n = sum(parse_count(word, number, "vertices") for word in words[2:-1])
+    m = parse_count(words[-1], number, "edges")
+    require_size(n, m, f"line {number}: ")
+    text.skip_to(number + 1)
+    content = Content(Labels(range(1, n + 1)), format="PACE")
+    if problem == b"hs":
+        lengths, entries = read_rows(text, n, "PACE", COMMENTS)
+        starts = np.append(0, np.cumsum(lengths[lengths > 0], dtype=np.int64))
+        content.warnings = compare_counts(m, len(starts) - 1, "sets")
+        content.sets = tidy_rows(starts, entries, Budget())
+        return content
+    if problem in DIMACS_PROBLEMS:
+        content.format = "DIMACS"
+        # Lines that start with n or v give vertex weights or coordinates.
+        content.ends = read_pairs(text, n, "DIMACS", COMMENTS + b"nNvV", Rest.ANYTHING, b"eEaA")
+    else:
+        content.ends = read_pairs(text, n, "PACE", COMMENTS, Rest.NOTHING)
+    found_edges = len(content.ends) // 2
+    # Several of the classic colouring files list each edge both ways and count it once.
+    if not (content.format == "DIMACS" and found_edges == 2 * m):
+        content.warnings = compare_counts(m, found_edges, "edges")
+    return content

@@ -1,0 +1,3 @@
+from hedom_cy._core.types import Offsets
+
+def integer_lines(numbers: Offsets) -> bytes: ...

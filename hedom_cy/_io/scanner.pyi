@@ -1,0 +1,28 @@
+from enum import IntEnum
+
+from hedom_cy._core.types import Ids, Offsets
+
+class Syntax:
+    lowest: int
+    highest: int
+    def __init__(
+        self,
+        lowest: int,
+        highest: int,
+        comments: bytes = b"",
+        prefixes: bytes = b"",
+        delimiter: bytes = b"",
+        labels: bool = False,
+    ) -> None: ...
+
+class Rest(IntEnum):
+    NOTHING = 0
+    ANYTHING = 1
+    VALUE = 2
+
+def scan_pairs(
+    block: bytes, syntax: Syntax, columns: tuple[int, int], rest: int
+) -> tuple[Offsets, int, int]: ...
+def scan_rows(
+    block: bytes, syntax: Syntax, skipped: int, stride: int
+) -> tuple[Ids, Ids, int, int]: ...

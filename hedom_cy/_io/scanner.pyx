@@ -1,0 +1,216 @@
+"""The compiled scanner: lines of whole numbers in, arrays out.
+
+Both scanners take a block that ends with a line feed, which is what stops every inner loop. They
+halt at the first line that is not plain, and leave it to the caller to explain or to read.
+"""
+
+from libc.string cimport memchr
+
+from hedom_cy._core.arrays cimport i32, i64, ids_of, offsets_of, u8, u64
+
+import numpy as np
+
+cdef enum:
+    LINE_FEED = 10
+    ZERO = 48
+    # Eighteen digits always fit in 63 bits.
+    MOST_DIGITS = 18
+    # What a byte can be, as bits.
+    BLANK = 1
+    SEPARATOR = 2
+    COMMENT = 4
+    PREFIX = 8
+
+
+cdef class Syntax:
+    """What the lines of one format look like.
+
+    Numbers lie from `lowest` to `highest`. A line may start with one of the `prefixes`. A line
+    that starts with one of the `comments` is skipped. With a `delimiter`, exactly one stands
+    between two numbers; without, any run of blanks. With `labels`, 007 is not the number 7.
+    """
+
+    cdef u8[256] kind
+    cdef readonly i64 lowest, highest
+    cdef bint labels, delimited
+
+    def __init__(
+        self,
+        i64 lowest,
+        i64 highest,
+        bytes comments=b"",
+        bytes prefixes=b"",
+        bytes delimiter=b"",
+        bint labels=False,
+    ):
+        cdef u8 byte
+        self.lowest, self.highest = lowest, highest
+        self.labels, self.delimited = labels, len(delimiter) > 0
+        for byte in b" \t":
+            self.kind[byte] = BLANK
+        for byte in comments:
+            self.kind[byte] = COMMENT
+        for byte in prefixes:
+            self.kind[byte] = PREFIX
+        for byte in delimiter:
+            self.kind[byte] = SEPARATOR
+        if self.kind[LINE_FEED]:
+            raise ValueError("a line feed can only end a line")
+
+
+cdef inline const u8* skip_blanks(const u8* kind, const u8* p) noexcept nogil:
+    while kind[p[0]] == BLANK:
+        p += 1
+    return p
+
+
+cdef inline const u8* next_line(const u8* p, const u8* end) noexcept nogil:
+    if p[0] == LINE_FEED:
+        return p + 1
+    return <const u8*>memchr(p, LINE_FEED, end - p) + 1
+
+
+cdef inline const u8* read_number(Syntax syntax, const u8* p, i64* value) noexcept nogil:
+    """Read a number in range and the blanks after it, or return NULL."""
+    cdef const u8* first = p
+    cdef u64 number = 0
+    while <u8>(p[0] - ZERO) < 10:
+        number = 10 * number + <u8>(p[0] - ZERO)
+        p += 1
+    if p == first or p - first > MOST_DIGITS or not syntax.lowest <= <i64>number <= syntax.highest:
+        return NULL
+    if syntax.labels and first[0] == ZERO and p - first > 1:
+        return NULL
+    if p[0] != LINE_FEED and not syntax.kind[p[0]] & (BLANK | SEPARATOR):
+        return NULL
+    value[0] = <i64>number
+    return skip_blanks(syntax.kind, p)
+
+
+cdef inline const u8* skip_field(Syntax syntax, const u8* p) noexcept nogil:
+    """Pass over a column that is not wanted, or return NULL if it has a quote."""
+    cdef u8 closing = SEPARATOR if syntax.delimited else BLANK
+    while p[0] != LINE_FEED and syntax.kind[p[0]] != closing:
+        if p[0] == 34:
+            return NULL
+        p += 1
+    return skip_blanks(syntax.kind, p)
+
+
+cdef inline const u8* read_pair(
+    Syntax syntax, const u8* p, int first_column, int second_column, i64* pair
+) noexcept nogil:
+    cdef int column
+    for column in range(max(first_column, second_column) + 1):
+        if column and syntax.delimited:
+            if syntax.kind[p[0]] != SEPARATOR:
+                return NULL
+            p = skip_blanks(syntax.kind, p + 1)
+        if column == first_column or column == second_column:
+            p = read_number(syntax, p, pair + (column == second_column))
+        else:
+            p = skip_field(syntax, p)
+        if p == NULL:
+            break
+    return p
+
+
+cdef inline bint is_zero(Syntax syntax, const u8* p) noexcept nogil:
+    """Whether the rest of the line is one or more numbers that are all zero."""
+    cdef bint has_digit = False, in_exponent = False
+    while p[0] != LINE_FEED:
+        if syntax.kind[p[0]] == BLANK:
+            in_exponent = False
+        elif p[0] in b"eEdD":
+            in_exponent = True
+        elif p[0] == ZERO:
+            has_digit = True
+        elif not in_exponent and p[0] not in b"+-.":
+            return False
+        p += 1
+    return has_digit
+
+
+cpdef enum Rest:
+    # What may follow the two numbers on a line.
+    NOTHING = 0
+    ANYTHING = 1
+    VALUE = 2  # a matrix entry; a zero there turns the edge into a self-loop, which is dropped
+
+
+cdef const u8* start_of(bytes block) except NULL:
+    if not block.endswith(b"\n"):
+        raise ValueError("a block must end with a line feed")
+    return <const u8*>block
+
+
+def scan_pairs(bytes block not None, Syntax syntax not None, columns, int rest):
+    """Read two `columns` of each line. Return the numbers, the offset reached, the lines passed."""
+    cdef const u8* line = start_of(block)
+    cdef const u8* end = <const u8*>block + len(block)
+    cdef const u8* p
+    cdef int first_column = columns[0], second_column = columns[1]
+    if first_column == second_column or min(first_column, second_column) < 0:
+        raise ValueError("two different columns are needed")
+    # The shortest line that holds a pair has four bytes.
+    found = np.empty((end - line) // 2 + 2, np.int64)
+    cdef i64* out = offsets_of(found, 0)
+    cdef i64 count = 0, n_lines = 0
+    with nogil:
+        while line < end:
+            p = skip_blanks(syntax.kind, line)
+            if p[0] != LINE_FEED and syntax.kind[p[0]] != COMMENT:
+                if syntax.kind[p[0]] == PREFIX:
+                    p = skip_blanks(syntax.kind, p + 1)
+                p = read_pair(syntax, p, first_column, second_column, out + count)
+                if p == NULL or (rest == NOTHING and p[0] != LINE_FEED):
+                    break
+                # A quote may open a field that runs on over several lines.
+                if p[0] != LINE_FEED and syntax.delimited:
+                    if memchr(p, 34, next_line(p, end) - p) != NULL:
+                        break
+                if rest == VALUE and is_zero(syntax, p):
+                    out[count + 1] = out[count]
+                count += 2
+            line = next_line(p, end)
+            n_lines += 1
+    return found[:count], line - <const u8*>block, n_lines
+
+
+def scan_rows(bytes block not None, Syntax syntax not None, int skipped, int stride):
+    """Read a row of any length from each line, empty ones too, less `skipped` leading columns.
+
+    Of every `stride` further columns the first is kept. Return the rows' lengths and entries,
+    the offset reached, and the lines passed.
+    """
+    cdef const u8* line = start_of(block)
+    cdef const u8* end = <const u8*>block + len(block)
+    cdef const u8* p
+    if stride < 1 or syntax.highest > 0x7FFFFFFF or syntax.delimited:
+        raise ValueError("rows hold 32-bit ids between blanks, at a positive stride")
+    lengths = np.empty(end - line, np.int32)
+    entries = np.empty((end - line) // 2 + 1, np.int32)
+    cdef i32* length = ids_of(lengths, 0)
+    cdef i32* out = ids_of(entries, 0)
+    cdef i64 n_rows = 0, count = 0, n_lines = 0, value = 0, column
+    with nogil:
+        while line < end:
+            p = skip_blanks(syntax.kind, line)
+            if syntax.kind[p[0]] != COMMENT:
+                length[n_rows] = 0
+                column = -skipped
+                while p != NULL and p[0] != LINE_FEED:
+                    if column < 0 or column % stride:
+                        p = skip_field(syntax, p)
+                    else:
+                        p = read_number(syntax, p, &value)
+                        out[count + length[n_rows]] = <i32>value
+                        length[n_rows] += 1
+                    column += 1
+                if p == NULL or column < 0 or column % stride:
+                    break
+                count += length[n_rows]
+                n_rows += 1
+            line = next_line(p, end)
+            n_lines += 1
+    return lengths[:n_rows].copy(), entries[:count].copy(), line - <const u8*>block, n_lines

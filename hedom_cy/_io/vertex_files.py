@@ -1,0 +1,87 @@
+"""Reading files that name vertices: answers, and the lists that options take."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from hedom_cy._errors import InputError, MismatchError, quote
+from hedom_cy._io.source import Source, Text, open_text
+from hedom_cy._io.table import PADDING, is_comment
+from hedom_cy._labels import Labels
+
+LIST_HEADERS = ("vertex", "vertices", "node", "nodes", "id", "name", "label")
+LONGEST_INTEGER = 20
+
+
+def find_vertex(word: str, labels: Labels) -> int | None:
+    """The vertex whose label is written `word`."""
+    vertex = None if labels.are_integers else labels.find(word)
+    if vertex is None and word.removeprefix("-").isdecimal() and len(word) <= LONGEST_INTEGER:
+        return labels.find(int(word))
+    return vertex
+
+
+def _find_line(line: str, labels: Labels) -> int | None:
+    """The vertex that a line names: bare, as a JSON string, or as a spreadsheet's cell."""
+    if not line.startswith('"'):
+        vertex = find_vertex(line, labels)
+        return find_vertex(line.rstrip(",;" + PADDING), labels) if vertex is None else vertex
+    line = line.rstrip(",;")
+    try:
+        vertex = find_vertex(str(json.loads(line)), labels)
+    except ValueError:
+        vertex = None
+    return find_vertex(line[1:-1].replace('""', '"'), labels) if vertex is None else vertex
+
+
+def _from_json(document: str, labels: Labels) -> list[int]:
+    try:
+        names = json.loads(document)["vertices"]
+    except (ValueError, KeyError, RecursionError) as error:
+        raise InputError(f"not a JSON result with a list of 'vertices' ({error})") from None
+    if not isinstance(names, list):
+        raise InputError("'vertices' must be a list")
+    found = [find_vertex(str(name), labels) for name in names]
+    if None in found:
+        raise MismatchError(f"{quote(names[found.index(None)])} is not in the graph")
+    return [vertex for vertex in found if vertex is not None]
+
+
+def _is_remark(line: str) -> bool:
+    return line == "c" or line.startswith(("c ", "c\t")) or is_comment(line)
+
+
+def _listed_ids(text: Text, labels: Labels, counted: bool | None) -> list[int]:
+    stripped = (line.strip(PADDING + "\n") for line in text.lines())
+    lines = [(number, line) for number, line in enumerate(stripped, 1) if line]
+    if lines and lines[0][1].startswith("{") and labels.find(lines[0][1]) is None:
+        return _from_json("\n".join(line for _, line in lines), labels)
+    rows = [(number, line, _find_line(line, labels)) for number, line in lines]
+    rows = [r for r in rows if r[2] is not None or not (_is_remark(r[1]) or not r[1].strip(",;"))]
+    count = rows[0][1].rstrip(",;") if rows else ""
+    is_count = count.isdecimal() and len(count) <= LONGEST_INTEGER
+    if counted is None:
+        counted = is_count and int(count) == len(rows) - 1
+    if counted:
+        if not is_count:
+            raise InputError("a solution starts with its size, on a line of its own")
+        if int(count) != len(rows) - 1:
+            raise MismatchError(f"the first line says {count} vertices, but {len(rows) - 1} follow")
+        del rows[0]
+    elif rows and rows[0][2] is None and rows[0][1].lower().strip('",;') in LIST_HEADERS:
+        del rows[0]
+    ids: dict[int, None] = {}
+    for number, line, vertex in rows:
+        if vertex is None:
+            raise MismatchError(f"line {number}: {quote(line)} is not in the graph")
+        if counted and vertex in ids:
+            raise MismatchError(f"line {number}: {quote(line)} is listed twice")
+        ids[vertex] = None
+    return list(ids)
+
+
+def read_vertices(source: Source, labels: Labels, counted: bool | None) -> list[Any]:
+    """One vertex a line, or a JSON result. `counted`: the size comes first; None: it may."""
+    with open_text(source) as text:
+        return labels.names_of(np.array(_listed_ids(text, labels, counted), np.int64))

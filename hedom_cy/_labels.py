@@ -1,0 +1,83 @@
+"""The caller's names for the vertices, and the way between them and dense ids."""
+
+import operator
+from collections.abc import Hashable, Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from hedom_cy._core.types import Ids, Offsets
+from hedom_cy._errors import InputError, quote
+
+
+class Labels:
+    """A range, a sorted array of integers, or a list of any hashable objects."""
+
+    def __init__(self, names: range | Offsets | list[Hashable]) -> None:
+        self._names = names
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Labels, (self._names,)
+
+    @property
+    def are_integers(self) -> bool:
+        return not isinstance(self._names, list)
+
+    @cached_property
+    def _index(self) -> dict[Hashable, int]:
+        return {name: k for k, name in enumerate(self._names)}
+
+    def all(self) -> Sequence[Any]:
+        names = self._names
+        return names if isinstance(names, range) else self.names_of(np.arange(len(names)))
+
+    def name_of(self, vertex: int) -> Any:
+        return self.names_of(np.array([vertex]))[0]
+
+    def names_of(self, ids: Ids | Offsets) -> list[Any]:
+        names = self._names
+        if isinstance(names, list):
+            return list(map(names.__getitem__, ids.tolist()))
+        numbers = ids.astype(np.int64) + names.start if isinstance(names, range) else names[ids]
+        return list(numbers.tolist())
+
+    def find(self, name: object) -> int | None:
+        """The id of a label, or None."""
+        names = self._names
+        if isinstance(names, list):
+            try:
+                return self._index.get(name)
+            except TypeError:
+                return None
+        number = _as_integer(name)
+        if number is None or not len(names) or not int(names[0]) <= number <= int(names[-1]):
+            return None
+        if isinstance(names, range):
+            return number - names.start
+        place = int(names.searchsorted(number))
+        return place if names[place] == number else None
+
+    def ids_of(self, wanted: Iterable[Any], role: str) -> Ids:
+        """The ids of some labels; `role` names the argument if one is not a vertex."""
+        if isinstance(wanted, np.ndarray):
+            wanted = wanted.tolist()
+        if isinstance(wanted, str | bytes) or not isinstance(wanted, Iterable):
+            raise TypeError(f"{role} must be a collection of vertices, not {quote(wanted)}")
+        wanted = list(wanted)
+        if self.are_integers and set(map(type, wanted)) & {bool, np.bool_}:
+            raise InputError(f"{role} must list vertices, not be a mask of booleans")
+        ids = list(map(self.find, wanted))
+        if None in ids:
+            raise InputError(f"{role}: {quote(wanted[ids.index(None)])} is not in the graph")
+        return np.array(ids, np.int32)
+
+
+def _as_integer(name: Any) -> int | None:
+    try:
+        return operator.index(name)
+    except TypeError:
+        return int(name) if isinstance(name, float | np.floating) and name.is_integer() else None

@@ -1,0 +1,125 @@
+"""The annealer's schedule, found from what it observes.
+
+The first penalty comes from how many targets a member has to serve. The first temperature is the
+one at which about a third of the members are replaced within a few hundred sweeps. From there, the
+same fall in temperature suited every mean degree tried, from 6 to 48.
+"""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.instance import Instance
+from hedom_cy._core.types import Flags
+from hedom_cy._search.annealer import Annealer
+from hedom_cy._search.crew import run_together
+import os
+def P(k, d):
+    return float(os.environ.get(k, d))
+
+N_STAGES = 200
+# The last stages raise the penalty until the last holes close.
+CLOSING_STAGES = int(P("clo",6))
+# The first penalty is so many times the cost per target, or so many over a target's candidates.
+PENALTY_PER_PRICE = P("pl",3.3)
+PENALTY_TIMES_OPTIONS = P("pl",3.3)*1.3
+HIGHEST_FIRST_PENALTY = 0.9
+# The last penalty is this power of the first; so, roughly, is the temperature that suits it.
+PENALTY_EXPONENT = P("pe",0.43)
+TEMPERATURE_GUESS = 0.17
+# The temperature is corrected after each of so many trials, as far as they fit in their share.
+TUNING_TRIALS = int(P("tun",10))
+TUNING_SWEEPS = 400
+TUNING_SHARE = 0.06
+WANTED_TURNOVER = P("mob",0.3)
+# Turnover grows with about the tenth power of temperature, so corrections are gentle.
+TUNING_GAIN = 0.1
+TEMPERATURE_FALL = P("fall",0.74)
+# Above 1, the penalty stays low for longer, where the set still moves freely.
+PENALTY_LAG = P("gam",1.4)
+# Warm enough to close holes the cheap way, too cold to undo the cooling.
+CLOSING_TEMPERATURE = 0.08
+# With threads, all go on from the lowest mean energy after this many stages.
+STAGES_PER_SELECTION = int(P("sel",8))
+
+
+def _between(first: float, last: float, fraction: float) -> float:
+    return float(first * (last / first) ** fraction)
+
+
+class Cooling:
+    """One run from hot to cold, with one annealer for each thread."""
+
+    def __init__(self, instance: Instance, cover: Flags, seeds: list[int], budget: Budget) -> None:
+        n_members = np.count_nonzero(cover)
+        typical_cost = instance.cost(cover) / n_members
+        self._annealers = [Annealer(instance, typical_cost, seed, budget) for seed in seeds]
+        for annealer in self._annealers:
+            annealer.move_to(cover, budget)
+        by_price = PENALTY_PER_PRICE * n_members / instance.n_targets
+        by_options = PENALTY_TIMES_OPTIONS * instance.n_targets / instance.n_entries
+        self._first_penalty = min(HIGHEST_FIRST_PENALTY, max(by_price, by_options))
+        self._last_penalty = self._first_penalty**PENALTY_EXPONENT
+        self._first_temperature = TEMPERATURE_GUESS * self._last_penalty
+        if P("V",0): print("guess", self._first_penalty, self._first_temperature)
+
+    def run(self, budget: Budget, share: float, steps: float) -> list[Flags]:
+        """Use up a part of the budget. Return where each annealer ended, perhaps with holes."""
+        with budget.part(share, steps) as whole:
+            with whole.part(TUNING_SHARE) as part:
+                self._tune(part)
+            if P("V",0): print("T", self._first_temperature)
+            for first in range(0, N_STAGES, STAGES_PER_SELECTION):
+                stages = range(first, min(first + STAGES_PER_SELECTION, N_STAGES))
+                tasks = [partial(self._cool, annealer, stages) for annealer in self._annealers]
+                energies = run_together(tasks, whole, len(stages) / (N_STAGES - first), math.inf)
+                if whole.exhausted():
+                    break
+                if stages.stop < N_STAGES:
+                    self._follow(self._annealers[int(np.argmin(energies))], whole)
+        return [annealer.chosen for annealer in self._annealers]
+
+    def _follow(self, leader: Annealer, budget: Budget) -> None:
+        for annealer in self._annealers:
+            if annealer is not leader:
+                annealer.move_to(leader.chosen, budget)
+
+    def _tune(self, budget: Budget) -> None:
+        tasks = [partial(self._turnover, annealer) for annealer in self._annealers]
+        # The first trial only melts the cover that the run started from.
+        for trial in range(TUNING_TRIALS // len(tasks) + 1):
+            turnover = np.mean(run_together(tasks, budget, 1, math.inf))
+            if budget.exhausted():
+                return
+            if trial:
+                error = max(-1, min(1, math.log(WANTED_TURNOVER / (turnover + 1e-9))))
+                self._first_temperature *= math.exp(TUNING_GAIN * error / math.sqrt(trial))
+
+    def _turnover(self, annealer: Annealer, budget: Budget) -> float:
+        before = annealer.chosen.copy()
+        annealer.run(self._first_temperature, self._first_penalty, budget, TUNING_SWEEPS)
+        return np.count_nonzero(before > annealer.chosen) / max(1, np.count_nonzero(before))
+
+    def _setting(self, stage: int) -> tuple[float, float]:
+        """The temperature and the penalty."""
+        closing_from = N_STAGES - CLOSING_STAGES
+        coldest = self._first_temperature * TEMPERATURE_FALL
+        if stage < closing_from:
+            done = (stage + 1) / closing_from
+            penalty = _between(self._first_penalty, self._last_penalty, done**PENALTY_LAG)
+            return _between(self._first_temperature, coldest, done), penalty
+        done = (stage - closing_from + 1) / CLOSING_STAGES
+        penalty = _between(self._last_penalty, self._annealers[0].highest_penalty, done)
+        return _between(coldest, CLOSING_TEMPERATURE, done), penalty
+
+    def _cool(self, annealer: Annealer, stages: range, budget: Budget) -> float:
+        """Run these stages, and return the mean energy of their later half."""
+        energies = []
+        for stage in stages:
+            with budget.part(1 / (stages.stop - stage)) as part:
+                energies.append(annealer.run(*self._setting(stage), part))
+            if budget.exhausted():
+                break
+        return float(np.mean(energies[len(energies) // 2 :]))
