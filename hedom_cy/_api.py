@@ -91,6 +91,7 @@ def solve(
         threads=threads,
         exact=exact,
     )
+    effort.check()
     terms = Terms(weight, directed, radius, total, required, forbidden, targets)
     return drive(as_graph(graph, weight), terms, effort, initial, monitor)
 

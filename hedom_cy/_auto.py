@@ -4,7 +4,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from hedom_cy._core.budget import OutOfBudget
+from hedom_cy._core.budget import Budget, OutOfBudget
+from hedom_cy._core.cover import CoverState
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.run import Run
 from hedom_cy._core.types import Flags
@@ -13,29 +14,41 @@ from hedom_cy._hedom5.algorithms import first_stages, minimal_cover, pruned
 from hedom_cy._hedom5.swaps import swap_and_prune
 from hedom_cy._kernel.ledger import Ledger
 from hedom_cy._kernel.reduction import Reduction, reduce
-from hedom_cy._search.schedule import Schedule
 
-# Shares of the budget left. Swaps gain fast at first, but the walker soon does better.
-SWAP_SHARE = 0.1
+# A larger instance gets a greedy answer first. A smaller one can be finished from any point of its
+# kernel in a tenth of a second, so that answer would only delay a better one.
+MOST_ENTRIES_UNINSURED = 2_500_000
+# Its kernel may also run this far past the deadline: the last moments gain a whole percent.
+KERNEL_GRACE_SECONDS = 0.12
+# Shares of the budget left. A large kernel is of no use without the time to lay it out.
+ROUND_SHARE = 0.5
+SWAP_SHARE = 0.5
 ELIMINATION_SHARE = 0.3
 # With `exact`, HiGHS gets what is left when the search has settled or has had this much.
 SEARCH_SHARE_BEFORE_HIGHS = 0.25
 
 
 def auto(instance: Instance, start: Flags | None, run: Run) -> Flags:
-    first = first_stages(instance, None, run).chosen
+    fallbacks = []
+    if instance.n_entries > MOST_ENTRIES_UNINSURED or run.budget.exhausted():
+        fallbacks.append(first_stages(instance, None, run).chosen)
     if start is not None:
-        first = min(minimal_cover(instance, start, run.budget).chosen, first, key=instance.cost)
-        run.report(instance, first)
+        fallbacks.append(minimal_cover(instance, start, run.budget).chosen)
+        run.report(instance, fallbacks[-1])
+    run.on_stage("kernel")
+    hint = np.zeros(instance.n_candidates, np.uint8) if start is None else fallbacks[-1]
+    if fallbacks:
+        budget, round_share = run.budget.strict(), ROUND_SHARE
+    else:
+        budget, round_share = run.budget.part(grace=KERNEL_GRACE_SECONDS), 1
     try:
-        run.on_stage("kernel")
-        with run.budget.strict() as budget:
-            reduction = reduce(instance, first, budget)
-            state = minimal_cover(reduction.kernel, reduction.hint, budget)
+        with budget:
+            reduction = reduce(instance, hint, budget, round_share)
+            state = _first_cover(reduction, budget)
+            with budget.part(SWAP_SHARE) as part:
+                swap_and_prune(state, run.next_seed(), part)
     except OutOfBudget:
-        return first
-    with run.budget.part(SWAP_SHARE) as budget:
-        swap_and_prune(state, run.next_seed(), budget)
+        return min(fallbacks, key=instance.cost)
     ledger = Ledger(
         reduction.kernel, reduction.candidate_starts, reduction.target_starts, state.chosen
     )
@@ -46,7 +59,15 @@ def auto(instance: Instance, start: Flags | None, run: Run) -> Flags:
     answer = reduction.lift(ledger.chosen)
     if not run.budget.watch.stopped:
         answer = pruned(instance, answer, run.budget)
-    return min(answer, first, key=instance.cost)
+    return min([answer, *fallbacks], key=instance.cost)
+
+
+def _first_cover(reduction: Reduction, budget: Budget) -> CoverState:
+    """The better of a greedy cover and the caller's start."""
+    kernel, hint = reduction.kernel, reduction.hint
+    starts = [hint, np.zeros_like(hint)] if hint.any() else [hint]
+    states = [minimal_cover(kernel, start, budget) for start in starts]
+    return min(states, key=lambda state: kernel.cost(state.chosen))
 
 
 def _improve(reduction: Reduction, ledger: Ledger, run: Run) -> None:
@@ -67,6 +88,8 @@ def _improve(reduction: Reduction, ledger: Ledger, run: Run) -> None:
     if not len(ledger.unproven()):
         return
     run.on_stage("search")
+    from hedom_cy._search.schedule import Schedule  # most small graphs never get here
+
     schedule = Schedule(ledger, run, report)
     if not run.exact:
         schedule.search(run.may_settle, run.budget)

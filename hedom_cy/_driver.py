@@ -5,8 +5,7 @@ import math
 import numbers
 import operator
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,13 +22,12 @@ from hedom_cy._result import Result
 ALGORITHMS = {"auto": auto, "hedom5": hedom5, "greedy-ln": greedy_ln, "annealing": annealing}
 DEFAULT_SECONDS = 10.0
 MOST_THREADS = 256
-# Lifting, checking and writing take about as long as building the instance did, which is measured,
-# and never less than this.
+# Time is kept back for lifting, checking and writing: this share of what building took, or more.
+CLOSING_SHARE = 0.6
 LEAST_CLOSING_SECONDS = 0.02
 
 
-@dataclass(frozen=True, kw_only=True)
-class Effort:
+class Effort(NamedTuple):
     """The options that say how to look for an answer."""
 
     algorithm: str = "auto"
@@ -39,7 +37,7 @@ class Effort:
     threads: int = 1
     exact: bool = False
 
-    def __post_init__(self) -> None:
+    def check(self) -> None:
         if not isinstance(self.algorithm, str) or self.algorithm not in ALGORITHMS:
             raise InputError(f"unknown algorithm {quote(self.algorithm)}; use {', '.join(ALGORITHMS)}")
         for name, limit in (("time", self.time_limit), ("work", self.work_limit)):
@@ -95,7 +93,7 @@ def _drive(
     part = OpenPart(problem, budget)
     # A graph keeps its rows, so building is not charged: a second run must give the same answer.
     budget.charge(-budget.work)
-    budget.keep_back(max(LEAST_CLOSING_SECONDS, monitor.elapsed() - began))
+    budget.keep_back(max(LEAST_CLOSING_SECONDS, CLOSING_SHARE * (monitor.elapsed() - began)))
     run = Run(
         budget=budget,
         seed=int(effort.seed) % SEED_MODULUS,

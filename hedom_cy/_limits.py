@@ -2,7 +2,6 @@
 
 import os
 import sys
-from pathlib import Path
 
 from hedom_cy._errors import InputError
 
@@ -32,7 +31,8 @@ def memory_at_hand() -> float:
     limits += [resource.getrlimit(cap)[0] for cap in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
     for name in CONTAINER_LIMITS:
         try:
-            limits.append(int(Path(name).read_text()))
+            with open(name) as file:
+                limits.append(int(file.read()))
         except (OSError, ValueError):
             continue
     return min(limit for limit in limits if limit > 0)

@@ -3,8 +3,7 @@
 import math
 import operator
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,8 +30,7 @@ SAFE_SHARE = 1 - 1e-12
 Mask = NDArray[np.bool_]
 
 
-@dataclass(frozen=True)
-class Terms:
+class Terms(NamedTuple):
     """The options that say what a valid answer is and what it costs."""
 
     weight: Any = None

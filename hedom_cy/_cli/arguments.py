@@ -26,7 +26,8 @@ class _Parser(argparse.ArgumentParser):
             description=description,
             epilog=epilog,
             allow_abbrev=False,
-            formatter_class=argparse.RawDescriptionHelpFormatter,
+            # Asking for the terminal's width would import shutil, and three compressors with it.
+            formatter_class=lambda prog: argparse.RawDescriptionHelpFormatter(prog, width=80),
         )
 
     def error(self, message: str) -> NoReturn:

@@ -97,6 +97,7 @@ def solve(args: Namespace, signals: Signals) -> int:
         threads=args.threads,
         exact=args.exact,
     )
+    effort.check()
     taken = _check_inputs(args, args.initial)
     write = write_to_stdout
     if args.output not in (None, "-"):

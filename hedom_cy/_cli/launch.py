@@ -1,5 +1,6 @@
 """Parse the arguments, run the command, and turn each failure into one line and an exit status."""
 
+import gc
 import os
 import sys
 
@@ -22,8 +23,12 @@ def launch(argv: list[str], signals: Signals) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         require_compiled_core()
+        # Importing makes many objects and no garbage: collecting it now, or at exit, is wasted.
+        gc.disable()
         from hedom_cy._cli import commands
 
+        gc.freeze()
+        gc.enable()
         if verifying:
             signals.restore()
             return commands.verify(args)

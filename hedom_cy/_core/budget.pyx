@@ -50,7 +50,7 @@ cdef class Budget:
             with gil:
                 self.watch.poll()
         self.over = self.watch.stopped or now >= self.deadline or self.work >= self.work_limit
-        if self.parent is not None and now >= self.parent.deadline:
+        if self.parent is not None and self.parent.deadline == -INFINITY:
             self.over = True
         if self.over and self.is_strict:
             with gil:
@@ -80,17 +80,17 @@ cdef class Budget:
         self.work += steps
         self.next_check = self.work
 
-    def share_used(self):
-        return self.used()
-
     def keep_back(self, double seconds):
         """Bring the deadline forward, to leave time for what follows."""
         self.deadline -= seconds
 
-    def part(self, double share=1, double steps=INFINITY):
-        """A share of what is left, capped at `steps`. Leaving its `with` block charges its work."""
+    def part(self, double share=1, double steps=INFINITY, double grace=0):
+        """A share of what is left, capped at `steps`, that may end `grace` seconds late.
+
+        Leaving its `with` block charges its work.
+        """
         cdef Budget child = Budget(
-            share * self.seconds_left(), min(steps, share * self.steps_left()), self.watch
+            share * self.seconds_left() + grace, min(steps, share * self.steps_left()), self.watch
         )
         child.parent = self
         return child

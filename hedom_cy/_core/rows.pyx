@@ -1,6 +1,6 @@
 """Building compressed sparse rows. Every function takes time linear in its input, bar sorting."""
 
-from libc.string cimport memmove
+from libc.string cimport memcpy, memmove
 
 from hedom_cy._core.arrays cimport Arena, ids_of, offsets_of
 from hedom_cy._core.budget cimport Budget, spend
@@ -135,30 +135,41 @@ def select(rows, row_ids, column_ids, i32 n_columns, Budget budget):
     """The given rows, cut down to the given columns; both are renumbered in the order given."""
     cdef RowView source
     view_rows(rows, &source)
-    cdef i32 n = len(row_ids), n_kept = len(column_ids), r, k, column
+    cdef i32 n = len(row_ids), n_kept = len(column_ids), r, k, column, length
     cdef const i32* wanted = ids_of(row_ids, 0)
     cdef const i32* columns = ids_of(column_ids, 0)
     cdef Arena arena = Arena()
     cdef i32* new_id_plus_one = arena.ids(n_columns)
-    cdef i64 total = 0, i
+    cdef i64 total = 0, kept = 0, i
     with nogil:
         for k in range(n_kept):
             new_id_plus_one[columns[k]] = k + 1
         for r in range(n):
+            if n - r > 2 * LOOKAHEAD:
+                prefetch(&source.start[wanted[r + 2 * LOOKAHEAD]])
             total += row_length(&source, wanted[r])
             spend(budget, 1)
     starts = np.zeros(<i64>n + 1, np.int64)
     entries = np.empty(total, np.int32)
     cdef i64* start = offsets_of(starts, 0)
     cdef i32* items = ids_of(entries, 0)
-    total = 0
     with nogil:
         for r in range(n):
             prefetch_rows(&source, wanted + r, n - r)
-            for i in range(source.start[wanted[r]], source.start[wanted[r] + 1]):
-                column = new_id_plus_one[source.items[i]] - 1
-                items[total] = column
-                total += column >= 0
-            start[r + 1] = total
-            spend(budget, row_length(&source, wanted[r]) + 1)
+            length = row_length(&source, wanted[r])
+            memcpy(items + start[r], row(&source, wanted[r]), length * sizeof(i32))
+            start[r + 1] = start[r] + length
+            spend(budget, length + 1)
+        # A pass of its own, in which the scattered reads can be started well ahead.
+        i = 0
+        for r in range(n):
+            spend(budget, start[r + 1] - i)
+            while i < start[r + 1]:
+                if i + 4 * LOOKAHEAD < total:
+                    prefetch(&new_id_plus_one[items[i + 4 * LOOKAHEAD]])
+                column = new_id_plus_one[items[i]] - 1
+                items[kept] = column
+                kept += column >= 0
+                i += 1
+            start[r + 1] = kept
     return tidy_rows(starts, entries, budget)

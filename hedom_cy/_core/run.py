@@ -13,7 +13,7 @@ SEED_MODULUS = 1 << 64
 SEED_MULTIPLIER = 6364136223846793005
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Run:
     budget: Budget
     seed: int

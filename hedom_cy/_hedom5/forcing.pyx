@@ -1,9 +1,9 @@
 """Stage 0: the isolate and leaf rules."""
 
-from hedom_cy._core.arrays cimport flags_of, i32, u8
+from hedom_cy._core.arrays cimport Arena, flags_of, i32, u8
 from hedom_cy._core.budget cimport Budget, spend
 from hedom_cy._core.instance cimport Incidence, Instance, cost_of
-from hedom_cy._core.rows cimport holds, row, row_length
+from hedom_cy._core.rows cimport holds, prefetch_rows, row, row_length
 
 import numpy as np
 
@@ -28,19 +28,29 @@ def force_leaves(Instance instance not None, Budget budget):
     cdef const Incidence* view = &instance.view
     forced = np.zeros(instance.n_candidates, np.uint8)
     cdef u8* chosen = flags_of(forced, 0)
+    cdef Arena arena = Arena()
+    cdef i32* leaves = arena.ids(instance.n_targets)
+    cdef i32* stems = arena.ids(instance.n_targets)
     cdef const i32* pair
-    cdef i32 t, length
+    cdef i32 t, k, length, n_pairs = 0
     with nogil:
         for t in range(view.coverers.count):
             length = row_length(&view.coverers, t)
             pair = row(&view.coverers, t)
             if length == 1:
                 chosen[pair[0]] = 1
-            elif length == 2 and not chosen[pair[0]] and not chosen[pair[1]]:
-                # In a graph the leaf has the target's own number, and its row is in the cache.
-                if is_leaf_of(view, pair[pair[1] == t], pair[pair[1] != t]):
-                    chosen[pair[pair[1] != t]] = 1
-                elif is_leaf_of(view, pair[pair[1] != t], pair[pair[1] == t]):
-                    chosen[pair[pair[1] == t]] = 1
+            elif length == 2:
+                # In a graph the leaf has the target's own number, so that one is tried first.
+                leaves[n_pairs] = pair[pair[1] == t]
+                stems[n_pairs] = pair[pair[1] != t]
+                n_pairs += 1
             spend(budget, 2)
+        for k in range(n_pairs):
+            prefetch_rows(&view.covers, stems + k, n_pairs - k)
+            if not chosen[leaves[k]] and not chosen[stems[k]]:
+                if is_leaf_of(view, leaves[k], stems[k]):
+                    chosen[stems[k]] = 1
+                elif is_leaf_of(view, stems[k], leaves[k]):
+                    chosen[leaves[k]] = 1
+            spend(budget, 4)
     return forced

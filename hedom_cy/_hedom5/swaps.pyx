@@ -9,7 +9,7 @@ from hedom_cy._core.rng cimport random_below
 # The attempt cap: each pass tries every member once.
 cdef int MOST_PASSES = 20
 # Passes end early once one drops fewer than this share of the members.
-cdef double WORTHWHILE_SHARE = 0.001
+cdef double WORTHWHILE_SHARE = 0.004
 
 
 cdef i32 find_replacement(Cover* cover, i32 member, i32* scratch, u64* rng) noexcept nogil:

@@ -1,6 +1,5 @@
 """Answers as they are written. `vertex_files.py` reads each of these forms back."""
 
-import json
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
@@ -10,11 +9,17 @@ from hedom_cy._io.printer import integer_lines
 from hedom_cy._labels import Labels
 
 
+def _as_json(value: object) -> str:
+    import json  # kept off the start-up path of a plain answer
+
+    return json.dumps(value, allow_nan=False)
+
+
 def _label_line(label: Hashable) -> str:
     """A label as it is, or as a JSON string where it would not read back as itself."""
     text = str(label)
     plain = text.isprintable() and text == text.strip() and text[:1] not in ("", '"', "{")
-    return text if plain else json.dumps(text)
+    return text if plain else _as_json(text)
 
 
 def format_answer(vertices: Sequence[Any], labels: Labels) -> bytes:
@@ -26,4 +31,4 @@ def format_answer(vertices: Sequence[Any], labels: Labels) -> bytes:
 
 
 def format_json(fields: Mapping[str, Any]) -> bytes:
-    return json.dumps(fields, allow_nan=False).encode() + b"\n"
+    return _as_json(fields).encode() + b"\n"

@@ -9,7 +9,7 @@ from hedom_cy._core.types import Ids, Rows
 from hedom_cy._labels import Labels
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Content:
     """All ids have been checked to lie below ``len(labels)``: the core relies on that."""
 

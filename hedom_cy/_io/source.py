@@ -4,8 +4,6 @@ import codecs
 import importlib
 import io
 import os
-import shutil
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import IO, Any
@@ -79,8 +77,8 @@ def _archive_errors() -> Iterator[None]:
     except Exception as error:
         # Each unpacker has exceptions of its own; naming them would import them all at start-up.
         module = type(error).__module__.lstrip("_")
-        if module in ("lzma", "tarfile", "zipfile") or isinstance(
-            error, OSError | zlib.error | RuntimeError | ValueError
+        if module in ("lzma", "tarfile", "zipfile", "zlib") or isinstance(
+            error, OSError | RuntimeError | ValueError
         ):
             raise InputError(f"the archive is damaged or cut short ({error})") from None
         raise
@@ -113,6 +111,7 @@ def _open_tar(stream: Any, stack: ExitStack) -> Callable[[int], bytes]:
 
 
 def _open_zip(stream: Any, stack: ExitStack) -> Callable[[int], bytes]:
+    import shutil
     import tempfile
     import zipfile
 

@@ -1,5 +1,7 @@
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
-from hedom_cy._core.types import Ids
+from hedom_cy._core.types import Flags, Ids
 
-def breadth_first(instance: Instance, budget: Budget) -> tuple[Ids, Ids, Ids, Ids]: ...
+def breadth_first(
+    instance: Instance, taken: Flags, budget: Budget
+) -> tuple[Ids, Ids, Ids, Ids]: ...

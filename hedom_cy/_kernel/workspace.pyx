@@ -1,7 +1,7 @@
 """A covering instance that rules can change: nodes die, and new targets are added."""
 
 cimport cython
-from libc.string cimport memcpy
+from libc.string cimport memchr, memcpy
 
 from hedom_cy._core.arrays cimport flags_of, ids_of, offsets_of
 from hedom_cy._core.budget cimport Budget, spend
@@ -134,6 +134,13 @@ cdef class Workspace:
     @property
     def trail_size(self):
         return self.view.trail_size
+
+    def is_untouched(self):
+        cdef Kernel* kernel = &self.view
+        return not (
+            memchr(kernel.candidates.alive, 0, kernel.candidates.count)
+            or memchr(kernel.targets.alive, 0, kernel.targets.count)
+        )
 
     def remainder(self, Budget budget):
         """What is left, as an instance, and the former id of each of its candidates."""

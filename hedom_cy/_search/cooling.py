@@ -19,9 +19,10 @@ import os
 def P(k, d):
     return float(os.environ.get(k, d))
 
-N_STAGES = 200
-# The last stages raise the penalty until the last holes close.
-CLOSING_STAGES = int(P("clo",6))
+# Each stage begins by repricing every target, so a short run takes fewer.
+STAGES, STAGES_IF_BRIEF = 200, 32
+# The end of the run raises the penalty until the last holes close.
+CLOSING_SHARE = P("clo",0.035)
 # The first penalty is so many times the cost per target, or so many over a target's candidates.
 PENALTY_PER_PRICE = P("pl",3.3)
 PENALTY_TIMES_OPTIONS = P("pl",3.3)*1.3
@@ -49,6 +50,17 @@ def _between(first: float, last: float, fraction: float) -> float:
     return float(first * (last / first) ** fraction)
 
 
+def _cool(annealer: Annealer, settings: list[tuple[float, float]], budget: Budget) -> float:
+    """Run a stage at each setting, and return the mean energy of the later half."""
+    energies = []
+    for done, setting in enumerate(settings):
+        with budget.part(1 / (len(settings) - done)) as part:
+            energies.append(annealer.run(*setting, part))
+        if budget.exhausted():
+            break
+    return float(np.mean(energies[len(energies) // 2 :]))
+
+
 class Cooling:
     """One run from hot to cold, with one annealer for each thread."""
 
@@ -65,20 +77,21 @@ class Cooling:
         self._first_temperature = TEMPERATURE_GUESS * self._last_penalty
         if P("V",0): print("guess", self._first_penalty, self._first_temperature)
 
-    def run(self, budget: Budget, share: float, steps: float) -> list[Flags]:
-        """Use up a part of the budget. Return where each annealer ended, perhaps with holes."""
-        with budget.part(share, steps) as whole:
-            with whole.part(TUNING_SHARE) as part:
+    def run(self, budget: Budget, brief: bool) -> list[Flags]:
+        """Use up the budget. Return where each annealer ended, perhaps with holes."""
+        if not brief:
+            with budget.part(TUNING_SHARE) as part:
                 self._tune(part)
-            if P("V",0): print("T", self._first_temperature)
-            for first in range(0, N_STAGES, STAGES_PER_SELECTION):
-                stages = range(first, min(first + STAGES_PER_SELECTION, N_STAGES))
-                tasks = [partial(self._cool, annealer, stages) for annealer in self._annealers]
-                energies = run_together(tasks, whole, len(stages) / (N_STAGES - first), math.inf)
-                if whole.exhausted():
-                    break
-                if stages.stop < N_STAGES:
-                    self._follow(self._annealers[int(np.argmin(energies))], whole)
+        if P("V",0): print("T", self._first_temperature)
+        n_stages = STAGES_IF_BRIEF if brief else STAGES
+        settings = [self._setting((stage + 1) / n_stages) for stage in range(n_stages)]
+        while settings and not budget.exhausted():
+            batch, share = settings[:STAGES_PER_SELECTION], STAGES_PER_SELECTION / len(settings)
+            del settings[:STAGES_PER_SELECTION]
+            tasks = [partial(_cool, annealer, batch) for annealer in self._annealers]
+            energies = run_together(tasks, budget, min(1, share), math.inf)
+            if settings:
+                self._follow(self._annealers[int(np.argmin(energies))], budget)
         return [annealer.chosen for annealer in self._annealers]
 
     def _follow(self, leader: Annealer, budget: Budget) -> None:
@@ -102,24 +115,13 @@ class Cooling:
         annealer.run(self._first_temperature, self._first_penalty, budget, TUNING_SWEEPS)
         return np.count_nonzero(before > annealer.chosen) / max(1, np.count_nonzero(before))
 
-    def _setting(self, stage: int) -> tuple[float, float]:
-        """The temperature and the penalty."""
-        closing_from = N_STAGES - CLOSING_STAGES
+    def _setting(self, done: float) -> tuple[float, float]:
+        """The temperature and the penalty when this share of the run is done."""
         coldest = self._first_temperature * TEMPERATURE_FALL
-        if stage < closing_from:
-            done = (stage + 1) / closing_from
+        if done < 1 - CLOSING_SHARE:
+            done /= 1 - CLOSING_SHARE
             penalty = _between(self._first_penalty, self._last_penalty, done**PENALTY_LAG)
             return _between(self._first_temperature, coldest, done), penalty
-        done = (stage - closing_from + 1) / CLOSING_STAGES
+        done = 1 - (1 - done) / CLOSING_SHARE
         penalty = _between(self._last_penalty, self._annealers[0].highest_penalty, done)
         return _between(coldest, CLOSING_TEMPERATURE, done), penalty
-
-    def _cool(self, annealer: Annealer, stages: range, budget: Budget) -> float:
-        """Run these stages, and return the mean energy of their later half."""
-        energies = []
-        for stage in stages:
-            with budget.part(1 / (stages.stop - stage)) as part:
-                energies.append(annealer.run(*self._setting(stage), part))
-            if budget.exhausted():
-                break
-        return float(np.mean(energies[len(energies) // 2 :]))

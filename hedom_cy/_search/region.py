@@ -22,14 +22,16 @@ SHORTEST_TURN = 200_000
 LONGEST_TURN = 40_000_000
 # Numbered breadth-first, a target's candidates lie this share of all ids apart in an expander,
 # and a few times 1 / sqrt(n) apart in a road network or a mesh.
-EXPANDER_SPREAD = 0.1
+EXPANDER_SPREAD = P("spread",0.1)
 # Below this the walker reaches the optimum before an annealer has cooled.
 SMALLEST_ANNEALED = 1000
 # Each engine's run in the race between them: a few thousand sweeps, or this share of the budget.
-RACE_STEPS_PER_ENTRY = 150
-RACE_SHARE = P("race",0.015)
+RACE_STEPS_PER_ENTRY = 1000
+RACE_SHARE = P("race",0.011)
 # Of a region's share of the budget; the walker polishes for the rest.
 ANNEALING_SHARE = P("ash",0.93)
+ANNEALING_SHARE_IF_CLOSE = 0.5
+CLEAR_WIN = 0.008
 # A cooling gains little from more steps than this times the square of the size. A run with no
 # limit given takes the lower figure, to come back sooner.
 COOLING_STEPS_PER_SQUARE = 200
@@ -57,6 +59,7 @@ class Region:
         self._walkers: list[Walker] = []
         self._merger: Merger | None = None
         self._cooling_steps = 0.0  # of the next cooling
+        self._annealing_share = ANNEALING_SHARE
         self._next_cooling = math.inf  # the work at which it is due
         if self.instance.n_candidates >= SMALLEST_ANNEALED:
             if _spread(self.instance) >= EXPANDER_SPREAD:
@@ -93,7 +96,7 @@ class Region:
         """Anneal within this region's `share` of the budget. The first time, race the walker."""
         if self._cooling_steps:
             work_before = self.work
-            gained = self._anneal(ledger, share * ANNEALING_SHARE, self._cooling_steps, run)
+            gained = self._anneal(ledger, share * self._annealing_share, self._cooling_steps, run)
             spent = self.work - work_before
             self._next_cooling = self.work + spent * (POLISHING_SHARE if gained else 1)
             # A cooling that the budget cut short would only be followed by a shorter one.
@@ -101,16 +104,24 @@ class Region:
                 self._next_cooling = math.inf
             self._cooling_steps *= 2
             return
+        if P("force",0):
+            self._cooling_steps = 1e12
+            if P("force",0)<0: self._next_cooling = math.inf
+            return
         steps = RACE_STEPS_PER_ENTRY * self.instance.n_entries
         before = run.budget.work
         run_together(self.walks(ledger, 1, run), run.budget, share * RACE_SHARE, steps)
         self.bank_walks(ledger, 1, run.budget.work - before, run)
         walked = ledger.costs[self.piece.components].sum()
-        self._anneal(ledger, share * RACE_SHARE, steps, run)
-        if P("V",0): print("race", walked, self._annealed_cost, _spread(self.instance))
+        self._anneal(ledger, share * RACE_SHARE * 2, steps * 2, run)
+        if P("V",0): print("race", walked, self._annealed_cost, _spread(self.instance), self.instance.n_entries/self.instance.n_targets, self.work)
+        if P('X',0): import os; os._exit(0)
         if self._annealed_cost >= walked + P("bias",0):
             self._next_cooling = math.inf
-        elif run.is_endless:
+            return
+        is_clear = self._annealed_cost < (1 - CLEAR_WIN) * walked
+        self._annealing_share = ANNEALING_SHARE if is_clear else ANNEALING_SHARE_IF_CLOSE
+        if run.is_endless:
             self._cooling_steps = 4 * steps
         else:
             factor = HASTY_COOLING_STEPS_PER_SQUARE if run.may_settle else COOLING_STEPS_PER_SQUARE
@@ -121,7 +132,8 @@ class Region:
         with run.budget.strict() as budget:
             seeds = [run.next_seed() for _ in range(run.threads)]
             cooling = Cooling(self.instance, cover, seeds, budget)
-        ends = cooling.run(run.budget, share, steps)
+        with run.budget.part(share, steps) as budget:
+            ends = cooling.run(budget, brief=not self._cooling_steps)
         with run.budget.strict() as budget:
             covers = [minimal_cover(self.instance, end, budget).chosen for end in ends]
         self._annealed_cost = min(map(self.instance.cost, covers))
