@@ -24,6 +24,8 @@ KERNEL_GRACE_SECONDS = 0.12
 ROUND_SHARE = 0.5
 SWAP_SHARE = 0.5
 ELIMINATION_SHARE = 0.3
+# Swaps gain faster than the walker until a pass drops less than this share of the members.
+WORTHWHILE_PASS = 0.001
 # With `exact`, HiGHS gets what is left when the search has settled or has had this much.
 SEARCH_SHARE_BEFORE_HIGHS = 0.25
 
@@ -46,7 +48,7 @@ def auto(instance: Instance, start: Flags | None, run: Run) -> Flags:
             reduction = reduce(instance, hint, budget, round_share)
             state = _first_cover(reduction, budget)
             with budget.part(SWAP_SHARE) as part:
-                swap_and_prune(state, run.next_seed(), part)
+                swap_and_prune(state, WORTHWHILE_PASS, run.next_seed(), part)
     except OutOfBudget:
         return min(fallbacks, key=instance.cost)
     ledger = Ledger(

@@ -26,7 +26,7 @@ def _listed(weight: Any, content: Content) -> Any:
         table = weight if isinstance(weight, Mapping) else dict(weight.items())
         complete = hasattr(table, "__missing__")
         table = table.copy() if complete and hasattr(table, "copy") else table
-        return [table[v] if complete or v in table else None for v in content.labels.all()]
+        return [table[v] if complete or v in table else None for v in content.labels.all]
     return weight
 
 

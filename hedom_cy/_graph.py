@@ -75,7 +75,7 @@ class Graph:
     @property
     def labels(self) -> Sequence[Any]:
         """The vertices, in the order that an array of weights has to follow."""
-        return self._content.labels.all()
+        return self._content.labels.all
 
     def _is_mirrored(self, directed: bool) -> bool:
         return self._content.symmetric or not directed

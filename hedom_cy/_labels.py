@@ -31,9 +31,10 @@ class Labels:
     def _index(self) -> dict[Hashable, int]:
         return {name: k for k, name in enumerate(self._names)}
 
+    @cached_property
     def all(self) -> Sequence[Any]:
         names = self._names
-        return names if isinstance(names, range) else self.names_of(np.arange(len(names)))
+        return names if isinstance(names, range) else tuple(self.names_of(np.arange(len(names))))
 
     def name_of(self, vertex: int) -> Any:
         return self.names_of(np.array([vertex]))[0]

@@ -76,7 +76,7 @@ def _draw_graph(axes: Any, graph: Graph, result: Result) -> None:
     area = min(90, 6000 / n)
     axes.scatter(*places[~chosen].T, s=area, color=OTHER_COLOUR)
     axes.scatter(*places[chosen].T, s=1.5 * area, color=CHOSEN_COLOUR, marker="s", label="chosen")
-    for name, place in zip(labels.all() if n <= MOST_NAMED_VERTICES else (), places, strict=False):
+    for name, place in zip(labels.all if n <= MOST_NAMED_VERTICES else (), places, strict=False):
         text = "".join(c if c.isprintable() else " " for c in str(name)[:LONGEST_NAME])
         options = {"textcoords": "offset points", "ha": "center", "size": 8, "parse_math": False}
         axes.annotate(text, place, xytext=(0, 8), **options)

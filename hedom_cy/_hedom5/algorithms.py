@@ -15,6 +15,8 @@ from hedom_cy._hedom5.greedy import complete_greedily
 from hedom_cy._hedom5.pruning import prune
 from hedom_cy._hedom5.swaps import swap_and_prune
 
+# On a large graph the passes after one that drops less than this share take most of the time.
+WORTHWHILE_PASS = 0.004
 # With no limit given, annealing takes about a thousand sweeps; longer gains little.
 ANNEALING_STEPS_PER_ENTRY = 2000
 
@@ -66,7 +68,7 @@ def first_stages(instance: Instance, start: Flags | None, run: Run) -> CoverStat
 def hedom5(instance: Instance, start: Flags | None, run: Run) -> Flags:
     state = first_stages(instance, start, run)
     run.on_stage("swap")
-    swap_and_prune(state, run.next_seed(), run.budget)
+    swap_and_prune(state, WORTHWHILE_PASS, run.next_seed(), run.budget)
     run.report(instance, state.chosen)
     return state.chosen
 

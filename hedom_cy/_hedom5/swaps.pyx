@@ -8,8 +8,6 @@ from hedom_cy._core.rng cimport random_below
 
 # The attempt cap: each pass tries every member once.
 cdef int MOST_PASSES = 20
-# Passes end early once one drops fewer than this share of the members.
-cdef double WORTHWHILE_SHARE = 0.004
 
 
 cdef i32 find_replacement(Cover* cover, i32 member, i32* scratch, u64* rng) noexcept nogil:
@@ -51,8 +49,11 @@ cdef inline void prefetch_member(const Cover* cover, i32 c) noexcept nogil:
         prefetch(&cover.instance.coverers.start[targets[k]])
 
 
-def swap_and_prune(CoverState state not None, u64 seed, Budget budget):
-    """Improve a minimal cover in place. It stays minimal, and is a cover whenever this stops."""
+def swap_and_prune(CoverState state not None, double worthwhile, u64 seed, Budget budget):
+    """Improve a minimal cover in place. It stays minimal, and is a cover whenever this stops.
+
+    Passes end early once one drops fewer than the share `worthwhile` of the members.
+    """
     cdef Cover* cover = &state.view
     cdef Arena arena = Arena()
     cdef i32 n = state.instance.n_candidates, i, c, newcomer, n_members
@@ -78,5 +79,5 @@ def swap_and_prune(CoverState state not None, u64 seed, Budget budget):
                 if newcomer >= 0:
                     dropped += exchange(cover, c, newcomer)
                     spend(budget, 2 * <i64>row_length(&cover.instance.covers, newcomer))
-            if budget.over or dropped < <i64>(WORTHWHILE_SHARE * n_members):
+            if budget.over or dropped < <i64>(worthwhile * n_members):
                 break

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from hedom_cy._errors import InputError, quote
-from hedom_cy._io.table import MOST_TITLE_ROWS, Row, Table, filled, is_number
+from hedom_cy._io.table import MOST_TITLE_ROWS, Row, Table, is_number
 
 # Column names, in lower case, with separators and words such as "node" and "id" taken out.
 NAME_PAIRS = [
@@ -133,16 +133,23 @@ def _guess_ends(header: list[str] | None, body: list[Row]) -> tuple[int, int]:
     return used[0], used[1]
 
 
+def _has_row_names(table: Table) -> bool:
+    """R writes quoted row numbers, and leaves the corner above them out of the header."""
+    (_, first), *body = table.sample
+    one_wider = all(len(fields) == len(first) + 1 for _, fields in body)
+    return table.starts_quoted and bool(body) and one_wider and _counts_rows(body)
+
+
 def find_layout(table: Table, columns: Sequence[str | int] | None, header: bool | None) -> Layout:
-    n_prose = 0 if header is False else _count_prose_titles(table.sample)
-    rows = table.sample[n_prose:]
+    rows = table.sample
+    if _has_row_names(table):
+        rows = [(rows[0][0], ["", *rows[0][1]]), *rows[1:]]
+    n_prose = 0 if header is False else _count_prose_titles(rows)
+    rows = rows[n_prose:]
     if header is None:
         by_name = any(isinstance(c, str) and not c.strip().isdecimal() for c in columns or ())
         header = by_name or _is_header(rows)
     names, body = (rows[0][1], rows[1:]) if header else (None, rows)
-    # R leaves the corner above its row names out of the header.
-    if names and body and all(filled(row) == len(row) == len(names) + 1 for _, row in body):
-        names = ["", *names] if _counts_rows(body) else names
     ends = _guess_ends(names, body) if columns is None else _pick(columns, names)
     first_line = body[0][0] if body else rows[0][0] + 1
     return Layout(ends, first_line, names, table.n_titles + n_prose)

@@ -110,6 +110,8 @@ def from_adjacency(matrix: Any, directed: bool) -> Content:
 def _checked_coordinates(matrix: Any) -> Any:
     """SciPy's converters trust their arrays, so a copy is checked in full before it goes there."""
     try:
+        if matrix.format == "lil" and list(map(len, matrix.rows)) != list(map(len, matrix.data)):
+            raise ValueError("its rows and its data differ in length")
         matrix = matrix.copy()
         if hasattr(matrix, "check_format"):
             if (np.diff(matrix.indptr) < 0).any():

@@ -30,6 +30,7 @@ class Table:
     delimiter: str
     sample: list[Row]  # the first rows, titles left out
     n_titles: int
+    starts_quoted: bool  # the first field of the last row in the sample is in quotes
 
 
 def is_number(field: str) -> bool:
@@ -49,7 +50,7 @@ def split_rows(lines: Iterable[str], first_number: int, delimiter: str) -> Itera
             else:
                 found = BLANK_SEPARATED.findall(line)
                 fields = [quoted.replace('""', '"') or data or bare for quoted, data, bare in found]
-            if fields and not is_comment(line):
+            if any(fields) and not is_comment(line):
                 yield number, fields
         return
     at_row_start = True
@@ -106,7 +107,7 @@ def _choose_delimiter(samples: dict[str, list[Row]]) -> str:
     all_numeric = all(len(fields) > 1 and all(map(is_number, fields[:2])) for fields in words)
     for delimiter in DELIMITERS:
         share = _share_split(tails[delimiter])
-        if share <= 0.5:
+        if share <= min(0.5, _share_split(tails[BLANKS])):
             continue
         if delimiter == "\t":
             # Between numbers, any mix of tabs and spaces is one separator.
@@ -149,4 +150,6 @@ def sniff(text: Text, delimiter: str | None = None) -> Table:
     if delimiter is None:
         delimiter = _choose_delimiter(samples)
     n_titles = _count_titles(samples[delimiter])
-    return Table(delimiter, samples[delimiter][n_titles:], n_titles)
+    rows = samples[delimiter][n_titles:]
+    starts_quoted = bool(rows) and lines[rows[-1][0] - text.line_number].startswith('"')
+    return Table(delimiter, rows, n_titles, starts_quoted)

@@ -34,7 +34,7 @@ TEMPERATURE_GUESS = 0.17
 TUNING_TRIALS = int(P("tun",10))
 TUNING_SWEEPS = 400
 TUNING_SHARE = 0.06
-WANTED_TURNOVER = P("mob",0.3)
+WANTED_TURNOVER = P("mob",0.4)
 # Turnover grows with about the tenth power of temperature, so corrections are gentle.
 TUNING_GAIN = 0.1
 TEMPERATURE_FALL = P("fall",0.74)

@@ -1,0 +1,59 @@
+"""Coverage-guided fuzzing of every parser. `.ci/sanitize` runs it under the sanitizers."""
+
+import io
+import sys
+import warnings
+from contextlib import suppress
+from pathlib import Path
+
+# A fuzzed header may ask for any size: those that would only be slow are refused as too large.
+MEMORY_AT_HAND = 1e6
+FORMATS = (None, None, None, "pace", "mtx", "metis", "edgelist")
+
+
+def exercise(data):
+    """Return whether `data` is a graph. Anything but a valid answer or a refusal is a fault."""
+    from unittest import mock
+
+    import hedom_cy
+    from hedom_cy._io.vertex_files import read_vertices
+    from hedom_cy._io.weight_files import read_weights
+    from hedom_cy._labels import Labels
+
+    for labels in (Labels(range(1, 9)), Labels(["1", "a", "b c"])):
+        with suppress(hedom_cy.InputError):
+            assert set(read_vertices(io.BytesIO(data), labels, None)) <= set(labels.all)
+        with suppress(hedom_cy.InputError):
+            assert (read_weights(io.BytesIO(data), labels) >= 0).all()
+    with (
+        warnings.catch_warnings(action="ignore"),
+        mock.patch("hedom_cy._limits.TRIVIAL_BYTES", MEMORY_AT_HAND),
+        mock.patch("hedom_cy._limits.memory_at_hand", lambda: MEMORY_AT_HAND),
+    ):
+        try:
+            graph = hedom_cy.read_graph(io.BytesIO(data), format=FORMATS[len(data) % len(FORMATS)])
+        except hedom_cy.InputError as error:
+            assert "\n" not in str(error) and len(str(error)) < 300, error
+            return False
+    assert hedom_cy.is_dominating(graph, hedom_cy.solve(graph, work_limit=20_000).vertices)
+    return True
+
+
+def main():
+    import atheris
+
+    from tests.samples import corpus
+
+    with atheris.instrument_imports(include=["hedom_cy"]):
+        for sample in corpus():
+            exercise(sample)
+    folder = Path(sys.argv[1])
+    folder.mkdir(exist_ok=True)
+    for k, sample in enumerate(corpus()):
+        (folder / f"sample-{k}").write_bytes(sample)
+    atheris.Setup(sys.argv, exercise)
+    atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main()

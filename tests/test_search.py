@@ -1,0 +1,127 @@
+import random
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+import hedom_cy
+from bench.generators import SHAPES, generate
+from hedom_cy._core.budget import Budget
+from hedom_cy._search.annealer import Annealer
+from hedom_cy._search.merge import Merger
+from hedom_cy._search.walker import Walker
+
+from .helpers import flags, ids, instance_of, random_cover, random_edges, small_instance
+from .reference import dominated_by, dominates, hits_all, optimum
+
+both = pytest.mark.parametrize("weighted", [False, True])
+
+
+def medium_instance(seed, weighted):
+    rng = random.Random(seed)
+    n = rng.choice([70, 1100])
+    sets = dominated_by(n, random_edges(n, n * rng.choice([2, 9]), seed))
+    return n, sets, [rng.randint(1, 9) for _ in range(n)] if weighted else None
+
+
+def recount(n, sets, chosen, weights):
+    """For each candidate, the weight of the targets that no other chosen candidate covers."""
+    chosen, totals = set(ids(chosen)), [0] * n
+    for members, weight in zip(sets, weights, strict=True):
+        present = members & chosen
+        for c in members if not present else present if len(present) == 1 else ():
+            totals[c] += weight
+    return totals
+
+
+@both
+def test_the_walkers_scores_equal_a_recount(weighted):
+    for seed in range(8):
+        n, sets, costs = medium_instance(seed, weighted)
+        instance = instance_of(n, sets, costs)
+        walker = Walker(instance, random_cover(n, sets, random.Random(seed)), seed, Budget())
+        for steps in (100, 10_000, 8_000_000):
+            before = instance.cost(walker.best)
+            walker.run(Budget(work_limit=steps))
+            weights, scores = walker.snapshot()
+            assert scores == recount(n, sets, walker.chosen, weights)
+            assert hits_all(sets, ids(walker.best)) and instance.cost(walker.best) <= before
+
+
+@both
+def test_the_walker_alone_reaches_the_optimum(weighted):
+    for seed in range(200):
+        n, sets, costs = small_instance(seed, weighted)
+        instance = instance_of(n, sets, costs)
+        walker = Walker(instance, flags(n, range(n)), seed, Budget())
+        walker.run(Budget(work_limit=300_000))
+        assert hits_all(sets, ids(walker.best))
+        assert instance.cost(walker.best) == optimum(sets, costs)
+
+
+@both
+def test_the_annealers_changes_equal_a_recount(weighted):
+    for seed in range(8):
+        n, sets, costs = medium_instance(seed, weighted)
+        annealer = Annealer(instance_of(n, sets, costs), 3 if weighted else 1, seed, Budget())
+        annealer.move_to(random_cover(n, sets, random.Random(seed)), Budget())
+        for temperature, penalty in ((0.1, 0.6), (0.5, 0.2), (0.05, 9)):
+            before = annealer.chosen.copy()
+            annealer.run(temperature, penalty, Budget(work_limit=200_000))
+            assert (annealer.chosen != before).any()
+            fixed_costs, penalties, changes = annealer.snapshot()
+            served = np.array(recount(n, sets, annealer.chosen, penalties))
+            signs = np.where(annealer.chosen, -1, 1)
+            assert changes == (signs * (fixed_costs - served)).tolist()
+
+
+@both
+def test_merging_never_harms(weighted):
+    for seed in range(2000):
+        rng = random.Random(seed)
+        n, sets, costs = small_instance(seed, weighted)
+        instance = instance_of(n, sets, costs)
+        best, other = random_cover(n, sets, rng), random_cover(n, sets, rng)
+        ceiling = min(instance.cost(best), instance.cost(other))
+        if seed % 2:
+            other, ceiling = flags(n, rng.sample(range(n), n // 3)), instance.cost(best)
+        before = instance.cost(best)
+        gain = Merger(instance, seed).merge(best, other, Budget())
+        assert hits_all(sets, ids(best))
+        assert before - instance.cost(best) >= gain >= before - ceiling
+
+
+@both
+def test_merging_two_vertex_covers_is_the_best_mix(weighted):
+    for seed in range(300):
+        rng, n = random.Random(seed), 14
+        sets = [set(pair) for pair in rng.sample(list(combinations(range(n), 2)), 14)]
+        costs = [rng.randint(1, 9) for _ in range(n)] if weighted else None
+        instance = instance_of(n, sets, costs)
+        best, other = random_cover(n, sets, rng), random_cover(n, sets, rng)
+        either, common = set(ids(best | other)), [{c} for c in ids(best & other)]
+        Merger(instance, seed).merge(best, other, Budget())
+        assert instance.cost(best) == optimum([s & either for s in sets] + common, costs)
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize("shape", SHAPES)
+def test_auto_is_repeatable_and_no_worse_than_hedom5(shape, threads):
+    n = min(2500, SHAPES[shape][1] // 2)
+    edges = generate(shape, n)
+    graph = hedom_cy.Graph.from_edges(edges, n)
+    first, second = (hedom_cy.solve(graph, work_limit=3e7, threads=threads) for _ in range(2))
+    assert first.vertices == second.vertices
+    assert dominates(n, edges.tolist(), first.vertices)
+    assert first.lower_bound <= first.size <= hedom_cy.solve(graph, algorithm="hedom5").size
+    assert "patch" not in [stage["name"] for stage in first.stages]
+
+
+def test_a_large_instance_stopped_in_any_phase(monkeypatch):
+    monkeypatch.setattr("hedom_cy._auto.MOST_ENTRIES_UNINSURED", 0)
+    n, edges = 2000, random_edges(2000, 7000, seed=0)
+    graph = hedom_cy.Graph.from_edges(edges, n)
+    for work_limit in np.geomspace(1e3, 2e7, 60):
+        result = hedom_cy.solve(graph, work_limit=work_limit)
+        assert dominates(n, edges, result.vertices) and result.stop_reason == "work_limit"
+        assert "patch" not in [stage["name"] for stage in result.stages]
