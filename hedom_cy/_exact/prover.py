@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hedom_cy._core.budget import Budget
+from hedom_cy._core.types import Reals
 from hedom_cy._exact import branching
 from hedom_cy._exact.elimination import solve_thin
 from hedom_cy._exact.lagrangian import Relaxation
@@ -42,6 +43,7 @@ class Prover:
         self._turns = self._all_turns()
         self.is_finished = False
         self.is_branching = False
+        self.relaxed: tuple[Piece, Reals] | None = None  # the amounts of the latest relaxation
 
     def take_turn(self, budget: Budget) -> None:
         self._budget = budget
@@ -69,6 +71,7 @@ class Prover:
             bounds = relaxation.bounds(piece.candidate_starts, piece.target_starts, self._budget)
             whole = piece.instance.whole_costs
             ledger.raise_bounds(piece.components, np.ceil(bounds) if whole else bounds)
+            self.relaxed = (piece, relaxation.amounts) if n_steps else None
             total = float(bounds.sum())
             gap = ledger.costs[piece.components].sum() - total
             stalled = not abs(total - reached) > WORTHWHILE_CLOSING * gap

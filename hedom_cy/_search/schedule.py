@@ -11,13 +11,16 @@ from hedom_cy._core.types import Offsets
 from hedom_cy._exact.prover import Prover
 from hedom_cy._kernel.ledger import Ledger, Piece
 from hedom_cy._search.crew import run_together
-from hedom_cy._search.region import Region
+from hedom_cy._search.guided import settle_disagreements
+from hedom_cy._search.region import Region, P
 
 # Small components are bundled so that there are at most about this many regions.
 MOST_REGIONS = 200
 # Proofs get this share of the work, and one turn of theirs this share of what is left.
 PROOF_SHARE = 0.07
 PROOF_TURN_SHARE = 0.03
+# With costs, this share goes to the places where the relaxation disagrees with the best cover.
+GUIDED_SHARE = 0.02
 # Once the search has settled, only a proof can end the run early, so trees get half.
 SETTLED_PROOF_SHARE = 0.5
 # A region has settled after so many steps without a gain, and as many as its last gain took.
@@ -57,7 +60,7 @@ class Schedule:
         with run.budget.strict() as budget:
             self._regions = [Region(Piece(ledger, part, budget)) for part in _bundles(ledger)]
         self._prover = Prover(ledger)
-        self._proof_work = 0
+        self._proof_work = self._guided_work = 0
         self._work_before = run.budget.work
 
     def search(self, until_settled: bool, until: Budget) -> None:
@@ -77,6 +80,8 @@ class Schedule:
                 self._prove(PROOF_PATIENCE_STEPS)
             elif self._proof_is_due(settled=not moving):
                 self._prove(float("inf"))
+            elif self._guidance_is_due():
+                self._follow_relaxation()
             else:
                 self._search_turn(moving if until_settled else self._regions)
             self._on_progress()
@@ -87,6 +92,18 @@ class Schedule:
         share = SETTLED_PROOF_SHARE if settled and self._prover.is_branching else PROOF_SHARE
         all_work = self._run.budget.work - self._work_before
         return not self._prover.is_finished and self._proof_work < share * all_work
+
+    def _guidance_is_due(self) -> bool:
+        all_work = self._run.budget.work - self._work_before
+        if self._ledger.kernel.costs is None or self._prover.relaxed is None or P("norins",0):
+            return False
+        return self._guided_work < GUIDED_SHARE * all_work
+
+    def _follow_relaxation(self) -> None:
+        assert self._prover.relaxed is not None
+        with self._run.budget.strict() as budget:
+            settle_disagreements(self._ledger, *self._prover.relaxed, self._run.next_seed(), budget)
+        self._guided_work += budget.work + self._ledger.kernel.n_entries
 
     def _prove(self, steps: float) -> None:
         share = SETTLED_PROOF_SHARE if self._prover.is_branching else PROOF_TURN_SHARE

@@ -7,45 +7,52 @@ member fewer than the best cover, until nothing is uncovered.
 """
 
 cimport cython
-from libc.math cimport INFINITY
-from libc.string cimport memcpy
+from libc.math cimport INFINITY, pow
 
 from hedom_cy._core.arrays cimport Arena, flags_of, i32, i64, u8, u32, u64
 from hedom_cy._core.budget cimport Budget, spend
 from hedom_cy._core.instance cimport Instance
-from hedom_cy._core.rng cimport random_below, random_bits
+from hedom_cy._core.rng cimport random_below, random_bits, random_fraction
 from hedom_cy._core.rows cimport row, row_length
 from hedom_cy._search.merge cimport Merger
 from hedom_cy._search.scores cimport (
     Candidate, Scores, Target, add, owner_or, remove, reweigh
 )
 
-import os
-
 import numpy as np
 
-def P(k, d):
-    return float(os.environ.get(k, d))
+# The walk is a series of outings from the best cover; far from it, merging finds little. No one
+# style suits every instance, so each outing draws its own from these ranges.
+# Its length, in steps for each candidate.
+cdef double SHORTEST_OUTING = 1
+cdef double LONGEST_OUTING = 8
+# The holes that it keeps open for each member. With costs, more do better.
+cdef double FEWEST_HOLES = 0.002
+cdef double MOST_HOLES = 0.01
+cdef double MOST_HOLES_WITH_COSTS = 0.05
+# It keeps up to this many open however few the members, but never more than a tenth of those.
+cdef double MOST_HOLES_ANYWAY = 10
+# With costs: how much more than its cheapest member it values a unit of cost.
+cdef double HIGHEST_MARKUP = 2
 
-# Holes to keep open for each member. From 0.001 to 0.01 does about equally well.
-cdef double HOLES_PER_MEMBER = P("hf", 0.003)
-# Steps, per candidate, between merges: often enough to catch a gain before it is lost again.
-cdef double STEPS_BETWEEN_MERGES = P("mi", 0.3)
-# Steps, per candidate, between returns to the best cover; far from it, merging finds little.
-cdef double STEPS_BETWEEN_RETURNS = P("rs", 10)
+# Steps, for each candidate, between merges: often enough to catch a gain before it is lost again.
+cdef double STEPS_BETWEEN_MERGES = 0.25
+# Smaller instances are paced as if they had this many candidates, so that outings get somewhere.
+cdef i32 SMALLEST_PACE = 500
 # Weights are halved when their mean reaches this, so that old lessons fade.
-cdef double HIGHEST_MEAN_WEIGHT = P("dec", 30)
+cdef double HIGHEST_MEAN_WEIGHT = 20
 # Scores are 32-bit, and never more than the total weight.
 cdef i64 HIGHEST_TOTAL_WEIGHT = 1 << 30
 # With costs: how fast the exchange rate follows the members that are removed.
-cdef double RATE_SMOOTHING = P("sm", 0.02)
-cdef double RATE_FACTOR = P("rf", 1)
-cdef double SHED_FACTOR = P("sf", 1)
-cdef int SAMPLED_MEMBERS = int(P("bms", 50))
-cdef int SHORTLIST = int(P("sl", 4))
-cdef int TABU = int(P("tabu", 1))
-cdef int SHORTLIST_FROM = int(P("slf", 12))
-cdef int LEAST_HOLES = int(P("H", 1))
+cdef double RATE_SMOOTHING = 0.02
+# A member beside a newcomer goes at once if it covers less than this share of its cost.
+cdef double SHEDDING_SHARE = 0.5
+cdef enum:
+    # Enough to find a member among the cheapest few percent.
+    SAMPLED_MEMBERS = 50
+    # Of a hole with more than LONG_ROW candidates, only the SHORTLIST best are weighed in full.
+    LONG_ROW = 12
+    SHORTLIST = 4
 
 # The type of a swap's worth also selects the code: whole numbers when all costs are 1.
 ctypedef fused worth:
@@ -58,11 +65,19 @@ cdef struct Walk:
     u64 rng
     i32* owners     # scratch, as long as the longest row
     double rate     # with costs: the weight that one unit of cost is worth
+    double markup
+    i32 wanted_holes
+    u32 tabu        # a candidate that moved within this many steps stays where it is
 
 
 cdef struct Swap:
     i32 newcomer, leaver
     u64 age
+
+
+cdef double draw(Walk* walk, double low, double high) noexcept nogil:
+    """Uniform on a logarithmic scale."""
+    return low * pow(high / low, random_fraction(&walk.rng))
 
 
 cdef inline u32 age_of(const Scores* state, i32 c) noexcept nogil:
@@ -75,7 +90,7 @@ cdef i32 cheapest_member(Walk* walk) noexcept nogil:
     cdef bint whole = state.n_members <= SAMPLED_MEMBERS
     cdef i32 k, c, best = -1
     cdef double ratio, least = INFINITY
-    for k in range(min(state.n_members, SAMPLED_MEMBERS)):
+    for k in range(min(state.n_members, <i32>SAMPLED_MEMBERS)):
         c = state.members[k if whole else random_below(&walk.rng, state.n_members)]
         ratio = state.candidates[c].score
         if state.instance.cost != NULL:
@@ -92,7 +107,7 @@ cdef void open_hole(Walk* walk) noexcept nogil:
     cdef i32 c = cheapest_member(walk)
     if state.instance.cost != NULL:
         walk.rate += RATE_SMOOTHING * (
-            RATE_FACTOR * state.candidates[c].score / state.instance.cost[c] - walk.rate
+            walk.markup * state.candidates[c].score / state.instance.cost[c] - walk.rate
         )
     remove(state, c)
 
@@ -129,7 +144,7 @@ cdef inline void weigh_newcomer(
         candidates[leaver].shared = 0
         if worth is double:
             value += walk.rate * state.instance.cost[leaver]
-        if value >= best_worth[0] and age_of(state, leaver) > <u32>TABU:
+        if value >= best_worth[0] and age_of(state, leaver) > walk.tabu:
             age = <u64>age_of(state, c) + age_of(state, leaver)
             if value > best_worth[0] or age > best.age:
                 best_worth[0] = value
@@ -140,7 +155,7 @@ cdef i32 shortlist(Walk* walk, i32 hole, i32* listed) noexcept nogil:
     """The few candidates of a hole that gain most, oldest first: weighing all would be slow."""
     cdef Scores* state = &walk.state
     cdef const i32* coverers = row(&state.instance.coverers, hole)
-    cdef double[17] merits
+    cdef double[SHORTLIST + 1] merits
     cdef double merit
     cdef i32 k, place, c, n = 0
     for k in range(row_length(&state.instance.coverers, hole)):
@@ -155,7 +170,7 @@ cdef i32 shortlist(Walk* walk, i32 hole, i32* listed) noexcept nogil:
             place -= 1
         merits[place] = merit
         listed[place] = c
-        n = min(n + 1, SHORTLIST)
+        n = min(n + 1, <i32>SHORTLIST)
     state.work += 2 * <i64>row_length(&state.instance.coverers, hole)
     return n
 
@@ -173,7 +188,7 @@ cdef inline void shed_members(Walk* walk, i32 newcomer) noexcept nogil:
             if state.candidates[other].score == 0 and other != newcomer:
                 remove(state, other)
         elif other != newcomer and (
-            state.candidates[other].score <= SHED_FACTOR * walk.rate * state.instance.cost[other]
+            state.candidates[other].score <= SHEDDING_SHARE * walk.rate * state.instance.cost[other]
         ):
             remove(state, other)
 
@@ -184,18 +199,18 @@ cdef inline void step(Walk* walk, worth best_worth) noexcept nogil:
     cdef i32 hole = state.holes[random_below(&walk.rng, state.n_holes)], k, outsider = -1
     cdef const i32* coverers = row(&state.instance.coverers, hole)
     cdef i32 n = row_length(&state.instance.coverers, hole)
-    cdef i32[17] listed
+    cdef i32[SHORTLIST + 1] listed
     cdef Swap best = Swap(-1, -1, 0)
     if state.n_members:
         outsider = state.members[random_below(&walk.rng, state.n_members)]
     elif worth is i64:
         add(state, coverers[random_below(&walk.rng, n)])
         return
-    if n > SHORTLIST_FROM:
+    if n > LONG_ROW:
         n = shortlist(walk, hole, listed)
         coverers = listed
     for k in range(n):
-        if age_of(state, coverers[k]) > <u32>TABU:
+        if age_of(state, coverers[k]) > walk.tabu:
             weigh_newcomer(walk, coverers[k], outsider, &best, &best_worth)
     if best.newcomer >= 0:
         add(state, best.newcomer)
@@ -217,13 +232,14 @@ cdef class Walker:
     cdef readonly object best, chosen
     cdef u8* best_flags
     cdef double best_cost
-    cdef i64 until_merge, until_return
+    cdef i64 pace, until_merge, until_return
 
     def __init__(self, Instance instance not None, cover, u64 seed, Budget budget):
         cdef Scores* state = &self.walk.state
         cdef i32 n = instance.n_candidates, m = instance.n_targets, c, t
         self.instance = instance
         self.arena = Arena()
+        self.pace = max(n, SMALLEST_PACE)
         self.walk.rng = seed
         self.walk.owners = self.arena.ids(m)
         self.merger = Merger(instance, random_bits(&self.walk.rng))
@@ -248,7 +264,7 @@ cdef class Walker:
         with nogil:
             self.return_to_best(budget)
         if state.cost > 0:
-            self.walk.rate = 0.5 * state.n_members / state.cost
+            self.walk.rate = 0.5 * state.n_members / state.cost  # a first guess; it soon adapts
 
     def adopt(self, cover):
         """Take `cover` as the best one. The walker stays where it is."""
@@ -261,8 +277,10 @@ cdef class Walker:
         return spend(budget, work + 1)
 
     cdef int return_to_best(self, Budget budget) except -1 nogil:
-        cdef Scores* state = &self.walk.state
+        cdef Walk* walk = &self.walk
+        cdef Scores* state = &walk.state
         cdef i32 c
+        cdef double most
         for c in range(state.instance.covers.count):
             if self.best_flags[c] > state.chosen[c]:
                 add(state, c)
@@ -272,14 +290,21 @@ cdef class Walker:
                 remove(state, c)
                 self.charge(budget)
         state.cost = self.best_cost
-        self.until_return = <i64>(STEPS_BETWEEN_RETURNS * max(state.instance.covers.count, 1000))
+        self.until_return = <i64>(draw(walk, SHORTEST_OUTING, LONGEST_OUTING) * self.pace)
+        most = MOST_HOLES if state.instance.cost == NULL else MOST_HOLES_WITH_COSTS
+        walk.wanted_holes = <i32>max(
+            draw(walk, FEWEST_HOLES, most) * state.n_members,
+            draw(walk, 1, min(MOST_HOLES_ANYWAY, 1 + state.n_members / 10.0)),
+        )
+        walk.markup = draw(walk, 1, HIGHEST_MARKUP)
+        walk.tabu = random_bits(&walk.rng) & 1
         return 0
 
     cdef int bank(self, Budget budget) except -1 nogil:
         cdef double gain = 0
         self.merger.bank(self.best_flags, self.walk.state.chosen, &gain, budget)
         self.best_cost -= gain
-        self.until_merge = <i64>(STEPS_BETWEEN_MERGES * max(self.instance.n_candidates, 1000))
+        self.until_merge = <i64>(STEPS_BETWEEN_MERGES * self.pace)
         return 0
 
     cdef int halve_weights(self, Budget budget) except -1 nogil:
@@ -296,12 +321,9 @@ cdef class Walker:
         cdef Scores* state = &self.walk.state
         state.step += 1
         state.work += 20
-        if state.n_holes == 0 and state.cost <= self.best_cost:
-            if state.cost < self.best_cost or state.n_members * HOLES_PER_MEMBER < 1:
-                memcpy(self.best_flags, state.chosen, state.instance.covers.count)
-                self.best_cost = state.cost
-                state.work += state.instance.covers.count // 32
-        if state.n_members and state.n_holes < max(LEAST_HOLES, <i32>(HOLES_PER_MEMBER * state.n_members)):
+        if state.n_holes == 0 and state.cost < self.best_cost:
+            self.bank(budget)
+        if state.n_members and state.n_holes < self.walk.wanted_holes:
             open_hole(&self.walk)
         if state.n_holes and state.instance.cost == NULL:
             step[i64](&self.walk, -(1LL << 62))
@@ -324,7 +346,6 @@ cdef class Walker:
         )
         if self.instance.n_targets == 0:
             return
-        self.until_merge = max(self.until_merge, 1000)
         with nogil:
             while not self.charge(budget):
                 self.advance(heaviest, budget)
