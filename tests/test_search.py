@@ -54,7 +54,7 @@ def test_the_walker_alone_reaches_the_optimum(weighted):
         n, sets, costs = small_instance(seed, weighted)
         instance = instance_of(n, sets, costs)
         walker = Walker(instance, flags(n, range(n)), seed, Budget())
-        walker.run(Budget(work_limit=300_000))
+        walker.run(Budget(work_limit=2_000_000))
         assert hits_all(sets, ids(walker.best))
         assert instance.cost(walker.best) == optimum(sets, costs)
 

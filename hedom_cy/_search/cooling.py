@@ -1,7 +1,7 @@
 """The annealer's schedule, found from what it observes.
 
 The first penalty comes from how many targets a member has to serve. The first temperature is the
-one at which about a third of the members are replaced within a few hundred sweeps. From there, the
+one at which about half of the members are replaced within a few hundred sweeps. From there, the
 same fall in temperature suited every mean degree tried, from 6 to 48.
 """
 
@@ -15,6 +15,7 @@ from hedom_cy._core.instance import Instance
 from hedom_cy._core.types import Flags
 from hedom_cy._search.annealer import Annealer
 from hedom_cy._search.crew import run_together
+from hedom_cy._search.merge import Merger
 import os
 def P(k, d):
     return float(os.environ.get(k, d))
@@ -34,14 +35,20 @@ TEMPERATURE_GUESS = 0.17
 TUNING_TRIALS = int(P("tun",10))
 TUNING_SWEEPS = 400
 TUNING_SHARE = 0.06
-WANTED_TURNOVER = P("mob",0.4)
+WANTED_TURNOVER = P("mob",0.48)
 # Turnover grows with about the tenth power of temperature, so corrections are gentle.
 TUNING_GAIN = 0.1
-TEMPERATURE_FALL = P("fall",0.74)
+TEMPERATURE_FALL = P("fall",0.71)
 # Above 1, the penalty stays low for longer, where the set still moves freely.
-PENALTY_LAG = P("gam",1.4)
+PENALTY_LAG = P("gam",1.2)
 # Warm enough to close holes the cheap way, too cold to undo the cooling.
 CLOSING_TEMPERATURE = 0.08
+# Cycling runs at the setting that the cooling had when this share of it was done. It needs states
+# with few holes, and so a high penalty: that means a mean degree of about 12 or less.
+CYCLING_WARMTH = P("F",0.75)
+LOWEST_CYCLING_PENALTY = P("lcp",0.35)
+SWEEPS_PER_MERGE = 100
+MERGES_PER_CYCLE = int(P("mpc",25))
 # With threads, all go on from the lowest mean energy after this many stages.
 STAGES_PER_SELECTION = int(P("sel",8))
 
@@ -65,6 +72,7 @@ class Cooling:
     """One run from hot to cold, with one annealer for each thread."""
 
     def __init__(self, instance: Instance, cover: Flags, seeds: list[int], budget: Budget) -> None:
+        self._instance = instance
         n_members = np.count_nonzero(cover)
         typical_cost = instance.cost(cover) / n_members
         self._annealers = [Annealer(instance, typical_cost, seed, budget) for seed in seeds]
@@ -93,6 +101,30 @@ class Cooling:
             if settings:
                 self._follow(self._annealers[int(np.argmin(energies))], budget)
         return [annealer.chosen for annealer in self._annealers]
+
+    @property
+    def suits_cycling(self) -> bool:
+        return self._first_penalty >= LOWEST_CYCLING_PENALTY
+
+    def cycle(self, best: Flags, seeds: list[int], budget: Budget) -> None:
+        """Thermal cycling: warm the best cover a little, again and again, and merge what is found."""
+        covers = [best.copy() for _ in self._annealers]
+        mergers = [Merger(self._instance, seed) for seed in seeds]
+        tasks = [partial(self._warm, *team) for team in zip(self._annealers, mergers, covers, strict=True)]
+        while not budget.exhausted():
+            run_together(tasks, budget, 1, math.inf)
+            for cover in covers:
+                mergers[0].merge(best, cover, budget)
+            for cover in covers:
+                cover[:] = best
+
+    def _warm(self, annealer: Annealer, merger: Merger, best: Flags, budget: Budget) -> None:
+        annealer.move_to(best, budget)
+        for _ in range(MERGES_PER_CYCLE):
+            annealer.run(*self._setting(CYCLING_WARMTH), budget, SWEEPS_PER_MERGE)
+            merger.merge(best, annealer.chosen, budget)
+            if budget.exhausted():
+                break
 
     def _follow(self, leader: Annealer, budget: Budget) -> None:
         for annealer in self._annealers:

@@ -130,4 +130,4 @@ class Schedule:
         run_together(tasks, run.budget, 1, first.turn_steps)
         steps = run.budget.work - before
         for region, size in crews.items():
-            region.bank_walks(ledger, size, steps, run)
+            region.bank_walks(ledger, size * steps, run)

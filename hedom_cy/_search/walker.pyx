@@ -217,7 +217,9 @@ cdef inline void step(Walk* walk, worth best_worth) noexcept nogil:
         if best.leaver >= 0:
             remove(state, best.leaver)
         shed_members(walk, best.newcomer)
-    if best_worth <= 0 and state.n_holes:
+    if state.n_holes == 0:
+        reweigh(state, hole, 1)  # or the same cheap member would be removed and replaced for ever
+    elif best_worth <= 0:
         reweigh(state, state.holes[random_below(&walk.rng, state.n_holes)], 1)
 
 
