@@ -21,7 +21,7 @@ MOST_ENTRIES_UNINSURED = 2_500_000
 # Its kernel may also run this far past the deadline: the last moments gain a whole percent.
 KERNEL_GRACE_SECONDS = 0.12
 # Shares of the budget left. A large kernel is of no use without the time to lay it out.
-ROUND_SHARE = 0.5
+KERNEL_SHARE = 0.4
 SWAP_SHARE = 0.5
 ELIMINATION_SHARE = 0.3
 # Swaps gain faster than the walker until a pass drops less than this share of the members.
@@ -40,12 +40,12 @@ def auto(instance: Instance, start: Flags | None, run: Run) -> Flags:
     run.on_stage("kernel")
     hint = np.zeros(instance.n_candidates, np.uint8) if start is None else fallbacks[-1]
     if fallbacks:
-        budget, round_share = run.budget.strict(), ROUND_SHARE
+        budget, share = run.budget.strict(), KERNEL_SHARE
     else:
-        budget, round_share = run.budget.part(grace=KERNEL_GRACE_SECONDS), 1
+        budget, share = run.budget.part(grace=KERNEL_GRACE_SECONDS), 1
     try:
         with budget:
-            reduction = reduce(instance, hint, budget, round_share)
+            reduction = reduce(instance, hint, budget, share)
             state = _first_cover(reduction, budget)
             with budget.part(SWAP_SHARE) as part:
                 swap_and_prune(state, WORTHWHILE_PASS, run.next_seed(), part)
@@ -57,6 +57,7 @@ def auto(instance: Instance, start: Flags | None, run: Run) -> Flags:
     del state
     with suppress(OutOfBudget):
         _improve(reduction, ledger, run)
+    run.lower_bound = reduction.offset + ledger.lower_bound()
     run.proven = not len(ledger.unproven())
     answer = reduction.lift(ledger.chosen)
     if not run.budget.watch.stopped:

@@ -39,7 +39,9 @@ class Effort(NamedTuple):
 
     def check(self) -> None:
         if not isinstance(self.algorithm, str) or self.algorithm not in ALGORITHMS:
-            raise InputError(f"unknown algorithm {quote(self.algorithm)}; use {', '.join(ALGORITHMS)}")
+            raise InputError(
+                f"unknown algorithm {quote(self.algorithm)}; use {', '.join(ALGORITHMS)}"
+            )
         for name, limit in (("time", self.time_limit), ("work", self.work_limit)):
             if limit is not None and not isinstance(limit, numbers.Real):
                 raise TypeError(f"the {name} limit must be a number, not {quote(limit)}")
@@ -114,7 +116,9 @@ def _drive(
         monitor.on_stage("patch")
         run.proven = False
     chosen = part.lift(cover, budget)
-    if part.instance.covers is not problem.whole.covers and (fault := problem.fault(chosen, budget)):
+    if part.instance.covers is not problem.whole.covers and (
+        fault := problem.fault(chosen, budget)
+    ):
         raise AssertionError(f"hedom_cy has a bug: in its answer, {fault}")
     vertices = graph._content.labels.names_of(np.flatnonzero(chosen))
     cost = problem.cost(chosen)

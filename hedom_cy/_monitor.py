@@ -39,7 +39,7 @@ class Monitor:
         self._part, self._run = part, run
 
     def close(self) -> None:
-        """Break the cycle through the watch, so the run's arrays are freed without the collector."""
+        """Break the cycle through the watch, so that the run's arrays are freed at once."""
         self._part = self._run = self._callback = None
         self.budget = Budget()
 
@@ -71,7 +71,9 @@ class Monitor:
         if self.history:
             best = self.history[-1]
             self.stages.append(
-                Stage(name=self._phase, elapsed=self.elapsed(), size=best["size"], cost=best["cost"])
+                Stage(
+                    name=self._phase, elapsed=self.elapsed(), size=best["size"], cost=best["cost"]
+                )
             )
         self._phase = name
 

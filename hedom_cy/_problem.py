@@ -165,7 +165,9 @@ class OpenPart:
     def project(self, vertices: Iterable[Any]) -> Flags:
         chosen = self._problem.mask(vertices, "initial")
         if (barred := chosen & self._problem.forbidden).any():
-            raise InputError(f"initial: vertex {self._problem._name(int(barred.argmax()))} is forbidden")
+            raise InputError(
+                f"initial: vertex {self._problem._name(int(barred.argmax()))} is forbidden"
+            )
         return chosen[self._open].view(np.uint8)
 
     def lift(self, cover: Flags, budget: Budget) -> Mask:

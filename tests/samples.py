@@ -21,7 +21,8 @@ TEXTS = {
     "pace 2024": "p ocr 3 5 7\n" + lines("{} {}"),
     "dimacs": "p edge 8 7\nn 1 5\n" + lines("e {} {}"),
     "dimacs sp": "p sp 8 7\n" + lines("a {} {} 10"),
-    "mtx": "%%MatrixMarket matrix coordinate real general\n8 8 8\n1 8 0.0e+00\n" + lines("{} {} 1e-1"),
+    "mtx": "%%MatrixMarket matrix coordinate real general\n8 8 8\n1 8 0.0e+00\n"
+    + lines("{} {} 1e-1"),
     "mtx array": "%%MatrixMarket matrix array integer symmetric\n8 8\n"
     + "".join(f"{int((u, v) in EDGES)}\n" for u in NODES for v in range(u, 9)),
     "metis": "8 7\n2\n1 3 8\n2 4\n3 5\n4 6\n5 7\n6\n2\n",

@@ -16,7 +16,21 @@ from .reference import dominates
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs terminals, pipes or resource limits")
 PATH = b"p ds 6 5\n1 2\n2 3\n3 4\n4 5\n5 6\n"
-ODD_LABELS = ["c", "c d", "#x", "7", "007", 'a "b"', '"', "a,b", "x\ny", "{z", "$a^$", "Ж", "\x1b[2J"]
+ODD_LABELS = [
+    "c",
+    "c d",
+    "#x",
+    "7",
+    "007",
+    'a "b"',
+    '"',
+    "a,b",
+    "x\ny",
+    "{z",
+    "$a^$",
+    "Ж",
+    "\x1b[2J",
+]
 
 
 @pytest.fixture
@@ -179,7 +193,8 @@ def test_plot(files, graph):
     [("highspy", ["--exact"], "exact"), ("matplotlib", ["--plot", "a.png"], "plot")],
 )
 def test_a_missing_extra_is_named(files, module, args, extra):
-    code = f"import sys, runpy; sys.modules['{module}'] = None; runpy.run_module('hedom_cy', None, '__main__')"
+    code = f"import sys, runpy; sys.modules['{module}'] = None; "
+    code += "runpy.run_module('hedom_cy', run_name='__main__')"
     done = subprocess.run([sys.executable, "-c", code, "graph", *args], capture_output=True)
     assert_refused(done, f"'{extra}' extra")
 
@@ -204,7 +219,9 @@ def test_output_follows_a_link_and_keeps_the_mode(files):
     os.chmod("answer", 0o600)
     os.symlink("answer", "link")
     assert command("graph", "-o", "link").stdout == b""
-    assert Path("answer").read_bytes() == b"2\n2\n5\n" and os.stat("answer").st_mode & 0o777 == 0o600
+    assert (
+        Path("answer").read_bytes() == b"2\n2\n5\n" and os.stat("answer").st_mode & 0o777 == 0o600
+    )
     assert command("graph", "-o", "/dev/stdout").stdout == b"2\n2\n5\n"
 
 

@@ -104,7 +104,11 @@ def test_code_pages():
         ("a:b\n", {"delimiter": ":"}, [("a", "b")]),
         ("n1,n2\nn2,n3\n", {}, [("n1", "n2"), ("n2", "n3")]),
         ("protein1 protein2 score\nA B 7\n", {}, [("A", "B")]),
-        ("New York\tSan Jose\nSan Jose\tRome\n", {}, [("New York", "San Jose"), ("San Jose", "Rome")]),
+        (
+            "New York\tSan Jose\nSan Jose\tRome\n",
+            {},
+            [("New York", "San Jose"), ("San Jose", "Rome")],
+        ),
         ('"New York" Rome\nRome Bern\n', {}, [("New York", "Rome"), ("Rome", "Bern")]),
         ("% bip unweighted\n1 1\n2 1\n", {}, [("L1", "R1"), ("L2", "R1")]),
         ("3 3\n2 3\n1 3\n1 2\n", {"format": "metis"}, [(1, 2), (1, 3), (2, 3)]),

@@ -43,16 +43,25 @@ SOURCES = {
     "fortran": lambda: np.asfortranarray(ARRAY),
     "strided": lambda: np.repeat(ARRAY, 2, axis=1)[::-1, ::2],
     "read-only": lambda: read_only(ARRAY),
-    "unaligned": lambda: np.frombuffer(b"x" + ARRAY.astype("i8").tobytes(), "i8", offset=1).reshape(7, 2),
+    "unaligned": lambda: np.frombuffer(b"x" + ARRAY.astype("i8").tobytes(), "i8", offset=1).reshape(
+        7, 2
+    ),
     "frame": lambda: pd.DataFrame(EDGES, columns=["a", "b"]),
     "mixed frame": lambda: pd.DataFrame(EDGES).astype({0: "Int64", 1: "uint64"}),
     "igraph": lambda: igraph.Graph(EDGES),
     "dense": lambda: Graph.from_adjacency(MATRIX.toarray().tolist()),
     "csr_matrix": lambda: sparse.csr_matrix(MATRIX),
     **{d: lambda d=d: ARRAY.astype(d) for d in ("u1", "i2", ">i4", "u8", "f2", "f8", "O")},
-    **{f: lambda f=f: MATRIX.asformat(f) for f in ("coo", "csr", "csc", "lil", "dok", "dia", "bsr")},
-    **{k.__name__: lambda k=k: k(EDGES) for k in (nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph)},
-    **{k.__name__: lambda k=k: rustworkx_graph(k) for k in (rustworkx.PyGraph, rustworkx.PyDiGraph)},
+    **{
+        f: lambda f=f: MATRIX.asformat(f) for f in ("coo", "csr", "csc", "lil", "dok", "dia", "bsr")
+    },
+    **{
+        k.__name__: lambda k=k: k(EDGES)
+        for k in (nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph)
+    },
+    **{
+        k.__name__: lambda k=k: rustworkx_graph(k) for k in (rustworkx.PyGraph, rustworkx.PyDiGraph)
+    },
 }
 
 
@@ -78,7 +87,9 @@ def test_labels_weights_and_the_input_are_kept():
 def test_weights_by_label():
     dear = defaultdict(lambda: 1, {1: 9, 3: 9})
     series = pd.Series({v: 9 if v in (1, 3) else 1 for v in reversed(range(8))})
-    assert solve(EDGES, weight=dear).vertices == solve(EDGES, weight=series).vertices == [0, 2, 4, 6]
+    assert (
+        solve(EDGES, weight=dear).vertices == solve(EDGES, weight=series).vertices == [0, 2, 4, 6]
+    )
     assert dear == {1: 9, 3: 9}
 
 
@@ -186,4 +197,12 @@ def test_no_other_library_is_imported():
     code = "import sys, hedom_cy; hedom_cy.solve([(1, 2)]); print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert "numpy" in loaded
-    assert not loaded & {"networkx", "igraph", "rustworkx", "scipy", "pandas", "matplotlib", "highspy"}
+    assert not loaded & {
+        "networkx",
+        "igraph",
+        "rustworkx",
+        "scipy",
+        "pandas",
+        "matplotlib",
+        "highspy",
+    }

@@ -62,7 +62,9 @@ def test_random_mixes_of_all_options(algorithm):
             continue
         work_limit = rng.choice([None, None, 0, 300, 3000])
         initial = guess if rng.random() < 0.3 else None
-        result = solve(graph, algorithm=algorithm, work_limit=work_limit, initial=initial, **options)
+        result = solve(
+            graph, algorithm=algorithm, work_limit=work_limit, initial=initial, **options
+        )
         assert hits_all(sets, result.vertices) and set(result.vertices) <= set(allowed)
         assert result.cost == math.fsum(weights[v] for v in result.vertices)
         assert result.optimal == (result.lower_bound == result.cost)
@@ -73,7 +75,10 @@ def test_random_mixes_of_all_options(algorithm):
         assert result.optimal or algorithm != "auto" or work_limit is not None
         if initial is not None and hits_all(sets, initial):
             assert result.cost <= math.fsum(weights[v] for v in initial) * (1 + 1e-13)
-        assert (result.history[-1]["size"], result.history[-1]["cost"]) == (result.size, result.cost)
+        assert (result.history[-1]["size"], result.history[-1]["cost"]) == (
+            result.size,
+            result.cost,
+        )
         n_solved += 1
     assert n_solved > 150
 

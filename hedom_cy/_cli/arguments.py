@@ -43,7 +43,9 @@ def _add_shared_options(parser: argparse.ArgumentParser) -> None:
     add("--required", metavar="FILE", help="vertices that must be chosen, one a line")
     add("--forbidden", metavar="FILE", help="vertices that must not be chosen")
     add("--targets", metavar="FILE", help="the only vertices that need dominating")
-    add = parser.add_argument_group("reading (all recognised from the content by default)").add_argument
+    add = parser.add_argument_group(
+        "reading (all recognised from the content by default)"
+    ).add_argument
     add("--format", help="pace, dimacs, mtx, metis, edgelist, csv, tsv, graphml or gml")
     add("--columns", metavar="A,B", help="an edge list's two columns, by name or counted from 1")
     add("--header", action=argparse.BooleanOptionalAction, help="its first row names the columns")

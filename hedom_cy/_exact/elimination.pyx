@@ -87,7 +87,9 @@ cdef bint join(
     return True
 
 
-cdef int make_plan(Plan* plan, const Incidence* instance, i64 most_cells, Budget budget) except -1 nogil:
+cdef int make_plan(
+    Plan* plan, const Incidence* instance, i64 most_cells, Budget budget
+) except -1 nogil:
     """Order the variables by least degree; return whether the tables fit in `most_cells`."""
     cdef i32 v, k, t, u, step, width
     cdef i64 cells = 0
@@ -179,7 +181,8 @@ cdef void forbid_uncovered(
 
 
 cdef int fill_tables(
-    Plan* plan, const Incidence* instance, double* tables, u8* choices, double* bucket, Budget budget
+    Plan* plan, const Incidence* instance, double* tables, u8* choices, double* bucket,
+    Budget budget,
 ) except -1 nogil:
     cdef i32 step, v, k, child
     cdef u32 n_cells, cell

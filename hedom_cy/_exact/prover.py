@@ -12,7 +12,7 @@ from hedom_cy._exact.elimination import solve_thin
 from hedom_cy._exact.lagrangian import Relaxation
 from hedom_cy._kernel.ledger import Ledger, Piece
 
-# Table cells for a component that is solved faster than it could be searched, and for one at the cap.
+# Table cells for a component that is solved faster than it is searched, and for one at the cap.
 FEW_CELLS = 1 << 16
 MANY_CELLS = 1 << 22
 # The relaxation is looked at after so many steps, and after half as many again each time.
@@ -20,6 +20,8 @@ FIRST_RELAXATION_STEPS = 30
 MOST_RELAXATION_STEPS = 5000
 # It is left once such a batch closes less than this share of the remaining gap.
 WORTHWHILE_CLOSING = 0.02
+# When more than this share is unproven, leaving out the rest is not worth a copy.
+WHOLE_KERNEL_SHARE = 0.8
 # A tree that is not finished starts again with four times the steps, which wastes a third at most.
 FIRST_TREE_STEPS = 300_000
 TREE_GROWTH = 4
@@ -61,9 +63,12 @@ class Prover:
 
     def _relax(self) -> Iterator[bool]:
         ledger = self._ledger
-        piece = Piece(ledger, np.sort(ledger.unproven()), self._budget)
+        components = np.sort(ledger.unproven())
+        if ledger.sizes[components].sum() > WHOLE_KERNEL_SHARE * ledger.kernel.n_candidates:
+            components = np.arange(len(ledger.sizes))
+        piece = Piece(ledger, components, self._budget)
         cover = ledger.cover_of(piece)
-        typical_cost = piece.instance.cost(cover) / max(1, np.count_nonzero(cover))
+        typical_cost = piece.instance.cost(cover) / max(1, int(cover.sum()))
         relaxation = Relaxation(piece.instance, typical_cost, self._budget)
         n_steps, reached = 0, 0.0
         while True:

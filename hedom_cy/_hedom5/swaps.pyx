@@ -13,11 +13,11 @@ cdef int MOST_PASSES = 20
 cdef i32 find_replacement(Cover* cover, i32 member, i32* scratch, u64* rng) noexcept nogil:
     """An outsider, no dearer, that covers all that only `member` covers; or -1."""
     cdef const Incidence* instance = cover.instance
-    cdef i32 count = private_targets(cover, member, scratch), k, c
+    cdef i32 count = private_targets(cover, member, scratch), _k, c
     cdef const i32* rivals = row(&instance.coverers, scratch[0])
     cdef i32 n_rivals = row_length(&instance.coverers, scratch[0])
     cdef i32 place = random_below(rng, n_rivals)
-    for k in range(n_rivals):
+    for _k in range(n_rivals):
         c = rivals[place]
         place = place + 1 if place + 1 < n_rivals else 0
         if c != member and cost_of(instance, c) <= cost_of(instance, member):

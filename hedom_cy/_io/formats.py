@@ -1,13 +1,13 @@
 """Recognise a file's format from its content, and hand it to that format's reader."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from hedom_cy._errors import InputError, quote
 from hedom_cy._io import markup, matrix_market, metis, pace
 from hedom_cy._io.content import Content
 from hedom_cy._io.source import Source, Text, open_text
 
-READERS = {
+READERS: dict[str, Callable[[Text], Content]] = {
     "pace": pace.read,
     "dimacs": pace.read,
     "mtx": matrix_market.read,

@@ -55,7 +55,9 @@ def _vertex_fault(words: list[bytes], n: int, format_name: str) -> str | None:
         if not word.strip(b"0"):
             return f"vertex 0; {format_name} vertices start at 1"
         if len(word) > LONGEST_NUMBER or not 1 <= int(word) <= n:
-            return f"vertex {shown(word).strip(chr(39))} is out of range; the header allows 1 to {n}"
+            return (
+                f"vertex {shown(word).strip(chr(39))} is out of range; the header allows 1 to {n}"
+            )
     return None
 
 

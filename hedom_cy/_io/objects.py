@@ -188,7 +188,9 @@ def _ends_of_array(edges: NDArray[Any]) -> NDArray[Any] | list[Any]:
 def _ends_of_pairs(edges: Iterable[Any]) -> Iterator[Any]:
     for place, edge in enumerate(edges):
         try:
-            tail, head = () if isinstance(edge, str | bytes) else edge
+            if isinstance(edge, str | bytes):
+                raise TypeError
+            tail, head = edge
         except (TypeError, ValueError):
             raise InputError(f"edge {place} is not a pair of vertices: {quote(edge)}") from None
         yield tail

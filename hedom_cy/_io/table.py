@@ -102,7 +102,9 @@ def _belongs_to_third_column(delimiter: str, fields: list[str]) -> bool:
 
 def _choose_delimiter(samples: dict[str, list[Row]]) -> str:
     # The later rows are the ones that are surely no titles.
-    tails = {option: rows[min(len(rows) // 2, MOST_TITLE_ROWS) :] for option, rows in samples.items()}
+    tails = {
+        option: rows[min(len(rows) // 2, MOST_TITLE_ROWS) :] for option, rows in samples.items()
+    }
     words = [fields for _, fields in tails[BLANKS]]
     all_numeric = all(len(fields) > 1 and all(map(is_number, fields[:2])) for fields in words)
     for delimiter in DELIMITERS:

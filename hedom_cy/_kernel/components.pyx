@@ -30,10 +30,14 @@ cdef inline int expand(Frontier* source, Frontier* reached, Budget budget) excep
             reached.order[size] = y
             size += 1 - reached.seen[y]
             reached.seen[y] = 1
-            prefetch(&reached.rows.start[y])
         if source.size - k > 4 * LOOKAHEAD:
             prefetch(&rows.start[source.order[k + 4 * LOOKAHEAD]])
+            y = source.order[k + LOOKAHEAD]
+            for i in range(rows.start[y], min(rows.start[y + 1], rows.start[y] + 2 * LOOKAHEAD)):
+                prefetch(&reached.seen[rows.items[i]])
         spend(budget, row_length(rows, x) + 1)
+    for k in range(reached.size, reached.size + min(size - reached.size, 4 * LOOKAHEAD)):
+        prefetch(&reached.rows.start[reached.order[k]])
     source.done = source.size
     reached.size = size
     return 0

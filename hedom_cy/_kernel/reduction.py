@@ -36,21 +36,18 @@ class Reduction:
         self.target_starts: Ids = np.zeros(1, np.int32)
         self._rounds: list[_Round] = []
 
-    def apply(self, rules: int, budget: Budget, share: float = 1) -> bool:
-        """One round. Return whether the rules came to rest within their `share` of the budget."""
+    def apply(self, rules: int, budget: Budget, until: Budget | None = None) -> None:
+        """One round. The rules stop when `until` is over; copying is charged to `budget`."""
         rewriting = bool(rules & (Rule.FOLDS | Rule.TWINS))
         workspace = Workspace(self.kernel, self.hint, rewriting, budget)
-        with budget.part(share) as part:
-            apply_rules(workspace, rules, part)
-            at_rest = not part.exhausted()
+        apply_rules(workspace, rules, until or budget)
         if workspace.is_untouched():
-            return at_rest
+            return
         self.kernel, survivors = workspace.remainder(budget)
         self.hint = workspace.hint[survivors]
         self.offset += workspace.offset
         trail = workspace.trail[: workspace.trail_size].copy()
         self._rounds.append(_Round(survivors, workspace.taken, trail))
-        return at_rest
 
     def renumber(self, budget: Budget, taken: Flags | None = None) -> None:
         """Choose `taken`, and lay the rest out breadth-first, so neighbours share cache lines."""
@@ -73,19 +70,20 @@ class Reduction:
         return chosen
 
 
-def reduce(instance: Instance, hint: Flags, budget: Budget, round_share: float = 1) -> Reduction:
-    """Apply every rule to near a fixed point, or until a round uses up its share of the budget."""
+def reduce(instance: Instance, hint: Flags, budget: Budget, share: float = 1) -> Reduction:
+    """Apply every rule to near a fixed point, or until a `share` of the budget is gone."""
     reduction = Reduction(instance, hint)
-    # On a road network, leaves and layout make the rules five times faster.
-    reduction.renumber(budget, force_leaves(instance, budget))
-    laid_out = len(reduction._rounds)
-    # The first round only deletes, which takes little memory and leaves the rest a small input.
-    rules, going = int(Rule.SUBSETS), True
-    while going and (size := reduction.kernel.n_candidates) and not budget.exhausted():
-        going = reduction.apply(rules, budget, round_share)
-        shrunk = reduction.kernel.n_candidates < (1 - WORTHWHILE_SHRINKAGE) * size
-        going = going and (shrunk or rules != ALL_RULES)
-        rules = ALL_RULES
-    if len(reduction._rounds) > laid_out:
+    with budget.part(share) as until:
+        # On a road network, leaves and layout make the rules five times faster.
+        reduction.renumber(budget, force_leaves(instance, budget))
+        # The first round only deletes: that takes little memory, and leaves the rest a small input.
+        rules = int(Rule.SUBSETS)
+        while (size := reduction.kernel.n_candidates) and not until.exhausted():
+            reduction.apply(rules, budget, until)
+            shrunk = reduction.kernel.n_candidates < (1 - WORTHWHILE_SHRINKAGE) * size
+            if rules == ALL_RULES and not shrunk:
+                break
+            rules = ALL_RULES
+    if len(reduction._rounds) > 1:
         reduction.renumber(budget)
     return reduction

@@ -31,7 +31,7 @@ cdef inline i32 intersect(i32* kept, i32 n, const Node* node) noexcept nogil:
 
 
 cdef inline i32 find_supersets(Kernel* kernel, Side* side, Side* other, i32 x) noexcept nogil:
-    """List in the scratch space the nodes whose rows contain x's, starting from the rarest entry."""
+    """List in the scratch space the nodes whose rows contain x's, rarest entry first."""
     cdef Node* node = live_row(side, other, x)
     cdef i32 k, y, n = 0, rarest = node.items[0]
     for k in range(1, node.length):

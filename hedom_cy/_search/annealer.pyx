@@ -199,10 +199,11 @@ cdef class Annealer:
     cdef int fix_costs(self, double typical_cost, i64 widest, Budget budget) except -1 nogil:
         cdef const Incidence* instance = self.field.instance
         # Neither a cost nor the penalties of a whole row may overflow a change.
-        cdef double dearest = min(HIGHEST_ENERGY * self.scale, 1e9 / (widest + 1))
+        cdef double dearest = min(HIGHEST_ENERGY * self.scale, 1e9 / (widest + 1)), cost
         cdef i32 c, t, k, cheapest, highest = 0
         for c in range(instance.covers.count):
-            self.costs[c] = <i32>max(1.0, min(dearest, self.scale * cost_of(instance, c) / typical_cost))
+            cost = self.scale * (cost_of(instance, c) / typical_cost)
+            self.costs[c] = <i32>max(1.0, min(dearest, cost))
         for t in range(instance.coverers.count):
             cheapest = 0x7FFFFFFF
             for k in range(row_length(&instance.coverers, t)):
@@ -223,7 +224,7 @@ cdef class Annealer:
                 flip_to(&self.field, <i32*>self.field.changes, wanted, budget)
 
     def run(self, double temperature, double penalty, Budget budget, double sweeps=INFINITY):
-        """Sweep at one temperature and penalty, as far as the budget goes; return the mean energy."""
+        """Sweep at one setting, as far as the budget goes; return the mean energy."""
         cdef Field* field = &self.field
         cdef double energy
         cdef i32 level = <i32>(min(penalty, self.highest_penalty) * self.scale + 0.5)

@@ -16,41 +16,38 @@ from hedom_cy._core.types import Flags
 from hedom_cy._search.annealer import Annealer
 from hedom_cy._search.crew import run_together
 from hedom_cy._search.merge import Merger
-import os
-def P(k, d):
-    return float(os.environ.get(k, d))
 
 # Each stage begins by repricing every target, so a short run takes fewer.
 STAGES, STAGES_IF_BRIEF = 200, 32
 # The end of the run raises the penalty until the last holes close.
-CLOSING_SHARE = P("clo",0.035)
+CLOSING_SHARE = 0.035
 # The first penalty is so many times the cost per target, or so many over a target's candidates.
-PENALTY_PER_PRICE = P("pl",3.3)
-PENALTY_TIMES_OPTIONS = P("pl",3.3)*1.3
+PENALTY_PER_PRICE = 3.3
+PENALTY_TIMES_OPTIONS = 4.3
 HIGHEST_FIRST_PENALTY = 0.9
 # The last penalty is this power of the first; so, roughly, is the temperature that suits it.
-PENALTY_EXPONENT = P("pe",0.43)
+PENALTY_EXPONENT = 0.43
 TEMPERATURE_GUESS = 0.17
 # The temperature is corrected after each of so many trials, as far as they fit in their share.
-TUNING_TRIALS = int(P("tun",10))
+TUNING_TRIALS = 10
 TUNING_SWEEPS = 400
 TUNING_SHARE = 0.06
-WANTED_TURNOVER = P("mob",0.48)
+WANTED_TURNOVER = 0.48
 # Turnover grows with about the tenth power of temperature, so corrections are gentle.
 TUNING_GAIN = 0.1
-TEMPERATURE_FALL = P("fall",0.71)
+TEMPERATURE_FALL = 0.71
 # Above 1, the penalty stays low for longer, where the set still moves freely.
-PENALTY_LAG = P("gam",1.2)
+PENALTY_LAG = 1.2
 # Warm enough to close holes the cheap way, too cold to undo the cooling.
 CLOSING_TEMPERATURE = 0.08
 # Cycling runs at the setting that the cooling had when this share of it was done. It needs states
 # with few holes, and so a high penalty: that means a mean degree of about 12 or less.
-CYCLING_WARMTH = P("F",0.75)
-LOWEST_CYCLING_PENALTY = P("lcp",0.35)
+CYCLING_WARMTH = 0.75
+LOWEST_CYCLING_PENALTY = 0.35
 SWEEPS_PER_MERGE = 100
-MERGES_PER_CYCLE = int(P("mpc",25))
+MERGES_PER_CYCLE = 25
 # With threads, all go on from the lowest mean energy after this many stages.
-STAGES_PER_SELECTION = int(P("sel",8))
+STAGES_PER_SELECTION = 20
 
 
 def _between(first: float, last: float, fraction: float) -> float:
@@ -83,14 +80,12 @@ class Cooling:
         self._first_penalty = min(HIGHEST_FIRST_PENALTY, max(by_price, by_options))
         self._last_penalty = self._first_penalty**PENALTY_EXPONENT
         self._first_temperature = TEMPERATURE_GUESS * self._last_penalty
-        if P("V",0): print("guess", self._first_penalty, self._first_temperature)
 
     def run(self, budget: Budget, brief: bool) -> list[Flags]:
         """Use up the budget. Return where each annealer ended, perhaps with holes."""
         if not brief:
             with budget.part(TUNING_SHARE) as part:
                 self._tune(part)
-        if P("V",0): print("T", self._first_temperature)
         n_stages = STAGES_IF_BRIEF if brief else STAGES
         settings = [self._setting((stage + 1) / n_stages) for stage in range(n_stages)]
         while settings and not budget.exhausted():
@@ -107,10 +102,13 @@ class Cooling:
         return self._first_penalty >= LOWEST_CYCLING_PENALTY
 
     def cycle(self, best: Flags, seeds: list[int], budget: Budget) -> None:
-        """Thermal cycling: warm the best cover a little, again and again, and merge what is found."""
+        """Thermal cycling: warm the best cover a little, again and again, and merge the finds."""
         covers = [best.copy() for _ in self._annealers]
         mergers = [Merger(self._instance, seed) for seed in seeds]
-        tasks = [partial(self._warm, *team) for team in zip(self._annealers, mergers, covers, strict=True)]
+        tasks = [
+            partial(self._warm, *team)
+            for team in zip(self._annealers, mergers, covers, strict=True)
+        ]
         while not budget.exhausted():
             run_together(tasks, budget, 1, math.inf)
             for cover in covers:
@@ -145,7 +143,7 @@ class Cooling:
     def _turnover(self, annealer: Annealer, budget: Budget) -> float:
         before = annealer.chosen.copy()
         annealer.run(self._first_temperature, self._first_penalty, budget, TUNING_SWEEPS)
-        return np.count_nonzero(before > annealer.chosen) / max(1, np.count_nonzero(before))
+        return int((before > annealer.chosen).sum()) / max(1, int(before.sum()))
 
     def _setting(self, done: float) -> tuple[float, float]:
         """The temperature and the penalty when this share of the run is done."""

@@ -1,4 +1,5 @@
 cimport cython
+from libc.string cimport memcmp
 
 from hedom_cy._core.arrays cimport Arena, i32, u8, u64
 from hedom_cy._core.budget cimport Budget
@@ -38,3 +39,16 @@ cdef class Merger:
     cdef void push_flow(self, i32 old) noexcept nogil
     cdef int augment(self, Budget budget) except -1 nogil
     cdef double apply_cut(self, u8* best) noexcept nogil
+
+
+cdef inline i32 list_differences(const u8* one, const u8* other, i32 n, i32* out) noexcept nogil:
+    """Skips equal stretches quickly: on a large instance nearly all are."""
+    cdef i32 c, first = 0, length, count = 0
+    while first < n:
+        length = min(n - first, 512)
+        if memcmp(one + first, other + first, length):
+            for c in range(first, first + length):
+                out[count] = c
+                count += one[c] != other[c]
+        first += length
+    return count

@@ -52,12 +52,10 @@ cdef class Merger:
 
     cdef int bank(self, u8* best, const u8* other, double* gain, Budget budget) except -1 nogil:
         cdef const Incidence* instance = &self.instance.view
-        cdef i32 c, i, k, n_differing = 0
+        cdef i32 c, i, k
+        cdef i32 n_differing = list_differences(best, other, instance.covers.count, self.queue)
         self.n_members = self.n_links = self.search = 0
-        for c in range(instance.covers.count):
-            self.queue[n_differing] = c
-            n_differing += best[c] != other[c]
-        spend(budget, instance.covers.count // 4)
+        spend(budget, instance.covers.count // 32 + n_differing)
         for i in range(n_differing):
             c = self.queue[i]
             if best[c]:

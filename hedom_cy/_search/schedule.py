@@ -12,7 +12,7 @@ from hedom_cy._exact.prover import Prover
 from hedom_cy._kernel.ledger import Ledger, Piece
 from hedom_cy._search.crew import run_together
 from hedom_cy._search.guided import settle_disagreements
-from hedom_cy._search.region import Region, P
+from hedom_cy._search.region import Region
 
 # Small components are bundled so that there are at most about this many regions.
 MOST_REGIONS = 200
@@ -95,7 +95,7 @@ class Schedule:
 
     def _guidance_is_due(self) -> bool:
         all_work = self._run.budget.work - self._work_before
-        if self._ledger.kernel.costs is None or self._prover.relaxed is None or P("norins",0):
+        if self._ledger.kernel.costs is None or self._prover.relaxed is None:
             return False
         return self._guided_work < GUIDED_SHARE * all_work
 

@@ -7,11 +7,10 @@ from hedom_cy._core.instance import Instance
 from hedom_cy._core.run import Run
 from hedom_cy._hedom5.algorithms import minimal_cover
 from hedom_cy._search.walker import Walker
-from hedom_cy._search.cooling import P
 
 # A start is given up after so many steps without a gain, and a little more each time.
-PATIENCE_PER_ENTRY = P("pat",200)
-PATIENCE_GROWTH = P("pg",1.1)
+PATIENCE_PER_ENTRY = 200
+PATIENCE_GROWTH = 1.1
 # A start is a greedy cover grown from this many random candidates for each member of the best one.
 RANDOM_SHARE = 0.3
 

@@ -8,13 +8,14 @@ member fewer than the best cover, until nothing is uncovered.
 
 cimport cython
 from libc.math cimport INFINITY, pow
+from libc.string cimport memchr
 
 from hedom_cy._core.arrays cimport Arena, flags_of, i32, i64, u8, u32, u64
 from hedom_cy._core.budget cimport Budget, spend
 from hedom_cy._core.instance cimport Instance
 from hedom_cy._core.rng cimport random_below, random_bits, random_fraction
 from hedom_cy._core.rows cimport row, row_length
-from hedom_cy._search.merge cimport Merger
+from hedom_cy._search.merge cimport Merger, list_differences
 from hedom_cy._search.scores cimport (
     Candidate, Scores, Target, add, owner_or, remove, reweigh
 )
@@ -39,6 +40,12 @@ cdef double HIGHEST_MARKUP = 2
 cdef double STEPS_BETWEEN_MERGES = 0.25
 # Smaller instances are paced as if they had this many candidates, so that outings get somewhere.
 cdef i32 SMALLEST_PACE = 500
+# On a larger instance each outing keeps to a window of so many consecutive candidates, whose state
+# fits the cache. Windows grow with the instance, since each merge still scans all of it.
+cdef i32 WINDOW = 6000
+cdef i32 MOST_WINDOWS = 64
+# The first outings are this short, in steps for each candidate, so that every window soon has one.
+cdef double FIRST_OUTING = 0.3
 # Weights are halved when their mean reaches this, so that old lessons fade.
 cdef double HIGHEST_MEAN_WEIGHT = 20
 # Scores are 32-bit, and never more than the total weight.
@@ -66,6 +73,7 @@ cdef struct Walk:
     i32* owners     # scratch, as long as the longest row
     double rate     # with costs: the weight that one unit of cost is worth
     double markup
+    i32 window_start, window_size
     i32 wanted_holes
     u32 tabu        # a candidate that moved within this many steps stays where it is
 
@@ -84,6 +92,19 @@ cdef inline u32 age_of(const Scores* state, i32 c) noexcept nogil:
     return state.step - state.candidates[c].moved
 
 
+cdef inline i32 random_member(Walk* walk) noexcept nogil:
+    """A member, from the window if there is one after a random place in it."""
+    cdef Scores* state = &walk.state
+    cdef const u8* found
+    cdef i32 c, end = walk.window_start + walk.window_size
+    if walk.window_size < state.instance.covers.count:
+        c = walk.window_start + random_below(&walk.rng, walk.window_size)
+        found = <const u8*>memchr(state.chosen + c, 1, end - c)
+        if found != NULL:
+            return <i32>(found - state.chosen)
+    return state.members[random_below(&walk.rng, state.n_members)]
+
+
 cdef i32 cheapest_member(Walk* walk) noexcept nogil:
     """Of a sample of members, the one that covers least for its cost; the oldest on a tie."""
     cdef Scores* state = &walk.state
@@ -91,7 +112,7 @@ cdef i32 cheapest_member(Walk* walk) noexcept nogil:
     cdef i32 k, c, best = -1
     cdef double ratio, least = INFINITY
     for k in range(min(state.n_members, <i32>SAMPLED_MEMBERS)):
-        c = state.members[k if whole else random_below(&walk.rng, state.n_members)]
+        c = state.members[k] if whole else random_member(walk)
         ratio = state.candidates[c].score
         if state.instance.cost != NULL:
             ratio /= state.instance.cost[c]
@@ -202,7 +223,7 @@ cdef inline void step(Walk* walk, worth best_worth) noexcept nogil:
     cdef i32[SHORTLIST + 1] listed
     cdef Swap best = Swap(-1, -1, 0)
     if state.n_members:
-        outsider = state.members[random_below(&walk.rng, state.n_members)]
+        outsider = random_member(walk)
     elif worth is i64:
         add(state, coverers[random_below(&walk.rng, n)])
         return
@@ -234,15 +255,17 @@ cdef class Walker:
     cdef readonly object best, chosen
     cdef u8* best_flags
     cdef double best_cost
-    cdef i64 pace, until_merge, until_return
+    cdef i64 pace, until_merge, until_return, n_steps, place
 
     def __init__(self, Instance instance not None, cover, u64 seed, Budget budget):
         cdef Scores* state = &self.walk.state
         cdef i32 n = instance.n_candidates, m = instance.n_targets, c, t
         self.instance = instance
         self.arena = Arena()
-        self.pace = max(n, SMALLEST_PACE)
         self.walk.rng = seed
+        self.walk.window_size = max(WINDOW, n // MOST_WINDOWS) if n > 2 * WINDOW else n
+        self.pace = max(self.walk.window_size, SMALLEST_PACE)
+        self.place = random_below(&self.walk.rng, n)
         self.walk.owners = self.arena.ids(m)
         self.merger = Merger(instance, random_bits(&self.walk.rng))
         self.best = np.zeros(n, np.uint8)
@@ -279,28 +302,42 @@ cdef class Walker:
         return spend(budget, work + 1)
 
     cdef int return_to_best(self, Budget budget) except -1 nogil:
-        cdef Walk* walk = &self.walk
-        cdef Scores* state = &walk.state
-        cdef i32 c
-        cdef double most
-        for c in range(state.instance.covers.count):
-            if self.best_flags[c] > state.chosen[c]:
-                add(state, c)
+        cdef Scores* state = &self.walk.state
+        cdef i32* differing = self.merger.queue
+        cdef i32 k, n = self.instance.n_candidates
+        n = list_differences(self.best_flags, state.chosen, n, differing)
+        for k in range(n):
+            if self.best_flags[differing[k]]:
+                add(state, differing[k])
                 self.charge(budget)
-        for c in range(state.instance.covers.count):
-            if self.best_flags[c] < state.chosen[c]:
-                remove(state, c)
+        for k in range(n):
+            if not self.best_flags[differing[k]]:
+                remove(state, differing[k])
                 self.charge(budget)
         state.cost = self.best_cost
-        self.until_return = <i64>(draw(walk, SHORTEST_OUTING, LONGEST_OUTING) * self.pace)
-        most = MOST_HOLES if state.instance.cost == NULL else MOST_HOLES_WITH_COSTS
+        self.plan_outing()
+        return 0
+
+    cdef void plan_outing(self) noexcept nogil:
+        cdef Walk* walk = &self.walk
+        cdef i32 n = self.instance.n_candidates, room = n - walk.window_size
+        cdef double n_members = <double>walk.state.n_members * walk.window_size / max(n, 1)
+        cdef double most = MOST_HOLES if walk.state.instance.cost == NULL else MOST_HOLES_WITH_COSTS
+        cdef double length = draw(walk, SHORTEST_OUTING, LONGEST_OUTING)
+        if room:
+            length = min(length, FIRST_OUTING + <double>self.n_steps / n)
+            # Windows overlap, and those at the ends are as often visited as the others.
+            self.place += <i64>(draw(walk, 0.5, 1) * walk.window_size)
+            self.place %= n
+            walk.window_start = <i32>max(0, min(room, self.place - walk.window_size // 2))
+        self.until_return = <i64>(length * self.pace)
+        self.n_steps += self.until_return
         walk.wanted_holes = <i32>max(
-            draw(walk, FEWEST_HOLES, most) * state.n_members,
-            draw(walk, 1, min(MOST_HOLES_ANYWAY, 1 + state.n_members / 10.0)),
+            draw(walk, FEWEST_HOLES, most) * n_members,
+            draw(walk, 1, min(MOST_HOLES_ANYWAY, 1 + n_members / 10)),
         )
         walk.markup = draw(walk, 1, HIGHEST_MARKUP)
         walk.tabu = random_bits(&walk.rng) & 1
-        return 0
 
     cdef int bank(self, Budget budget) except -1 nogil:
         cdef double gain = 0
@@ -333,10 +370,10 @@ cdef class Walker:
             step[double](&self.walk, -INFINITY)
         self.until_merge -= 1
         self.until_return -= 1
-        if self.until_merge <= 0:
+        if self.until_merge <= 0 or self.until_return <= 0:
             self.bank(budget)
-            if self.until_return <= 0:
-                self.return_to_best(budget)
+        if self.until_return <= 0:
+            self.return_to_best(budget)
         if state.total_weight > heaviest:
             self.halve_weights(budget)
         return 0

@@ -1,0 +1,59 @@
+"""Run a suite, check every answer, and print a Markdown table."""
+
+import argparse
+import shlex
+import sys
+import tempfile
+from pathlib import Path
+
+from bench import compare, curves, mip, scaling
+from bench.cases import BadAnswerError, cases_in, generated_cases
+from bench.generators import SHAPES
+
+SIZES = {shape: n for shape, (_, n) in SHAPES.items()}
+SUITES = {
+    "compare": (compare.run, "size, PACE score, time and memory of each solver (the default)"),
+    "weighted": (mip.weighted, "random costs: auto beside HiGHS, at the same time limit"),
+    "exact": (mip.exact, "--exact beside HiGHS on the whole graph"),
+    "threads": (compare.threads, "two threads for 5 s beside one for 9 s"),
+    "curves": (curves.run, "plot size against the time limit, beside a folder's reference values"),
+    "scale": (scaling.scale, "1 and 10 million vertices at mean degree 4"),
+    "latency": (scaling.latency, "reading speed, and how soon signals and bad input are answered"),
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        "python -m bench",
+        description=__doc__,
+        epilog="suites:\n" + "\n".join(f"  {name:10}{text}" for name, (_, text) in SUITES.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    add = parser.add_argument
+    add("suite", nargs="?", default="compare", choices=SUITES)
+    add("--folder", type=Path, help="PACE files and a reference.csv, in place of generated graphs")
+    add("--only", default="", help="a regular expression for the names or families to run")
+    add("--size", type=float, default=1, help="multiplies the sizes of generated graphs")
+    add("-t", "--time-limit", type=float, default=10, help="seconds; 0 gives the solver no limit")
+    add("--solvers", default="auto,hedom5,greedy-ln,annealing,networkx", help="for compare")
+    add("--peer", action="append", default=[], metavar="NAME=COMMAND", help="a PACE solver to add")
+    add("--seeds", type=int, default=1, help="runs to average, for threads")
+    add("--plot", type=Path, default="curves.png", help="the picture that curves writes")
+    args = parser.parse_args()
+    if not all("=" in peer for peer in args.peer):
+        parser.error("--peer takes NAME=COMMAND")
+    args.peer = {name: shlex.split(line) for name, line in (p.split("=", 1) for p in args.peer)}
+    with tempfile.TemporaryDirectory() as scratch:
+        args.scratch = Path(scratch)
+        if args.folder:
+            cases = cases_in(args.folder, args.only, args.scratch)
+        else:
+            shapes = mip.SHAPES.get(args.suite, SIZES)
+            cases = generated_cases(shapes, args.only, args.size, args.scratch)
+        try:
+            SUITES[args.suite][0](cases, args)
+        except BadAnswerError as error:
+            sys.exit(str(error))
+
+
+main()
