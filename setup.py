@@ -17,6 +17,8 @@ DIRECTIVES = {
 }
 # Nothing that ties a wheel to one processor or loosens floating point.
 FLAGS = ["/O2"] if sys.platform == "win32" else ["-O3", "-g0"]
+if "-fsanitize" in os.environ.get("CFLAGS", ""):
+    FLAGS = []
 
 extensions = [
     Extension(

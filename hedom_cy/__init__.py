@@ -11,7 +11,8 @@ if TYPE_CHECKING:
     from hedom_cy._api import is_dominating, read_graph, solve
     from hedom_cy._errors import InfeasibleError, InputError
     from hedom_cy._graph import Graph
-    from hedom_cy._result import Progress, Result
+    from hedom_cy._progress import Progress
+    from hedom_cy._result import Result
 del TYPE_CHECKING
 
 __version__ = "0.1.0"
@@ -30,7 +31,7 @@ _HOMES = {
     "Graph": "_graph",
     "InfeasibleError": "_errors",
     "InputError": "_errors",
-    "Progress": "_result",
+    "Progress": "_progress",
     "Result": "_result",
 }
 

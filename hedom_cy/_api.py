@@ -12,7 +12,8 @@ from hedom_cy._io.formats import read_content
 from hedom_cy._io.source import Source
 from hedom_cy._monitor import Monitor
 from hedom_cy._problem import Problem, Terms
-from hedom_cy._result import Progress, Result
+from hedom_cy._progress import Progress
+from hedom_cy._result import Result
 
 
 def solve(

@@ -9,7 +9,7 @@ from hedom_cy._core.cover import CoverState
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.run import Run
 from hedom_cy._core.types import Flags
-from hedom_cy._exact.prover import FEW_CELLS, eliminate
+from hedom_cy._exact.thin import FEW_CELLS, eliminate
 from hedom_cy._hedom5.algorithms import first_stages, minimal_cover, pruned
 from hedom_cy._hedom5.swaps import swap_and_prune
 from hedom_cy._kernel.ledger import Ledger

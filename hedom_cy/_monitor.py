@@ -1,12 +1,18 @@
 """Keeps the record of a run, and passes it to the callback."""
 
+from __future__ import annotations
+
 import time
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from hedom_cy._core.budget import Budget, Watch
 from hedom_cy._core.run import Run
 from hedom_cy._problem import OpenPart
-from hedom_cy._result import Point, Progress, Stage
+from hedom_cy._result import Point, Stage
+
+if TYPE_CHECKING:
+    from hedom_cy._progress import Progress
 
 CALLBACK_SECONDS = 0.2
 # History keeps one point for each such share of the time so far, so it stays short in a long run.
@@ -83,6 +89,8 @@ class Monitor:
         now = self.elapsed()
         if self._callback is None or not self.history or now < self._next_callback:
             return
+        from hedom_cy._progress import Progress  # off the start-up path of a piped run
+
         assert self._part is not None and self._run is not None
         self._next_callback = now + CALLBACK_SECONDS
         progress = Progress(

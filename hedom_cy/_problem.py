@@ -6,14 +6,13 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.cover import CoverState
 from hedom_cy._core.instance import EXACT_SUM_LIMIT, Instance
 from hedom_cy._core.reach import ball_sizes, balls
 from hedom_cy._core.rows import transpose
-from hedom_cy._core.types import Flags, Ids, Rows
+from hedom_cy._core.types import Flags, Ids, Mask, Rows
 from hedom_cy._costs import checked_weights, scaled
 from hedom_cy._errors import InfeasibleError, InputError, quote
 from hedom_cy._graph import Graph
@@ -26,8 +25,6 @@ BYTES_PER_ENTRY = 24
 FIRST_BATCH = 64
 # Takes a bound below anything that rounding in the scaling of costs can have added.
 SAFE_SHARE = 1 - 1e-12
-
-Mask = NDArray[np.bool_]
 
 
 class Terms(NamedTuple):

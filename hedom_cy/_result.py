@@ -1,4 +1,4 @@
-"""What `solve` returns, and what it tells a callback."""
+"""What `solve` returns."""
 
 from dataclasses import dataclass, field
 from typing import Any, TypedDict
@@ -36,16 +36,3 @@ class Result:
     """The best answer at the end of each stage."""
     history: list[Point] = field(repr=False)
     """The best answer as it improved."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class Progress:
-    """The state of a run. `size` and `cost` are those of the best answer so far."""
-
-    phase: str
-    size: int
-    cost: float
-    lower_bound: float
-    elapsed: float
-    time_left: float
-    """Infinite when there is no time limit."""

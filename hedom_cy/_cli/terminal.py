@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING
 from hedom_cy._errors import counted
 
 if TYPE_CHECKING:
-    from hedom_cy._result import Progress, Result
+    from hedom_cy._progress import Progress
+    from hedom_cy._result import Result
 
 
 def _write(text: str) -> None:

@@ -2,7 +2,9 @@
 
 from cpython.exc cimport PyErr_CheckSignals
 
-from hedom_cy._core.arrays cimport LOOKAHEAD, Arena, i32, i64, ids_of, offsets_of, prefetch, u64
+from hedom_cy._core.arrays cimport (
+    LOOKAHEAD, Arena, flags_of, i32, i64, ids_of, offsets_of, prefetch, u8, u64
+)
 from hedom_cy._core.budget cimport Budget, spend
 
 from array import array
@@ -65,19 +67,28 @@ cdef object number_by_hashing(const i64* label, i64 n, i32* ids, Budget budget):
 
 
 cdef object number_directly(const i64* label, i64 n, i64 span, i32* ids, Budget budget):
-    present = np.zeros(span, np.int32)
-    cdef i32* rank = ids_of(present, 0)
+    present = np.zeros(span, np.uint8)
+    cdef u8* is_present = flags_of(present, 0)
     cdef i64 i
     with nogil:
         for i in range(n):
-            rank[label[i]] = 1
+            is_present[label[i]] = 1
+            ids[i] = <i32>label[i]
             if i % 1024 == 0:
                 spend(budget, 1024)
-    distinct = np.flatnonzero(present).astype(np.int64, copy=False)
-    present[distinct] = np.arange(len(distinct), dtype=np.int32)
+    distinct = np.flatnonzero(present.view(bool)).astype(np.int64, copy=False)
+    cdef i32 first = distinct[0] if n else 0
+    if len(distinct) == span - first:
+        with nogil:
+            for i in range(n):
+                ids[i] -= first
+        return distinct
+    ranks = np.empty(span, np.int32)
+    ranks[distinct] = np.arange(len(distinct), dtype=np.int32)
+    cdef const i32* rank = ids_of(ranks, 0)
     with nogil:
         for i in range(n):
-            ids[i] = rank[label[i]]
+            ids[i] = rank[ids[i]]
             if i % 1024 == 0:
                 spend(budget, 1024)
     return distinct

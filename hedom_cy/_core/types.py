@@ -1,14 +1,15 @@
 """Names for the arrays that pass between Python and the compiled modules."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Ids = NDArray[np.int32]
-Offsets = NDArray[np.int64]
-Flags = NDArray[np.uint8]
-Reals = NDArray[np.float64]
+# Spelled out, since importing numpy.typing adds milliseconds to every start.
+Ids = np.ndarray[Any, np.dtype[np.int32]]
+Offsets = np.ndarray[Any, np.dtype[np.int64]]
+Flags = np.ndarray[Any, np.dtype[np.uint8]]
+Mask = np.ndarray[Any, np.dtype[np.bool_]]
+Reals = np.ndarray[Any, np.dtype[np.float64]]
 
 
 class Rows(NamedTuple):

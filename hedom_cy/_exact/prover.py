@@ -8,13 +8,10 @@ import numpy as np
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.types import Reals
 from hedom_cy._exact import branching
-from hedom_cy._exact.elimination import solve_thin
 from hedom_cy._exact.lagrangian import Relaxation
+from hedom_cy._exact.thin import MANY_CELLS, eliminate
 from hedom_cy._kernel.ledger import Ledger, Piece
 
-# Table cells for a component that is solved faster than it is searched, and for one at the cap.
-FEW_CELLS = 1 << 16
-MANY_CELLS = 1 << 22
 # The relaxation is looked at after so many steps, and after half as many again each time.
 FIRST_RELAXATION_STEPS = 30
 MOST_RELAXATION_STEPS = 5000
@@ -25,15 +22,6 @@ WHOLE_KERNEL_SHARE = 0.8
 # A tree that is not finished starts again with four times the steps, which wastes a third at most.
 FIRST_TREE_STEPS = 300_000
 TREE_GROWTH = 4
-
-
-def eliminate(ledger: Ledger, most_cells: int, budget: Budget) -> None:
-    everything = Piece(ledger, np.arange(len(ledger.costs)), budget)
-    cover = ledger.chosen.copy()
-    solved = (ledger.costs <= ledger.bounds).astype(np.uint8)
-    solve_thin(ledger.kernel, ledger.candidate_starts, cover, solved, most_cells, budget)
-    ledger.offer(everything, cover)
-    ledger.mark_proven(np.flatnonzero(solved))
 
 
 class Prover:

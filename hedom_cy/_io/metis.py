@@ -11,7 +11,7 @@ from hedom_cy._limits import require_size
 
 COMMENTS = b"%#"
 # METIS has no mark of its own. So many lines are looked at to tell it from an edge list.
-SAMPLE_LINES = 5000
+SAMPLE_LINES = 200
 
 
 def _sample(text: Text, n_lines: int) -> list[tuple[int, list[bytes]]]:

@@ -5,9 +5,8 @@ from collections.abc import Callable
 from typing import TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-from hedom_cy._core.types import Ids
+from hedom_cy._core.types import Ids, Offsets
 from hedom_cy._errors import InputError, quote
 from hedom_cy._io.scanner import Rest, Syntax, scan_pairs, scan_rows
 from hedom_cy._io.source import Text
@@ -17,7 +16,7 @@ STRAY_SEPARATORS = (b",", b";", b'"', b"\xc2\xa0", b"\xa0", b"\x0b", b"\x0c", b"
 TRAILING_COMMENT = re.compile(rb"[ \t](#|%|//|c ).*")
 LONGEST_NUMBER = 18
 
-Item = TypeVar("Item", bound=np.generic)
+Array = TypeVar("Array", Ids, Offsets)
 
 
 def tidy(block: bytes) -> bytes:
@@ -37,10 +36,10 @@ def parse_count(word: bytes, line_number: int, what: str) -> int:
     return int(word.lstrip(b"0")[: LONGEST_NUMBER + 1] or b"0")
 
 
-def join(parts: list[NDArray[Item]], dtype: type[Item]) -> NDArray[Item]:
+def join(parts: list[Array], dtype: type) -> Array:
     """Like concatenate, but frees each part once it is copied, so the data is never held twice."""
     end = sum(map(len, parts))
-    whole = np.empty(end, dtype)
+    whole: Array = np.empty(end, dtype)
     while parts:
         part = parts.pop()
         whole[end - len(part) : end] = part

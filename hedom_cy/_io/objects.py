@@ -7,7 +7,6 @@ from itertools import chain
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.numbering import number_integers, number_objects
@@ -17,6 +16,8 @@ from hedom_cy._errors import InputError, quote
 from hedom_cy._io.content import Content
 from hedom_cy._labels import Labels
 from hedom_cy._limits import require_size
+
+Array = np.ndarray[Any, Any]
 
 GRAPH_CLASSES = {
     "networkx": {"Graph"},
@@ -152,7 +153,7 @@ def from_sets(sets: Iterable[Iterable[Hashable]]) -> Content:
     return Content(labels, sets=tidy_rows(starts, ids, Budget()))
 
 
-def _frame_as_array(frame: Any) -> NDArray[Any]:
+def _frame_as_array(frame: Any) -> Array:
     if len(frame.columns) != 2:
         raise InputError(f"a data frame of edges needs 2 columns, not {len(frame.columns)}")
     if hasattr(frame, "isna") and (missing := frame.isna().to_numpy().any(axis=1)).any():
@@ -163,7 +164,7 @@ def _frame_as_array(frame: Any) -> NDArray[Any]:
     return np.asarray(frame.to_numpy())
 
 
-def _ends_of_array(edges: NDArray[Any]) -> NDArray[Any] | list[Any]:
+def _ends_of_array(edges: Array) -> Array | list[Any]:
     if np.ma.is_masked(edges):
         raise InputError("the edge array has masked entries")
     if edges.shape != (0,) and (edges.ndim != 2 or edges.shape[1] != 2):
@@ -197,7 +198,7 @@ def _ends_of_pairs(edges: Iterable[Any]) -> Iterator[Any]:
         yield head
 
 
-def _as_integers_if_possible(ends: NDArray[Any] | list[Any]) -> NDArray[Any] | list[Any]:
+def _as_integers_if_possible(ends: Array | list[Any]) -> Array | list[Any]:
     if isinstance(ends, list) and all(
         kind is int or issubclass(kind, np.integer) for kind in set(map(type, ends))
     ):
@@ -208,7 +209,7 @@ def _as_integers_if_possible(ends: NDArray[Any] | list[Any]) -> NDArray[Any] | l
     return ends
 
 
-def _number(ends: NDArray[Any] | list[Any]) -> tuple[Ids, Labels]:
+def _number(ends: Array | list[Any]) -> tuple[Ids, Labels]:
     if not isinstance(ends, list):
         ids, distinct = number_integers(np.require(ends, np.int64, ["C", "A"]), Budget())
         return ids, Labels(distinct)
@@ -222,7 +223,7 @@ def _number(ends: NDArray[Any] | list[Any]) -> tuple[Ids, Labels]:
     return ids, Labels(list(index))
 
 
-def _below(ends: NDArray[Any], n: int) -> Ids:
+def _below(ends: Array, n: int) -> Ids:
     outside = (ends < 0) | (ends >= n)
     if outside.any():
         place = outside.argmax()

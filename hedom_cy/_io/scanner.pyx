@@ -4,6 +4,7 @@ Both scanners take a block that ends with a line feed, which is what stops every
 halt at the first line that is not plain, and leave it to the caller to explain or to read.
 """
 
+cimport cython
 from libc.string cimport memchr
 
 from hedom_cy._core.arrays cimport i32, i64, ids_of, offsets_of, u8, u64
@@ -22,6 +23,7 @@ cdef enum:
     PREFIX = 8
 
 
+@cython.final
 cdef class Syntax:
     """What the lines of one format look like.
 
@@ -33,6 +35,7 @@ cdef class Syntax:
     cdef u8[256] kind
     cdef readonly i64 lowest, highest
     cdef bint labels, delimited
+    cdef u8 separator
 
     def __init__(
         self,
@@ -46,6 +49,7 @@ cdef class Syntax:
         cdef u8 byte
         self.lowest, self.highest = lowest, highest
         self.labels, self.delimited = labels, len(delimiter) > 0
+        self.separator = (delimiter or b" ")[0]
         for byte in b" \t":
             self.kind[byte] = BLANK
         for byte in comments:
@@ -131,6 +135,28 @@ cdef inline bint is_zero(Syntax syntax, const u8* p) noexcept nogil:
     return has_digit
 
 
+cdef inline const u8* read_plain_pair(
+    const u8* p, u8 separator, u64 lowest, u64 span, i64* pair
+) noexcept nogil:
+    """The fast path: two numbers, one separator, a line feed. Return the next line, or NULL."""
+    cdef const u8* first
+    cdef u64 number
+    cdef int k
+    for k in range(2):
+        first = p
+        number = 0
+        while <u8>(p[0] - ZERO) < 10:
+            number = 10 * number + <u8>(p[0] - ZERO)
+            p += 1
+        if p[0] != (LINE_FEED if k else separator) or first[0] == ZERO:
+            return NULL
+        if <u64>(p - first - 1) >= MOST_DIGITS or number - lowest > span:
+            return NULL
+        pair[k] = <i64>number
+        p += 1
+    return p
+
+
 cpdef enum Rest:
     # What may follow the two numbers on a line.
     NOTHING = 0
@@ -156,8 +182,17 @@ def scan_pairs(bytes block not None, Syntax syntax not None, columns, int rest):
     found = np.empty((end - line) // 2 + 2, np.int64)
     cdef i64* out = offsets_of(found, 0)
     cdef i64 count = 0, n_lines = 0
+    cdef u64 lowest = syntax.lowest, span = syntax.highest - syntax.lowest
+    cdef u8 separator = syntax.separator
+    cdef bint plain = (first_column, second_column) == (0, 1) and syntax.lowest <= syntax.highest
     with nogil:
         while line < end:
+            p = read_plain_pair(line, separator, lowest, span, out + count) if plain else NULL
+            if p != NULL:
+                line = p
+                count += 2
+                n_lines += 1
+                continue
             p = skip_blanks(syntax.kind, line)
             if p[0] != LINE_FEED and syntax.kind[p[0]] != COMMENT:
                 if syntax.kind[p[0]] == PREFIX:

@@ -6,6 +6,7 @@ import io
 import os
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import cache
 from typing import IO, Any
 
 from hedom_cy._errors import InputError
@@ -255,11 +256,13 @@ class Text:
             if b"\n" in data:
                 return "\n".join(map(self.decode, data.split(b"\n")))
             self.used_code_page = True
-            return data.decode("latin-1").translate(WINDOWS_1252)
+            return data.decode("latin-1").translate(_windows_1252())
 
 
-# The five bytes that Windows-1252 leaves undefined keep their Latin-1 meaning.
-WINDOWS_1252 = {b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(0x80, 0xA0)}
+@cache
+def _windows_1252() -> dict[int, str]:
+    """Where it differs from Latin-1. The five bytes that it leaves undefined stay as they are."""
+    return {b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(0x80, 0xA0)}
 
 
 @contextmanager

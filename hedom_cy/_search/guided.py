@@ -8,7 +8,7 @@ import numpy as np
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.types import Reals
-from hedom_cy._exact.prover import MANY_CELLS, eliminate
+from hedom_cy._exact.thin import MANY_CELLS, eliminate
 from hedom_cy._hedom5.algorithms import minimal_cover
 from hedom_cy._kernel.ledger import Ledger, Piece
 from hedom_cy._kernel.reduction import reduce
