@@ -17,6 +17,8 @@ def lines(pattern):
 NODES = range(1, 9)
 TEXTS = {
     "pace": "c a comment\np ds 8 7\n" + lines("{} {}"),
+    "pace title": "My graph, final\np ds 8 7\n" + lines("{} {}"),
+    "csv units": "from,to,length\n-,-,[km]\n" + lines("{},{},2"),
     "pace 2020": "p tdp 8 7\n" + lines("{} {}"),
     "pace 2024": "p ocr 3 5 7\n" + lines("{} {}"),
     "dimacs": "p edge 8 7\nn 1 5\n" + lines("e {} {}"),

@@ -90,6 +90,9 @@ def test_a_late_odd_label_is_kept(late):
 
 
 def test_code_pages():
+    with pytest.warns(UserWarning, match="--encoding"):
+        assert read("Тверь;Тула\nТула;Омск\n".encode("cp1251")).n_vertices == 3
+    assert read("é,a\né,".encode() + b"\xe8\n").labels == ("é", "a", "è")
     assert "Zürich" in read_graph(INPUTS / "excel_europe.csv").labels
     assert read("Тверь;Тула\n".encode("cp1251"), encoding="cp1251").labels == ("Тверь", "Тула")
 
@@ -112,6 +115,7 @@ def test_code_pages():
         ('"New York" Rome\nRome Bern\n', {}, [("New York", "Rome"), ("Rome", "Bern")]),
         ("% bip unweighted\n1 1\n2 1\n", {}, [("L1", "R1"), ("L2", "R1")]),
         ("3 3\n2 3\n1 3\n1 2\n", {"format": "metis"}, [(1, 2), (1, 3), (2, 3)]),
+        ("a b,c\na\xa0b,d\n", {}, [("a b", "c"), ("a b", "d")]),
         ("p q\nq r\n", {}, [("p", "q"), ("q", "r")]),
     ],
 )
@@ -146,6 +150,7 @@ def test_more_edges_than_promised_is_a_warning():
         (b"3 3\n2 3\n1 3\n1 2\n", "--format metis or --format edgelist"),
         (b"4 3\n2\n1 3\n2 4\n", "cut short"),
         (b"0,1,1\n1,0,0\n1,0,0\n", "adjacency matrix"),
+        (b"target,weight\na,1\n", "line 1: column 'weight' seems not to hold vertices"),
         (b"e 1 2\ne 2 3\n", "DIMACS edges with no 'p' line"),
         (b"a,b\nc,\nd,e\n", "line 2: an edge needs"),
         (b'a,b\nb,c\nc,d\nd,"e\n', "line 4: a quote"),

@@ -50,7 +50,7 @@ def _add_shared_options(parser: argparse.ArgumentParser) -> None:
     add("--columns", metavar="A,B", help="an edge list's two columns, by name or counted from 1")
     add("--header", action=argparse.BooleanOptionalAction, help="its first row names the columns")
     add("--delimiter", metavar="CHAR", help="between its columns; also 'tab' or 'space'")
-    add("--encoding", metavar="NAME", help="of the graph file, such as cp1251")
+    add("--encoding", metavar="NAME", help="such as cp1251; answers are always UTF-8")
 
 
 def solve_parser() -> argparse.ArgumentParser:

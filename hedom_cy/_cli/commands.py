@@ -67,12 +67,14 @@ def _say_what_was_read(graph: Graph, args: Namespace) -> None:
         terminal.say("; ".join([f"read {content.format}: {size}", *content.notes]))
 
 
-def _read_vertices(name: str | None, graph: Graph, counted: bool | None) -> list[Any] | None:
+def _read_vertices(
+    name: str | None, graph: Graph, counted: bool | None, encoding: str | None = None
+) -> list[Any] | None:
     if name is None:
         return None
     from hedom_cy._io.vertex_files import read_vertices
 
-    return read_vertices(_source(name), graph._content.labels, counted)
+    return read_vertices(_source(name), graph._content.labels, counted, encoding)
 
 
 def _read_terms(args: Namespace, graph: Graph) -> Terms:
@@ -80,9 +82,9 @@ def _read_terms(args: Namespace, graph: Graph) -> Terms:
     if args.weights is not None:
         from hedom_cy._io.weight_files import read_weights
 
-        weights = read_weights(_source(args.weights), graph._content.labels)
+        weights = read_weights(_source(args.weights), graph._content.labels, args.encoding)
     required, forbidden, targets = (
-        _read_vertices(name, graph, counted=False)
+        _read_vertices(name, graph, counted=False, encoding=args.encoding)
         for name in (args.required, args.forbidden, args.targets)
     )
     return Terms(weights, args.directed, args.radius, args.total, required, forbidden, targets)

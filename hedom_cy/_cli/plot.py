@@ -58,7 +58,9 @@ def _draw_history(axes: Any, result: Result) -> None:
     axes.plot(times, costs, ".", color=LINE_COLOUR, label="best answer")
     if result.lower_bound > 0:
         axes.axhline(result.lower_bound, color="grey", linestyle="--", label="lower bound")
-    axes.set(xlabel="seconds", ylabel="cost" if weighted else "size", xlim=(0, None))
+    axes.set(
+        xlabel="seconds", ylabel="cost" if weighted else "size", xlim=(0, 1.05 * result.elapsed)
+    )
     axes.ticklabel_format(axis="y", useOffset=False)
     if not weighted:
         axes.yaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
@@ -82,7 +84,7 @@ def _draw_graph(axes: Any, graph: Graph, result: Result) -> None:
         axes.annotate(text, place, xytext=(0, 8), **options)
     axes.margins(0.1)
     axes.set_axis_off()
-    axes.legend()
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), frameon=False)
 
 
 def draw(graph: Graph, result: Result, title: str, picture_format: str) -> bytes:

@@ -26,6 +26,7 @@ FILLER = re.compile(r"node|vertex|name|label|id$|^id|[\W_]")
 COUNTED_NAME = re.compile(
     r"(node|vertex|id|protein|gene|interactor|user|person|site|station|city|name)[\W_]*([12ab])"
 )
+UNIT = re.compile(r"-*|\[\D*\]|\(\D*\)")
 INDEX_NAMES = ("", "index", "id", "no", "nr", "row", "edge", "edgeid", "unnamed0")
 VALUE_NAMES = ("weight", "value", "cost", "length", "distance", "type", "score")
 
@@ -140,6 +141,14 @@ def _has_row_names(table: Table) -> bool:
     return table.starts_quoted and bool(body) and one_wider and _counts_rows(body)
 
 
+def _holds_units(body: list[Row], ends: tuple[int, int]) -> bool:
+    """Whether the row under the header is a second one, with dashes or bracketed units as ends."""
+    first = body[0][1]
+    return all(k < len(first) and UNIT.fullmatch(first[k]) for k in ends) and not any(
+        first[k] in fields for k in ends if first[k] for _, fields in body[1:]
+    )
+
+
 def find_layout(table: Table, columns: Sequence[str | int] | None, header: bool | None) -> Layout:
     rows = table.sample
     if _has_row_names(table):
@@ -151,5 +160,12 @@ def find_layout(table: Table, columns: Sequence[str | int] | None, header: bool 
         header = by_name or _is_header(rows)
     names, body = (rows[0][1], rows[1:]) if header else (None, rows)
     ends = _guess_ends(names, body) if columns is None else _pick(columns, names)
+    if names and columns is None and ends[1] < len(names) and _plain(names[ends[1]]) in VALUE_NAMES:
+        raise InputError(
+            f"line {rows[0][0]}: column {quote(names[ends[1]])} seems not to hold vertices; "
+            "name the two --columns"
+        )
+    if names and len(body) > 2 and _holds_units(body, ends):
+        body = body[1:]
     first_line = body[0][0] if body else rows[0][0] + 1
     return Layout(ends, first_line, names, table.n_titles + n_prose)

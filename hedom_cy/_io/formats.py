@@ -61,5 +61,6 @@ def read_content(
             raise InputError("the input is empty")
         content = _read(text, format, columns, header, delimiter)
         if text.used_code_page and not content.labels.are_integers:
-            content.notes.append("not UTF-8, so read as Windows-1252 (see --encoding)")
+            remarks = content.warnings if text.seems_non_western else content.notes
+            remarks.append("not UTF-8, so read as Windows-1252 (see --encoding)")
         return content

@@ -1,5 +1,7 @@
 """Files with a ``p`` line: PACE graphs and hitting sets, and DIMACS graphs."""
 
+from itertools import islice
+
 import numpy as np
 
 from hedom_cy._core.budget import Budget
@@ -13,22 +15,33 @@ from hedom_cy._labels import Labels
 from hedom_cy._limits import require_size
 
 COMMENTS = b"cC#%"
+MOST_TITLE_LINES = 3
 DIMACS_PROBLEMS = (b"edge", b"edges", b"col", b"clq", b"sp")
 # Any descriptor is read. These are known so that a damaged header is not taken for an edge.
 KNOWN_PROBLEMS = (b"ds", b"hs", b"tw", b"td", b"tdp", b"cep", b"tww", b"ocr", *DIMACS_PROBLEMS)
 
 
-def _first_words(text: Text) -> tuple[int, list[bytes]]:
-    """The first line that is no comment."""
-    for number, line in text.peek():
-        words = tidy(line).lower().split(maxsplit=8)
-        if words and words[0][0] not in COMMENTS:
+def _find_header(text: Text) -> tuple[int, list[bytes]]:
+    """The first line that is no comment; or the header, if it stands under a few title lines."""
+    lines = ((number, tidy(line).lower().split(maxsplit=8)) for number, line in text.peek())
+    said = ((number, words) for number, words in lines if words and words[0][0] not in COMMENTS)
+    first = None
+    for number, words in islice(said, MOST_TITLE_LINES + 1):
+        first = first or (number, words)
+        if (
+            len(words) > 3
+            and words[0] == b"p"
+            and words[1] in KNOWN_PROBLEMS
+            and words[2].isdigit()
+        ):
             return number, words
-    return text.line_number, []
+        if words[0] == b"p" or words[0].isdigit():
+            break
+    return first or (text.line_number, [])
 
 
 def has_header(text: Text) -> bool:
-    words = _first_words(text)[1]
+    words = _find_header(text)[1]
     if len(words) < 3 or words[0] != b"p":
         return False
     return words[1] in KNOWN_PROBLEMS or (
@@ -37,7 +50,7 @@ def has_header(text: Text) -> bool:
 
 
 def read(text: Text) -> Content:
-    number, words = _first_words(text)
+    number, words = _find_header(text)
     problem = words[1] if len(words) > 1 and words[0] == b"p" else None
     # The two-layer graphs of 2024 give the size of each layer.
     if problem is None or len(words) != (5 if problem == b"ocr" else 4):

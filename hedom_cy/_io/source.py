@@ -4,6 +4,7 @@ import codecs
 import importlib
 import io
 import os
+import re
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache
@@ -40,6 +41,8 @@ BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 END_OF_DOS_FILE = b"\x1a"
+# Western words seldom have three accented letters in a row; Cyrillic or Chinese ones always do.
+NON_WESTERN = re.compile(rb"[\x80-\xff]{3}")
 
 
 class _Replayed(io.RawIOBase):
@@ -213,7 +216,7 @@ class Text:
         self._blocks = blocks
         self._ahead = b""
         self.line_number = 1  # of the next line
-        self.used_code_page = False
+        self.used_code_page = self.seems_non_western = False
 
     def peek(self) -> Iterator[tuple[int, bytes]]:
         """Numbered lines from here on, without using them up."""
@@ -249,20 +252,19 @@ class Text:
             yield from io.StringIO(self.decode(block), newline="\n")
 
     def decode(self, data: bytes) -> str:
-        """UTF-8, or else Windows-1252. No legacy code page ever merges two different labels."""
+        """UTF-8, with any other byte read as Windows-1252, so equal labels always stay equal."""
         try:
             return data.decode()
         except UnicodeDecodeError:
-            if b"\n" in data:
-                return "\n".join(map(self.decode, data.split(b"\n")))
             self.used_code_page = True
-            return data.decode("latin-1").translate(_windows_1252())
+            self.seems_non_western |= NON_WESTERN.search(data) is not None
+            return data.decode(errors="surrogateescape").translate(_windows_1252())
 
 
 @cache
 def _windows_1252() -> dict[int, str]:
-    """Where it differs from Latin-1. The five bytes that it leaves undefined stay as they are."""
-    return {b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(0x80, 0xA0)}
+    """For each escaped byte. The five that it leaves undefined keep their Latin-1 meaning."""
+    return {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)}
 
 
 @contextmanager

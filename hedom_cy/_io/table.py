@@ -70,7 +70,7 @@ def split_rows(lines: Iterable[str], first_number: int, delimiter: str) -> Itera
     try:
         for fields in csv.reader(without_comments(), delimiter=delimiter, skipinitialspace=True):
             at_row_start = True
-            fields = [field.strip(PADDING) for field in fields]
+            fields = [field.strip(PADDING).replace("\xa0", " ") for field in fields]
             if any(fields):
                 yield number, fields
     except csv.Error as error:

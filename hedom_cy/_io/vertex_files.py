@@ -81,7 +81,9 @@ def _listed_ids(text: Text, labels: Labels, counted: bool | None) -> list[int]:
     return list(ids)
 
 
-def read_vertices(source: Source, labels: Labels, counted: bool | None) -> list[Any]:
+def read_vertices(
+    source: Source, labels: Labels, counted: bool | None, encoding: str | None = None
+) -> list[Any]:
     """One vertex a line, or a JSON result. `counted`: the size comes first; None: it may."""
-    with open_text(source) as text:
+    with open_text(source, encoding) as text:
         return labels.names_of(np.array(_listed_ids(text, labels, counted), np.int64))

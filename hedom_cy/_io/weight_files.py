@@ -40,9 +40,9 @@ def _split_header(rows: list[Row], labels: Labels) -> tuple[int, int, list[Row]]
     return used[0], (named or used)[-1], body
 
 
-def read_weights(source: Source, labels: Labels) -> Reals:
+def read_weights(source: Source, labels: Labels, encoding: str | None = None) -> Reals:
     """A vertex and its weight on each line, or one weight a line in the order of the vertices."""
-    with open_text(source) as text:
+    with open_text(source, encoding) as text:
         table = sniff(text)
         if not table.sample:
             raise InputError("there are no weights in the file")
