@@ -23,7 +23,7 @@ SHARE_OF_TIME_LEFT = 0.95
 STEPS_PER_NODE_ENTRY = 100
 # Its default mip_feasibility_tolerance: a bound that it reports is lowered by this much.
 TOLERANCE = 1e-6
-# Whole costs above this are scaled down like fractional ones, as HiGHS's documentation advises.
+# Whole costs above this are scaled down like fractional ones: its tolerances are absolute.
 LARGEST_PLAIN_COST = 1e6
 LARGEST_INT = 2**31 - 1
 
