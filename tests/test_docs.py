@@ -1,0 +1,53 @@
+"""The examples in the manual and in the docstrings run, and print what they say."""
+
+import doctest
+import re
+import shlex
+import shutil
+
+import pytest
+
+import hedom_cy
+from hedom_cy import _api, _graph
+
+from .helpers import ROOT, command
+
+
+@pytest.fixture(autouse=True)
+def beside_the_examples(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+
+
+def blocks(page, language):
+    found = re.findall(f"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
+    assert found
+    return found
+
+
+@pytest.mark.parametrize("module", [hedom_cy, _api, _graph])
+def test_docstrings(module):
+    failed, attempted = doctest.testmod(module)
+    assert attempted and not failed
+
+
+def test_the_python_page():
+    source = "\n".join(blocks("docs/python.md", "pycon"))
+    examples = doctest.DocTestParser().get_doctest(source, {}, "python.md", None, 0)
+    failed, attempted = doctest.DocTestRunner().run(examples)
+    assert attempted and not failed
+
+
+def test_the_readme_example(capsys):
+    [code] = blocks("README.md", "python")
+    exec(code, {})
+    assert capsys.readouterr().out.strip() == code.rpartition("# ")[2].strip()
+
+
+@pytest.mark.parametrize("page", ["docs/python.md", "docs/formats.md"])
+def test_commands(page):
+    for session in "".join(blocks(page, "console")).split("$ hedom-cy ")[1:]:
+        line, *expected = session.splitlines()
+        done = command(*shlex.split(line))
+        assert done.returncode == 0
+        assert (done.stderr + done.stdout).decode().splitlines() == expected
