@@ -1,6 +1,7 @@
 """The default algorithm: a first answer, the kernel, then proofs and search on its components."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -20,6 +21,8 @@ from hedom_cy._kernel.reduction import Reduction, reduce
 MOST_ENTRIES_UNINSURED = 2_500_000
 # Its kernel may also run this far past the deadline: the last moments gain a whole percent.
 KERNEL_GRACE_SECONDS = 0.12
+# A kernel takes about five times as long as a greedy answer before it pays.
+MOST_GREEDY_SHARE = 0.15
 # Shares of the budget left. A large kernel is of no use without the time to lay it out.
 KERNEL_SHARE = 0.4
 SWAP_SHARE = 0.5
@@ -28,41 +31,75 @@ ELIMINATION_SHARE = 0.3
 WORTHWHILE_PASS = 0.001
 # With `exact`, HiGHS gets what is left when the search has settled or has had this much.
 SEARCH_SHARE_BEFORE_HIGHS = 0.25
+# A better start spares HiGHS more than it costs, so the search is slower to call itself settled.
+PATIENCE_BEFORE_HIGHS = 10
 
 
 def auto(instance: Instance, start: Flags | None, run: Run) -> Flags:
     fallbacks = []
-    if instance.n_entries > MOST_ENTRIES_UNINSURED or run.budget.exhausted():
-        fallbacks.append(first_stages(instance, None, run).chosen)
     if start is not None:
-        fallbacks.append(minimal_cover(instance, start, run.budget).chosen)
-        run.report(instance, fallbacks[-1])
-    run.on_stage("kernel")
-    hint = np.zeros(instance.n_candidates, np.uint8) if start is None else fallbacks[-1]
-    if fallbacks:
-        budget, share = run.budget.strict(), KERNEL_SHARE
+        start = minimal_cover(instance, start, run.budget).chosen
+        run.report(instance, start)
+        fallbacks.append(start)
+    if instance.n_entries <= MOST_ENTRIES_UNINSURED and not run.budget.exhausted():
+        budget = run.budget.part(grace=KERNEL_GRACE_SECONDS)
+        answer = _through_kernel(instance, start, run, budget, 1)
     else:
-        budget, share = run.budget.part(grace=KERNEL_GRACE_SECONDS), 1
+        answer, has_time = _first_answer(instance, run)
+        fallbacks.append(answer)
+        if has_time:
+            with _until_exhausted(run):
+                answer = _through_kernel(instance, start, run, run.budget.strict(), KERNEL_SHARE)
+    return min([answer, *fallbacks], key=instance.cost)
+
+
+@contextmanager
+def _until_exhausted(run: Run) -> Iterator[None]:
+    """With a cover at hand, running out of budget or of memory only ends the search."""
     try:
-        with budget:
-            reduction = reduce(instance, hint, budget, share)
-            state = _first_cover(reduction, budget)
-            with budget.part(SWAP_SHARE) as part:
-                swap_and_prune(state, WORTHWHILE_PASS, run.next_seed(), part)
+        yield
     except OutOfBudget:
-        return min(fallbacks, key=instance.cost)
+        pass
+    except MemoryError:
+        run.out_of_memory = True
+
+
+def _first_answer(instance: Instance, run: Run) -> tuple[Flags, bool]:
+    """A greedy cover, and whether there is time for a kernel. If not, swaps use what is left."""
+    gauge, work_before = run.budget.part(), run.budget.work
+    state = first_stages(instance, None, run)
+    gauge.charge(run.budget.work - work_before)
+    if gauge.share_used() <= MOST_GREEDY_SHARE and not run.budget.exhausted():
+        return state.chosen, True
+    run.on_stage("swap")
+    swap_and_prune(state, 0, run.next_seed(), run.budget)
+    run.report(instance, state.chosen)
+    return state.chosen, False
+
+
+def _through_kernel(
+    instance: Instance, start: Flags | None, run: Run, budget: Budget, share: float
+) -> Flags:
+    """`budget` is for making the kernel and its first cover; the rules get `share` of it."""
+    run.on_stage("kernel")
+    hint = np.zeros(instance.n_candidates, np.uint8) if start is None else start
+    with budget:
+        reduction = reduce(instance, hint, budget, share)
+        state = _first_cover(reduction, budget)
+        with budget.part(SWAP_SHARE) as part:
+            swap_and_prune(state, WORTHWHILE_PASS, run.next_seed(), part)
     ledger = Ledger(
         reduction.kernel, reduction.candidate_starts, reduction.target_starts, state.chosen
     )
     del state
-    with suppress(OutOfBudget):
+    with _until_exhausted(run):
         _improve(reduction, ledger, run)
-    run.lower_bound = reduction.offset + ledger.lower_bound()
-    run.proven = not len(ledger.unproven())
     answer = reduction.lift(ledger.chosen)
     if not run.budget.watch.stopped:
         answer = pruned(instance, answer, run.budget)
-    return min([answer, *fallbacks], key=instance.cost)
+    run.lower_bound = reduction.offset + ledger.lower_bound()
+    run.proven = not len(ledger.unproven())
+    return answer
 
 
 def _first_cover(reduction: Reduction, budget: Budget) -> CoverState:
@@ -93,15 +130,15 @@ def _improve(reduction: Reduction, ledger: Ledger, run: Run) -> None:
     run.on_stage("search")
     from hedom_cy._search.schedule import Schedule  # most small graphs never get here
 
-    schedule = Schedule(ledger, run, report)
+    schedule = Schedule(ledger, run, report, PATIENCE_BEFORE_HIGHS if run.exact else 1)
     if not run.exact:
         schedule.search(run.may_settle, run.budget)
         return
     schedule.search(True, run.budget.part(SEARCH_SHARE_BEFORE_HIGHS))
+    run.settled = False
     if len(ledger.unproven()) and not run.budget.exhausted():
         from hedom_cy._exact.mip import prove_with_highs
 
         run.on_stage("highs")
         prove_with_highs(ledger, run.budget, report)
-        run.settled = False
         schedule.search(run.is_endless, run.budget)

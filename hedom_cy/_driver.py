@@ -69,6 +69,8 @@ class Effort(NamedTuple):
 def _stop_reason(run: Run, monitor: Monitor) -> str:
     if monitor.stop_reason:
         return monitor.stop_reason
+    if run.out_of_memory:
+        return "out_of_memory"
     if run.settled:
         return "settled"
     if not run.budget.steps_left():

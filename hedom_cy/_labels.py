@@ -62,6 +62,20 @@ class Labels:
         place = int(names.searchsorted(number))
         return place if names[place] == number else None
 
+    def find_all(self, numbers: Offsets) -> Ids | None:
+        """The ids of integer labels, all at once; None unless every one is a vertex."""
+        names = self._names
+        if isinstance(names, list) or not len(names) or numbers.dtype != np.int64:
+            return None
+        ids = numbers - names.start if isinstance(names, range) else names.searchsorted(numbers)
+        if not ((ids >= 0) & (ids < len(names))).all():
+            return None
+        return (
+            ids.astype(np.int32)
+            if isinstance(names, range) or (names[ids] == numbers).all()
+            else None
+        )
+
     def ids_of(self, wanted: Iterable[Any], role: str) -> Ids:
         """The ids of some labels; `role` names the argument if one is not a vertex."""
         if isinstance(wanted, np.ndarray):
@@ -71,6 +85,11 @@ class Labels:
         wanted = list(wanted)
         if self.are_integers and set(map(type, wanted)) & {bool, np.bool_}:
             raise InputError(f"{role} must list vertices, not be a mask of booleans")
+        if (
+            set(map(type, wanted)) == {int}
+            and (found := self.find_all(np.array(wanted))) is not None
+        ):
+            return found
         ids = list(map(self.find, wanted))
         if None in ids:
             raise InputError(f"{role}: {quote(wanted[ids.index(None)])} is not in the graph")

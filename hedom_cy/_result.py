@@ -29,7 +29,7 @@ class Result:
     """Whether `lower_bound` meets `cost`."""
     elapsed: float
     stop_reason: str
-    """optimal, settled, finished, time_limit, work_limit, callback or signal."""
+    """optimal, settled, finished, time_limit, work_limit, callback, signal or out_of_memory."""
     n_vertices: int
     n_edges: int
     stages: list[Stage] = field(repr=False)

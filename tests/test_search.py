@@ -125,3 +125,15 @@ def test_a_large_instance_stopped_in_any_phase(monkeypatch):
         result = hedom_cy.solve(graph, work_limit=work_limit)
         assert dominates(n, edges, result.vertices) and result.stop_reason == "work_limit"
         assert "patch" not in [stage["name"] for stage in result.stages]
+
+
+@pytest.mark.parametrize("failing", ["hedom_cy._auto.reduce", "hedom_cy._search.region.Walker"])
+def test_running_out_of_memory_keeps_the_answer_so_far(monkeypatch, failing):
+    def refuse(*_):
+        raise MemoryError
+
+    monkeypatch.setattr("hedom_cy._auto.MOST_ENTRIES_UNINSURED", 0)
+    monkeypatch.setattr(failing, refuse)
+    n, edges = 2000, random_edges(2000, 7000, seed=0)
+    result = hedom_cy.solve(hedom_cy.Graph.from_edges(edges, n))
+    assert dominates(n, edges, result.vertices) and result.stop_reason == "out_of_memory"

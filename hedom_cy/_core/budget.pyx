@@ -80,6 +80,9 @@ cdef class Budget:
         self.work += steps
         self.next_check = self.work
 
+    def share_used(self):
+        return self.used()
+
     def keep_back(self, double seconds):
         """Bring the deadline forward, to leave time for what follows."""
         self.deadline -= seconds

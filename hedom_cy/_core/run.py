@@ -25,6 +25,7 @@ class Run:
     lower_bound: float = 0.0
     proven: bool = False
     settled: bool = False
+    out_of_memory: bool = False
 
     @property
     def is_endless(self) -> bool:

@@ -17,8 +17,8 @@ from hedom_cy._core.budget import Budget
 from hedom_cy._kernel.ledger import Ledger, Piece
 
 POLL_SECONDS = 0.02
-# HiGHS overruns its own limit a little; asking it to stop early gets its bound back in time.
-SHARE_OF_TIME_LEFT = 0.95
+# HiGHS overruns its own limit a little. An early stop gets its bound back for the search to meet.
+SHARE_OF_TIME_LEFT = 0.88
 # What one node of its tree is counted as, for each entry, under a work limit.
 STEPS_PER_NODE_ENTRY = 100
 # Its default mip_feasibility_tolerance: a bound that it reports is lowered by this much.

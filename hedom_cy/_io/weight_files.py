@@ -1,6 +1,7 @@
 """Files of vertex costs."""
 
 import math
+import warnings
 
 import numpy as np
 
@@ -26,18 +27,32 @@ def _parse_weight(word: str, line_number: int) -> float:
     return weight
 
 
-def _split_header(rows: list[Row], labels: Labels) -> tuple[int, int, list[Row]]:
-    """The vertex column, the weight column, and the rows under the header if there is one."""
-    number, first = rows[0]
-    names = [field.lower() for field in first]
-    used = [k for k, field in enumerate(first) if field]
-    if any(map(is_number, first)) or find_vertex(first[used[0]], labels) is not None:
-        body, named = rows, []
-    else:
-        body, named = rows[1:], [k for k in used[1:] if names[k].startswith(WEIGHT_NAMES)]
+def _find_columns(row: Row, labels: Labels) -> tuple[int, int, bool]:
+    """The vertex column, the weight column, and whether this first row is a header."""
+    number, fields = row
+    used = [k for k, field in enumerate(fields) if field]
+    is_header = not any(map(is_number, fields)) and find_vertex(fields[used[0]], labels) is None
+    named = [k for k in used[1:] if is_header and fields[k].lower().startswith(WEIGHT_NAMES)]
     if len(used) > 2 and len(named) != 1:
         raise InputError(f"line {number}: several columns; name one 'weight' in a header")
-    return used[0], (named or used)[-1], body
+    return used[0], (named or used)[-1], is_header
+
+
+def _read_plain(lines: list[str], delimiter: str, width: int, labels: Labels) -> Reals | None:
+    """The fast way, for a faultless table of numbers. None leaves it to the way that explains."""
+    if not labels.are_integers or len(lines) != len(labels) or not "".join(lines[:1]).strip():
+        return None
+    fields = [("vertex", np.int64), ("weight", np.float64)][-width:]
+    try:
+        with warnings.catch_warnings(action="error"):
+            table = np.loadtxt(lines, fields, None, delimiter or None, ndmin=1)
+    except (ValueError, Warning):
+        return None
+    ids = labels.find_all(table["vertex"]) if width == 2 else np.arange(len(table))
+    weights = np.full(len(labels), np.nan)
+    if ids is not None:
+        weights[ids] = table["weight"]
+    return weights if ((weights >= 0) & (weights < math.inf)).all() else None
 
 
 def read_weights(source: Source, labels: Labels, encoding: str | None = None) -> Reals:
@@ -47,14 +62,19 @@ def read_weights(source: Source, labels: Labels, encoding: str | None = None) ->
         if not table.sample:
             raise InputError("there are no weights in the file")
         text.skip_to(table.sample[0][0])
-        rows = list(split_rows(text.lines(), text.line_number, table.delimiter))
-        vertex_column, weight_column, body = _split_header(rows, labels)
+        vertex_column, weight_column, has_header = _find_columns(table.sample[0], labels)
+        lines, width = list(text.lines()), len(table.sample[0][1])
+        if (vertex_column, weight_column) == (0, width - 1) and width <= 2:
+            plain = _read_plain(lines[has_header:], table.delimiter, width, labels)
+            if plain is not None:
+                return plain
+        body = list(split_rows(lines, text.line_number, table.delimiter))[has_header:]
         weights = np.full(len(labels), np.nan)
         in_order = vertex_column == weight_column
         if in_order and (len(body) != len(labels) or not labels.are_integers):
             raise InputError("expected a vertex and its weight on each line")
         for place, (number, fields) in enumerate(body):
-            if len(fields) <= weight_column or any(fields[len(rows[0][1]) :]):
+            if len(fields) <= weight_column or any(fields[width:]):
                 raise InputError(f"line {number}: its columns differ from the first line's")
             name = fields[vertex_column]
             vertex = place if in_order else find_vertex(name, labels)

@@ -44,18 +44,16 @@ def _bundles(ledger: Ledger) -> list[Offsets]:
     return [np.sort(part) for part in np.split(components, np.flatnonzero(np.diff(slots)) + 1)]
 
 
-def _has_settled(region: Region) -> bool:
-    needed = SETTLING_STEPS + SETTLING_STEPS_PER_ENTRY * region.instance.n_entries
-    return region.stale_work >= max(needed, region.work / 2)
-
-
 def _weariness(region: Region, extra_turns: int = 0) -> float:
     work = region.stale_work + AGEING * region.work + (extra_turns + AGEING) * region.turn_steps
     return float(work / region.instance.n_entries**SIZE_EXPONENT)
 
 
 class Schedule:
-    def __init__(self, ledger: Ledger, run: Run, on_progress: Callable[[], None]) -> None:
+    def __init__(
+        self, ledger: Ledger, run: Run, on_progress: Callable[[], None], patience: float
+    ) -> None:
+        self._patience = patience
         self._ledger, self._run, self._on_progress = ledger, run, on_progress
         with run.budget.strict() as budget:
             self._regions = [Region(Piece(ledger, part, budget)) for part in _bundles(ledger)]
@@ -72,7 +70,7 @@ class Schedule:
             self._regions = [r for r in self._regions if unproven[r.piece.components].any()]
             if not self._regions:
                 return
-            moving = [region for region in self._regions if not _has_settled(region)]
+            moving = [region for region in self._regions if not self._has_settled(region)]
             if until_settled and not moving:
                 if self._prover.is_finished or self._proof_work > PROOF_PATIENCE_STEPS:
                     run.settled = True
@@ -87,6 +85,11 @@ class Schedule:
             self._on_progress()
             if until is not run.budget:
                 until.charge(run.budget.work - work_before)
+
+    def _has_settled(self, region: Region) -> bool:
+        per_entry = self._patience * SETTLING_STEPS_PER_ENTRY
+        needed = SETTLING_STEPS + per_entry * region.instance.n_entries
+        return region.stale_work >= max(needed, region.work / 2)
 
     def _proof_is_due(self, settled: bool) -> bool:
         share = SETTLED_PROOF_SHARE if settled and self._prover.is_branching else PROOF_SHARE
@@ -117,7 +120,7 @@ class Schedule:
         if first.wants_cooling:
             if not self._proof_work:
                 self._prove(float("inf"))  # a cooling may last to the end
-            rivals = [r for r in regions if r.wants_cooling or not _has_settled(r)]
+            rivals = [r for r in regions if r.wants_cooling or not self._has_settled(r)]
             all_entries = sum(region.instance.n_entries for region in rivals)
             first.cool(ledger, first.instance.n_entries / all_entries, run)
             return
