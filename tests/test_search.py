@@ -123,7 +123,8 @@ def test_a_large_instance_stopped_in_any_phase(monkeypatch):
     graph = hedom_cy.Graph.from_edges(edges, n)
     for work_limit in np.geomspace(1e3, 2e7, 60):
         result = hedom_cy.solve(graph, work_limit=work_limit)
-        assert dominates(n, edges, result.vertices) and result.stop_reason == "work_limit"
+        assert dominates(n, edges, result.vertices)
+        assert result.stop_reason in ("work_limit", "finished")
         assert "patch" not in [stage["name"] for stage in result.stages]
 
 

@@ -109,7 +109,7 @@ def _choose_delimiter(samples: dict[str, list[Row]]) -> str:
     all_numeric = all(len(fields) > 1 and all(map(is_number, fields[:2])) for fields in words)
     for delimiter in DELIMITERS:
         share = _share_split(tails[delimiter])
-        if share <= min(0.5, _share_split(tails[BLANKS])):
+        if share < 0.5 or share == 0.5 <= _share_split(tails[BLANKS]):
             continue
         if delimiter == "\t":
             # Between numbers, any mix of tabs and spaces is one separator.
