@@ -116,6 +116,9 @@ def test_code_pages():
         ("% bip unweighted\n1 1\n2 1\n", {}, [("L1", "R1"), ("L2", "R1")]),
         ("3 3\n2 3\n1 3\n1 2\n", {"format": "metis"}, [(1, 2), (1, 3), (2, 3)]),
         ("a b,c\na\xa0b,d\n", {}, [("a b", "c"), ("a b", "d")]),
+        ("start end\nend x\n", {}, [("start", "end"), ("end", "x")]),
+        ("from,to\n1,2\nfrom,to\n2,3\n", {}, [(1, 2), (2, 3)]),
+        ("1,2\nfrom,to\n3,4\n", {}, [(1, 2), ("from", "to"), (3, 4)]),
         ("p q\nq r\n", {}, [("p", "q"), ("q", "r")]),
     ],
 )

@@ -66,9 +66,11 @@ def _numeric_columns(rows: list[Row]) -> list[int]:
 def _is_header(rows: list[Row]) -> bool:
     """Whether the first row names the columns of the others."""
     first, body = rows[0][1], rows[1:]
-    if _named_ends(first) or (body and not first[0] and any(fields[0] for _, fields in body)):
+    if body and not first[0] and any(fields[0] for _, fields in body):
         return True
-    seen = {field for _, fields in body for field in fields}
+    seen = {field for _, fields in body if fields != first for field in fields}
+    if named := _named_ends(first):
+        return not any(first[k] in seen for k in named)
     if seen.intersection(first) - {""} or any(map(is_number, first)):
         return False
     if _counted_ends(first) or any(_plain(field) in VALUE_NAMES for field in first[2:]):
@@ -83,9 +85,11 @@ def _count_prose_titles(rows: list[Row]) -> int:
         as_wide = len(rest) == 1 or 0 <= len(rest[1][1]) - len(fields) <= 1
         if as_wide and (_named_ends(fields) or (_counted_ends(fields) and _is_header(rest))):
             later = {f for _, row in rest[1:] for f in row[:2] if f and not is_number(f)}
-            # Rows above that share a vertex with rows below are edges after all.
-            return 0 if any(later.intersection(row[:2]) for _, row in rows[:count]) else count
-        if _numeric_columns(rest)[:2] == [0, 1]:
+            # Rows above that are numbers, or share a vertex with rows below, are edges after all.
+            above = [row[:2] for _, row in rows[:count]]
+            are_edges = any(later.intersection(row) or all(map(is_number, row)) for row in above)
+            return 0 if are_edges or not _is_header(rest) else count
+        if len(rest) > count and _numeric_columns(rest)[:2] == [0, 1]:
             widths = {len(row) for _, row in rest}
             n_odd = 0
             while n_odd < count and len(rows[n_odd][1]) not in widths:

@@ -19,6 +19,8 @@ MOST_REGIONS = 200
 # Proofs get this share of the work, and one turn of theirs this share of what is left.
 PROOF_SHARE = 0.07
 PROOF_TURN_SHARE = 0.03
+# What the Python around one such turn costs, so that many tiny ones cannot starve the search.
+TURN_OVERHEAD_STEPS = 20_000
 # With costs, this share goes to the places where the relaxation disagrees with the best cover.
 GUIDED_SHARE = 0.02
 # Once the search has settled, only a proof can end the run early, so trees get half.
@@ -112,7 +114,7 @@ class Schedule:
         share = SETTLED_PROOF_SHARE if self._prover.is_branching else PROOF_TURN_SHARE
         with self._run.budget.part(share, steps) as budget:
             self._prover.take_turn(budget)
-        self._proof_work += budget.work + 1
+        self._proof_work += budget.work + TURN_OVERHEAD_STEPS
 
     def _search_turn(self, regions: list[Region]) -> None:
         ledger, run = self._ledger, self._run

@@ -1,0 +1,1 @@
+# Only compiled modules call these moves: see moves.pxd.
