@@ -32,6 +32,11 @@ def quote(value: object) -> str:
     return text if len(text) <= QUOTED_CHARACTERS else text[: QUOTED_CHARACTERS - 3] + "..."
 
 
+def brief(error: Exception) -> str:
+    """Another library's message, which may hold any amount of the input, as one short line."""
+    return " ".join(str(error).split())[: 2 * QUOTED_CHARACTERS]
+
+
 def counted(number: int, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 

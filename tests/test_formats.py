@@ -177,6 +177,14 @@ def test_a_cut_archive_is_refused(packer):
         read(packed[: len(packed) // 2])
 
 
+def test_an_unpackers_message_is_cut_to_a_short_line():
+    packed = bytearray(as_zip(random.Random(0).randbytes(2000)))
+    packed[packed.index(b"PK\x03\x04", 1) + 27] = 4  # the member's name now takes in its data
+    with pytest.raises(InputError, match="damaged") as caught:
+        read(bytes(packed))
+    assert len(str(caught.value)) < 150
+
+
 @pytest.mark.parametrize("limit", ["LONGEST_LINE", "MOST_UNPACKED_BYTES"])
 def test_limits_on_text(monkeypatch, limit):
     monkeypatch.setattr(f"hedom_cy._io.source.{limit}", 1 << 20)

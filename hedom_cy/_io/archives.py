@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from hedom_cy._errors import InputError
+from hedom_cy._errors import InputError, brief
 
 # Fits the second-level cache, and keeps the time between two looks at signals short.
 CHUNK_BYTES = 1 << 19
@@ -58,7 +58,7 @@ def _archive_errors() -> Iterator[None]:
         if module in ("lzma", "tarfile", "zipfile", "zlib") or isinstance(
             error, OSError | RuntimeError | ValueError
         ):
-            raise InputError(f"the archive is damaged or cut short ({error})") from None
+            raise InputError(f"the archive is damaged or cut short ({brief(error)})") from None
         raise
 
 

@@ -4,7 +4,7 @@ import io
 import re
 from typing import Any
 
-from hedom_cy._errors import InputError, import_extra
+from hedom_cy._errors import InputError, brief, import_extra
 from hedom_cy._io.content import Content
 from hedom_cy._io.objects import from_networkx
 from hedom_cy._io.source import Text
@@ -42,7 +42,7 @@ def read(text: Text, format_name: str) -> Content:
     except MemoryError:
         raise
     except Exception as error:  # NetworkX lets through whatever its parsers raise
-        raise InputError(f"not valid {format_name}: {' '.join(str(error).split())[:120]}") from None
+        raise InputError(f"not valid {format_name}: {brief(error)}") from None
     attributes = {name for _, data in graph.nodes(data=True) for name in data}
     content = from_networkx(graph, attributes)
     content.format = format_name

@@ -12,7 +12,7 @@ from hedom_cy._core.budget import Budget
 from hedom_cy._core.numbering import number_integers, number_objects
 from hedom_cy._core.rows import tidy_rows
 from hedom_cy._core.types import Ids
-from hedom_cy._errors import InputError, quote
+from hedom_cy._errors import InputError, brief, quote
 from hedom_cy._io.content import Content
 from hedom_cy._labels import Labels
 from hedom_cy._limits import require_size
@@ -121,7 +121,7 @@ def _checked_coordinates(matrix: Any) -> Any:
         matrix = matrix.tocoo()
         matrix.sum_duplicates()
     except (ValueError, IndexError, TypeError) as error:
-        raise InputError(f"malformed sparse matrix: {error}") from None
+        raise InputError(f"malformed sparse matrix: {brief(error)}") from None
     return matrix
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from hedom_cy._errors import InputError, MismatchError, quote
+from hedom_cy._errors import InputError, MismatchError, brief, quote
 from hedom_cy._io.source import Source, Text, open_text
 from hedom_cy._io.table import PADDING, is_comment
 from hedom_cy._labels import Labels
@@ -39,7 +39,7 @@ def _from_json(document: str, labels: Labels) -> list[int]:
     try:
         names = json.loads(document)["vertices"]
     except (ValueError, KeyError, RecursionError) as error:
-        raise InputError(f"not a JSON result with a list of 'vertices' ({error})") from None
+        raise InputError(f"not a JSON result with a list of 'vertices' ({brief(error)})") from None
     if not isinstance(names, list):
         raise InputError("'vertices' must be a list")
     found = [find_vertex(str(name), labels) for name in names]
