@@ -39,6 +39,7 @@ def run(cases: Iterable[Case], args: Namespace) -> None:
             axes.plot(*zip(*points, strict=True), marker=marker, label=name)
         axes.set(title=title, xscale="log", xlabel="seconds", ylabel="size")
         axes.xaxis.set_major_formatter("{x:g}")
+        axes.xaxis.set_minor_formatter("")
         axes.yaxis.set_major_formatter("{x:,.0f}")
     figure.axes[0].legend()
     figure.savefig(args.plot, dpi=90)

@@ -1,5 +1,6 @@
 """The default algorithm: a first answer, the kernel, then proofs and search on its components."""
 
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -23,6 +24,8 @@ MOST_ENTRIES_UNINSURED = 2_500_000
 KERNEL_GRACE_SECONDS = 0.12
 # A kernel takes about five times as long as a greedy answer before it pays.
 MOST_GREEDY_SHARE = 0.15
+# Lifting and pruning at the end take this share of that answer's time, which is kept back for them.
+LIFTING_SHARE = 0.35
 # Shares of the budget left. A large kernel is of no use without the time to lay it out.
 KERNEL_SHARE = 0.4
 SWAP_SHARE = 0.5
@@ -69,6 +72,7 @@ def _first_answer(instance: Instance, run: Run) -> tuple[Flags, bool]:
     gauge, work_before = run.budget.part(), run.budget.work
     state = first_stages(instance, None, run)
     gauge.charge(run.budget.work - work_before)
+    run.budget.keep_back(LIFTING_SHARE * (time.monotonic() - gauge.started))
     if gauge.share_used() <= MOST_GREEDY_SHARE and not run.budget.exhausted():
         return state.chosen, True
     run.on_stage("swap")
