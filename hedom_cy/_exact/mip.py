@@ -96,8 +96,7 @@ def _solve_piece(worker: _Worker, ledger: Ledger, piece: Piece, budget: Budget) 
         ledger.mark_proven(piece.components)
         return True
     slack = TOLERANCE * (instance.n_candidates + abs(reply["bound"]))
-    bound = np.array([unit * (reply["bound"] - slack)])
-    ledger.raise_bounds(piece.components, np.ceil(bound) if instance.whole_costs else bound)
+    ledger.raise_bounds(piece, np.array([unit * (reply["bound"] - slack)]))
     return ledger.is_proven(piece)
 
 

@@ -62,8 +62,7 @@ class Prover:
         while True:
             relaxation.improve(n_steps, self._budget)
             bounds = relaxation.bounds(piece.candidate_starts, piece.target_starts, self._budget)
-            whole = piece.instance.whole_costs
-            ledger.raise_bounds(piece.components, np.ceil(bounds) if whole else bounds)
+            ledger.raise_bounds(piece, bounds)
             self.relaxed = (piece, relaxation.amounts) if n_steps else None
             total = float(bounds.sum())
             gap = ledger.costs[piece.components].sum() - total

@@ -14,7 +14,7 @@ MANY_CELLS = 1 << 22
 def eliminate(ledger: Ledger, most_cells: int, budget: Budget) -> None:
     everything = Piece(ledger, np.arange(len(ledger.costs)), budget)
     cover = ledger.chosen.copy()
-    solved = (ledger.costs <= ledger.bounds).astype(np.uint8)
+    solved = ledger.proven().astype(np.uint8)
     solve_thin(ledger.kernel, ledger.candidate_starts, cover, solved, most_cells, budget)
     ledger.offer(everything, cover)
     ledger.mark_proven(np.flatnonzero(solved))

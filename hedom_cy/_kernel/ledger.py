@@ -4,7 +4,7 @@ import numpy as np
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
-from hedom_cy._core.types import Flags, Ids, Offsets, Reals
+from hedom_cy._core.types import Flags, Ids, Mask, Offsets, Reals
 
 
 def _ranges(starts: Ids, components: Offsets) -> tuple[Ids, Ids]:
@@ -42,13 +42,17 @@ class Ledger:
         self.costs = _component_costs(kernel, candidate_starts, cover)
         self.bounds = np.zeros(len(self.costs))
 
+    def proven(self) -> Mask:
+        """For each component, whether its cover meets its bound."""
+        return self.costs <= self.bounds
+
     def unproven(self) -> Offsets:
         """The components whose cover does not meet its bound, smallest first."""
-        components = np.flatnonzero(self.costs > self.bounds)
+        components = np.flatnonzero(~self.proven())
         return components[np.argsort(self.sizes[components], kind="stable")]
 
     def is_proven(self, piece: Piece) -> bool:
-        return bool((self.costs[piece.components] <= self.bounds[piece.components]).all())
+        return bool(self.proven()[piece.components].all())
 
     def cover_of(self, piece: Piece) -> Flags:
         return self.chosen[piece.candidates]
@@ -67,9 +71,12 @@ class Ledger:
     def mark_proven(self, components: Offsets) -> None:
         self.bounds[components] = self.costs[components]
 
-    def raise_bounds(self, components: Offsets, bounds: Reals) -> None:
+    def raise_bounds(self, piece: Piece, bounds: Reals) -> None:
+        """Take a bound for each component of the piece, rounded up where its costs are whole."""
+        if piece.instance.whole_costs:
+            bounds = np.ceil(bounds)
         # fmax passes over a NaN, which costs of wildly different sizes can produce.
-        self.bounds[components] = np.fmax(self.bounds[components], bounds)
+        self.bounds[piece.components] = np.fmax(self.bounds[piece.components], bounds)
 
     def lower_bound(self) -> float:
         return float(np.minimum(self.bounds, self.costs).sum())

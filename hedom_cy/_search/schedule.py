@@ -68,7 +68,7 @@ class Schedule:
         ledger, run = self._ledger, self._run
         while not until.exhausted() and not run.budget.exhausted():
             work_before = run.budget.work
-            unproven = ledger.costs > ledger.bounds
+            unproven = ~ledger.proven()
             self._regions = [r for r in self._regions if unproven[r.piece.components].any()]
             if not self._regions:
                 return
