@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from bench import compare, curves, mip, scaling
+from bench import compare, curves, limits, mip, scaling
 from bench.cases import BadAnswerError, cases_in, generated_cases
 from bench.generators import SHAPES
 
@@ -17,6 +17,8 @@ SUITES = {
     "exact": (mip.exact, "--exact beside HiGHS on the whole graph"),
     "threads": (compare.threads, "two threads for 5 s beside one for 9 s"),
     "curves": (curves.run, "plot size against the time limit, beside a folder's reference values"),
+    "overruns": (limits.overruns, "runs that press on their limits, and how long they take"),
+    "budgets": (limits.budgets, "auto beside hedom5, from small budgets to larger ones"),
     "scale": (scaling.scale, "1 and 10 million vertices at mean degree 4"),
     "latency": (scaling.latency, "reading speed, and how soon signals and bad input are answered"),
 }

@@ -68,6 +68,12 @@ def path(n: int, rng: Random) -> Edges:
     return np.column_stack([np.arange(n - 1), np.arange(1, n)])
 
 
+def path_and_hub(n: int, rng: Random) -> Edges:
+    """Makes quadratic whatever rereads a hub, or follows a long chain, after each small change."""
+    spokes = np.flatnonzero(rng.random(n - 1) < 0.3)
+    return np.concatenate([path(n - 1, rng), np.column_stack([spokes, 0 * spokes + n - 1])])
+
+
 # Each shape, with its size in the benchmark.
 SHAPES: dict[str, tuple[Callable[[int, Random], Edges], int]] = {
     "road": (road, 250_000),
@@ -80,6 +86,7 @@ SHAPES: dict[str, tuple[Callable[[int, Random], Edges], int]] = {
     "dense": (dense, 500),
     "star": (star, 1_000_000),
     "path": (path, 1_000_000),
+    "path-and-hub": (path_and_hub, 600_000),
 }
 
 

@@ -48,5 +48,10 @@ def __getattr__(name: str) -> object:
     return value
 
 
+def _restore(kind: str, version: int, state: dict[str, object]) -> object:
+    """Every pickle names this function, so it must keep its name and its place."""
+    return __getattr__(kind)._from_state(version, state)  # type: ignore[attr-defined]
+
+
 def __dir__() -> list[str]:
     return [*__all__, "__version__"]

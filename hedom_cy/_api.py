@@ -6,14 +6,17 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from hedom_cy._core.budget import Budget
-from hedom_cy._driver import Effort, drive
 from hedom_cy._graph import Graph, as_graph
 from hedom_cy._io.formats import read_content
 from hedom_cy._io.source import Source
-from hedom_cy._monitor import Monitor
-from hedom_cy._problem import Problem, Terms
+from hedom_cy._problem.check import find_fault
+from hedom_cy._problem.problem import Problem
+from hedom_cy._problem.terms import Terms
 from hedom_cy._progress import Progress
 from hedom_cy._result import Result
+from hedom_cy._solve.driver import drive
+from hedom_cy._solve.effort import Effort
+from hedom_cy._solve.monitor import Monitor
 
 
 def solve(
@@ -120,7 +123,7 @@ def is_dominating(
         raise TypeError("vertices must be a collection of vertices, not None")
     terms = Terms(weight, directed, radius, total, required, forbidden, targets)
     problem = Problem(as_graph(graph, weight), terms, Budget())
-    return problem.fault(problem.mask(vertices, "vertices"), Budget()) is None
+    return find_fault(problem, problem.mask(vertices, "vertices"), Budget()) is None
 
 
 def read_graph(

@@ -2,6 +2,7 @@
 
 import importlib.util
 import os
+import warnings
 from types import ModuleType
 
 # Long enough to recognise a label or a line by, short enough for a one-line message.
@@ -41,14 +42,32 @@ def counted(number: int, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
+def _missing_extra(module: str, extra: str, purpose: str) -> ImportError:
+    package = module.partition(".")[0]
+    return ImportError(f"{purpose} needs the '{extra}' extra of hedom_cy: pip install {package}")
+
+
+def require_extra(package: str, extra: str, purpose: str) -> None:
+    """Make sure that it is installed, without the time that importing it takes."""
+    if importlib.util.find_spec(package) is None:
+        raise _missing_extra(package, extra, purpose)
+
+
 def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        package = module.partition(".")[0]
-        raise ImportError(
-            f"{purpose} needs the '{extra}' extra of hedom_cy: pip install {package}"
-        ) from error
+        raise _missing_extra(module, extra, purpose) from error
+
+
+def require_known_version(kind: str, version: int, newest: int) -> None:
+    if version > newest:
+        raise InputError(f"this {kind} was stored by a newer hedom_cy; upgrade to open it")
+
+
+def warn_of_bug(what: str) -> None:
+    """For a fault that the run can do without. The tests turn this warning into an error."""
+    warnings.warn(f"hedom_cy has a bug, please report it: {what}", RuntimeWarning, stacklevel=2)
 
 
 def require_compiled_core() -> None:

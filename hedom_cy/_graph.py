@@ -5,15 +5,20 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from hedom_cy import _restore
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.rows import closed_neighbourhoods
 from hedom_cy._core.types import Rows
-from hedom_cy._errors import counted
+from hedom_cy._errors import counted, require_known_version
 from hedom_cy._io import objects
 from hedom_cy._io.content import Content
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
+
+# Version 1 pickled the objects themselves: `Graph._of`, `Content`, `Labels` and `Rows` stay where
+# they are for its sake.
+GRAPH_STATE_VERSION = 2
 
 
 class Graph:
@@ -99,7 +104,12 @@ class Graph:
         return f"{counted(self.n_vertices, 'vertex', 'vertices')}, {counted(n_edges, kind)}"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Graph._of, (self._content,)
+        return _restore, ("Graph", GRAPH_STATE_VERSION, self._content.state())
+
+    @classmethod
+    def _from_state(cls, version: int, state: dict[str, Any]) -> Graph:
+        require_known_version("Graph", version, GRAPH_STATE_VERSION)
+        return cls._of(Content.from_state(state))
 
     def __repr__(self) -> str:
         return f"<Graph: {self._describe(self.directed)}>"

@@ -15,32 +15,32 @@ class Labels:
     """A range, a sorted array of integers, or a list of any hashable objects."""
 
     def __init__(self, names: range | Offsets | list[Hashable]) -> None:
-        self._names = names
+        self.names = names
 
     def __len__(self) -> int:
-        return len(self._names)
+        return len(self.names)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Labels, (self._names,)
+        return Labels, (self.names,)
 
     @property
     def are_integers(self) -> bool:
-        return not isinstance(self._names, list)
+        return not isinstance(self.names, list)
 
     @cached_property
     def _index(self) -> dict[Hashable, int]:
-        return {name: k for k, name in enumerate(self._names)}
+        return {name: k for k, name in enumerate(self.names)}
 
     @cached_property
     def all(self) -> Sequence[Any]:
-        names = self._names
+        names = self.names
         return names if isinstance(names, range) else tuple(self.names_of(np.arange(len(names))))
 
     def name_of(self, vertex: int) -> Any:
         return self.names_of(np.array([vertex]))[0]
 
     def names_of(self, ids: Ids | Offsets) -> list[Any]:
-        names = self._names
+        names = self.names
         if isinstance(names, list):
             return list(map(names.__getitem__, ids.tolist()))
         numbers = ids.astype(np.int64) + names.start if isinstance(names, range) else names[ids]
@@ -48,7 +48,7 @@ class Labels:
 
     def find(self, name: object) -> int | None:
         """The id of a label, or None."""
-        names = self._names
+        names = self.names
         if isinstance(names, list):
             try:
                 return self._index.get(name)
@@ -64,7 +64,7 @@ class Labels:
 
     def find_all(self, numbers: Offsets) -> Ids | None:
         """The ids of integer labels, all at once; None unless every one is a vertex."""
-        names = self._names
+        names = self.names
         if isinstance(names, list) or not len(names) or numbers.dtype != np.int64:
             return None
         ids = numbers - names.start if isinstance(names, range) else names.searchsorted(numbers)

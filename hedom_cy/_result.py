@@ -1,7 +1,13 @@
 """What `solve` returns."""
 
 from dataclasses import dataclass, field
-from typing import Any, TypedDict
+from typing import Any, SupportsIndex, TypedDict
+
+from hedom_cy import _restore
+from hedom_cy._errors import require_known_version
+
+# Version 1 pickled the object itself: the class stays in this module for its sake.
+RESULT_STATE_VERSION = 2
 
 
 class Point(TypedDict):
@@ -29,10 +35,21 @@ class Result:
     """Whether `lower_bound` meets `cost`."""
     elapsed: float
     stop_reason: str
-    """optimal, settled, finished, time_limit, work_limit, callback, signal or out_of_memory."""
+    """optimal, settled, finished, time_limit, work_limit, callback, signal, out_of_memory or
+    highs_failed."""
     n_vertices: int
     n_edges: int
     stages: list[Stage] = field(repr=False)
     """The best answer at the end of each stage."""
     history: list[Point] = field(repr=False)
     """The best answer as it improved."""
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
+        if type(self) is not Result:
+            return super().__reduce_ex__(protocol)
+        return _restore, ("Result", RESULT_STATE_VERSION, dict(vars(self)))
+
+    @classmethod
+    def _from_state(cls, version: int, state: dict[str, Any]) -> "Result":
+        require_known_version("Result", version, RESULT_STATE_VERSION)
+        return cls(**state)

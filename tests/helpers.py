@@ -11,6 +11,8 @@ from hypothesis import strategies as st
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.types import Rows
 
+from .reference import dominated_by
+
 ROOT = Path(__file__).parent.parent
 INPUTS = ROOT / "tests" / "inputs"
 COMMAND = [sys.executable, "-m", "hedom_cy"]
@@ -91,3 +93,25 @@ def graphs(draw, most_vertices=14):
     n = draw(st.integers(1, most_vertices))
     vertex = st.integers(0, n - 1)
     return n, draw(st.lists(st.tuples(vertex, vertex), max_size=3 * n))
+
+
+def random_options(rng, n, prices, radii):
+    choices = {
+        "weight": [rng.choice(prices) for _ in range(n)],
+        "directed": True,
+        "radius": rng.choice(radii),
+        "total": True,
+        "required": rng.sample(range(n), n // 5),
+        "forbidden": rng.sample(range(n), n // 5),
+        "targets": rng.sample(range(n), rng.randint(0, n)),
+    }
+    return {name: value for name, value in choices.items() if rng.random() < 0.35}
+
+
+def as_sets(n, edges, options):
+    """The problem as sets to hit, by plain Python."""
+    shape = {name: options[name] for name in ("directed", "radius", "total") if name in options}
+    balls = dominated_by(n, edges, **shape)
+    sets = [{u for u in range(n) if v in balls[u]} for v in options.get("targets", range(n))]
+    sets += [{v} for v in options.get("required", ())]
+    return [s - set(options.get("forbidden", ())) for s in sets]

@@ -57,3 +57,22 @@ def dominates(n, edges, chosen):
         if v in chosen:
             covered.add(u)
     return len(covered) == n
+
+
+def optimum_by_scipy(sets, costs):
+    """For instances beyond brute force. Costs must be moderate, since its tolerances are absolute."""
+    from scipy import optimize, sparse
+
+    entries = [(t, c) for t, members in enumerate(sets) for c in members]
+    matrix = sparse.coo_array(
+        ([1] * len(entries), tuple(zip(*entries, strict=True))), (len(sets), len(costs))
+    )
+    found = optimize.milp(
+        costs,
+        integrality=[1] * len(costs),
+        bounds=(0, 1),
+        constraints=optimize.LinearConstraint(matrix, lb=1),
+        options={"mip_rel_gap": 0},
+    )
+    assert found.success
+    return math.fsum(cost for cost, amount in zip(costs, found.x, strict=True) if amount > 0.5)

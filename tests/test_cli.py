@@ -252,3 +252,15 @@ def test_on_a_terminal(files):
     os.close(controller)
     os.close(terminal)
     assert b" s left" in shown and shown.endswith(b"\r2 vertices, proven minimum\r\n")
+
+
+def test_the_plot_library_is_not_imported_before_the_search(files):
+    code = """
+import sys, runpy
+from hedom_cy._cli import commands
+drive = commands.drive
+commands.drive = lambda *args: sys.exit(9) if "matplotlib" in sys.modules else drive(*args)
+runpy.run_module("hedom_cy", run_name="__main__")
+"""
+    done = subprocess.run([sys.executable, "-c", code, "graph", "--plot", "run.png"])
+    assert done.returncode == 0 and Path("run.png").stat().st_size

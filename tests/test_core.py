@@ -1,5 +1,7 @@
 import io
+import math
 import random
+import time
 
 import numpy as np
 import pytest
@@ -8,11 +10,11 @@ from hypothesis import strategies as st
 
 from hedom_cy._core.budget import Budget, OutOfBudget
 from hedom_cy._core.numbering import number_integers
-from hedom_cy._core.reach import ball_sizes, balls
 from hedom_cy._core.rows import closed_neighbourhoods, select, transpose
 from hedom_cy._io.printer import integer_lines
+from hedom_cy._problem.hops import balls, dominated_within
 
-from .helpers import graphs, lists_of, random_edges, rows_of
+from .helpers import flags, graphs, ids, lists_of, random_edges, rows_of
 from .reference import dominated_by
 
 INT64 = st.integers(-(2**63), 2**63 - 1)
@@ -27,9 +29,20 @@ def test_rows_are_the_sorted_balls(graph, directed, radius, total):
     n, edges = graph
     rows = neighbourhoods(n, edges, directed)
     assert lists_of(rows) == list(map(sorted, dominated_by(n, edges, directed)))
-    sizes = ball_sizes(rows, np.arange(n, dtype=np.int32), radius, Budget())
-    found = lists_of(balls(rows, sizes, radius, not total, Budget()))
-    assert found == list(map(sorted, dominated_by(n, edges, directed, radius, total)))
+    everyone, expected = (
+        np.arange(n, dtype=np.int32),
+        dominated_by(n, edges, directed, radius, total),
+    )
+    whole, thinned = (
+        lists_of(balls(rows, everyone, everyone, radius, not total, thin, math.inf, 0, Budget()))
+        for thin in (False, True)
+    )
+    assert list(map(sorted, whole)) == list(map(sorted, expected))
+    assert all(set(some) <= ball for some, ball in zip(thinned, expected, strict=True))
+    assert set().union(*thinned) == set().union(*expected)
+    chosen = range(0, n, 3)
+    found = dominated_within(rows, flags(n, chosen), radius, total, Budget())
+    assert ids(found) == sorted(set().union(*(expected[v] for v in chosen)))
 
 
 def test_long_rows_transposed_and_selected():
@@ -72,4 +85,12 @@ def test_parts_share_and_charge_the_budget():
     strict = budget.strict()
     budget.watch.stopped = True
     with pytest.raises(OutOfBudget):
-        strict.exhausted()
+        transpose(rows_of([[0]]), 1, strict)
+    transpose(rows_of([[0]]), 1, budget)
+
+
+def test_a_budget_never_has_more_time_than_it_was_given():
+    budget = Budget(0.05)
+    assert budget.part(0.5).seconds_left() <= 0.025 and budget.strict().seconds_left() <= 0.05
+    time.sleep(0.051)
+    assert budget.exhausted()

@@ -3,16 +3,13 @@ import random
 import numpy as np
 import pytest
 
-import hedom_cy
 from hedom_cy._core.budget import Budget
 from hedom_cy._exact.branching import branch_and_bound
 from hedom_cy._exact.elimination import solve_thin
 from hedom_cy._exact.lagrangian import Relaxation
-from hedom_cy._exact.mip import prove_with_highs
-from hedom_cy._kernel.ledger import Ledger
 
 from .helpers import flags, ids, instance_of, random_edges, small_instance
-from .reference import dominated_by, dominates, hits_all, optimum
+from .reference import dominated_by, hits_all, optimum
 
 both = pytest.mark.parametrize("weighted", [False, True])
 
@@ -68,27 +65,3 @@ def test_the_bound_nears_the_linear_optimum_from_below(weighted):
             [bound] = relaxation.bounds(whole(n), whole(len(sets)), Budget())
             assert bound <= optimum(sets, costs)
         assert bound == pytest.approx(linear, rel=0.01)
-
-
-@pytest.mark.parametrize("prices", [None, [1, 2, 7], [0.3, 1.7, np.pi], [1e9 + 1, 3e9, 7e9]])
-def test_highs_proves_the_optimum(prices):
-    n = 24
-    sets = dominated_by(n, random_edges(n, 60, seed=3))
-    costs = prices and [prices[c % 3] for c in range(n)]
-    ledger = Ledger(instance_of(n, sets, costs), whole(n), whole(n), flags(n, range(n)))
-    prove_with_highs(ledger, Budget(), lambda: None)
-    assert hits_all(sets, ids(ledger.chosen)) and not len(ledger.unproven())
-    assert ledger.lower_bound() == pytest.approx(optimum(sets, costs), rel=1e-12)
-
-
-@pytest.mark.parametrize("ending", ["time_limit", "callback"])
-def test_exact_says_when_it_did_not_finish(ending):
-    n, edges = 400, random_edges(400, 2400, seed=0)
-    options = {"time_limit": 3}
-    if ending == "callback":
-        options = {"callback": lambda progress: progress.phase == "highs"}
-    result = hedom_cy.solve(hedom_cy.Graph.from_edges(edges, n), exact=True, **options)
-    assert dominates(n, edges, result.vertices)
-    assert (result.optimal, result.stop_reason) == (False, ending)
-    assert "highs" in [stage["name"] for stage in result.stages]
-    assert 0 < result.lower_bound < result.cost

@@ -9,19 +9,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hedom_cy
-from hedom_cy import _driver
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.cover import CoverState
-from hedom_cy._hedom5.algorithms import minimal_cover
-from hedom_cy._hedom5.forcing import force_leaves
-from hedom_cy._hedom5.greedy import complete_greedily
-from hedom_cy._hedom5.pruning import prune
-from hedom_cy._hedom5.swaps import swap_and_prune
+from hedom_cy._greedy.covers import minimal_cover
+from hedom_cy._greedy.forcing import force_leaves
+from hedom_cy._greedy.greedy import complete_greedily
+from hedom_cy._greedy.pruning import prune
+from hedom_cy._greedy.swaps import swap_and_prune
+from hedom_cy._solve import driver
 
 from .helpers import flags, graphs, ids, instance_of, random_edges, small_instance
 from .reference import dominated_by, dominates, hits_all, is_minimal
 
-ALGORITHMS = list(_driver.ALGORITHMS)
+ALGORITHMS = list(driver.ALGORITHMS)
 
 
 def private_counts(n, sets, chosen):
@@ -101,9 +101,10 @@ def test_answers_are_valid_minimal_and_never_patched(graph, algorithm, work_limi
 
 
 def test_the_final_check_patches_a_hole(monkeypatch):
-    monkeypatch.setitem(_driver.ALGORITHMS, "hedom5", lambda instance, start, run: flags(6, [0]))
+    monkeypatch.setitem(driver.ALGORITHMS, "hedom5", lambda instance, start, run: flags(6, [0]))
     edges = list(pairwise(range(6)))
-    result = hedom_cy.solve(edges, algorithm="hedom5")
+    with pytest.warns(RuntimeWarning, match="has a bug.*vertex 2 is not dominated"):
+        result = hedom_cy.solve(edges, algorithm="hedom5")
     assert dominates(6, edges, result.vertices)
     assert result.stages[-1]["name"] == "patch"
 

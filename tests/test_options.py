@@ -13,8 +13,8 @@ import pytest
 import hedom_cy
 from hedom_cy import Graph, InfeasibleError, InputError, is_dominating, solve
 
-from .helpers import random_edges, small_instance
-from .reference import dominated_by, dominates, hits_all, optimum
+from .helpers import as_sets, random_edges, random_options, small_instance
+from .reference import dominates, hits_all, optimum
 
 PATH = list(pairwise(range(6)))
 PRICES = [[1, 2, 3], [0, 1, 5], [0.1, 0.2, 0.3, 2.5], [math.pi, math.e, 1 / 3, 0], [7], [1e-9, 1e9]]
@@ -23,25 +23,7 @@ PRICES = [[1, 2, 3], [0, 1, 5], [0.1, 0.2, 0.3, 2.5], [math.pi, math.e, 1 / 3, 0
 def random_mix(rng):
     n = rng.randint(1, 15)
     edges = random_edges(n, rng.randint(0, 3 * n), rng.randrange(1 << 30))
-    prices = rng.choice(PRICES)
-    choices = {
-        "weight": [rng.choice(prices) for _ in range(n)],
-        "directed": True,
-        "radius": rng.choice([0, 2, 2, 3, 10**30]),
-        "total": True,
-        "required": rng.sample(range(n), n // 5),
-        "forbidden": rng.sample(range(n), n // 5),
-        "targets": rng.sample(range(n), rng.randint(0, n)),
-    }
-    return n, edges, {name: value for name, value in choices.items() if rng.random() < 0.35}
-
-
-def as_sets(n, edges, options):
-    shape = {name: options[name] for name in ("directed", "radius", "total") if name in options}
-    balls = dominated_by(n, edges, **shape)
-    sets = [{u for u in range(n) if v in balls[u]} for v in options.get("targets", range(n))]
-    sets += [{v} for v in options.get("required", ())]
-    return [s - set(options.get("forbidden", ())) for s in sets]
+    return n, edges, random_options(rng, n, rng.choice(PRICES), radii=[0, 2, 2, 3, 10**30])
 
 
 @pytest.mark.parametrize("algorithm", ["auto", "hedom5", "greedy-ln", "annealing"])
@@ -100,11 +82,30 @@ def test_an_impossible_problem_names_the_vertex():
     assert caught.value.vertex == "a" and isinstance(caught.value, ValueError)
 
 
-def test_a_radius_that_cannot_fit_is_refused(monkeypatch):
-    monkeypatch.setattr("hedom_cy._limits.memory_at_hand", lambda: 8e9)
+def test_a_radius_that_cannot_fit_still_gets_an_answer(monkeypatch):
+    monkeypatch.setattr("hedom_cy._problem.reach.memory_at_hand", lambda: 8e8)
     star = np.column_stack([np.zeros(10**5, int), np.arange(1, 10**5 + 1)])
-    with pytest.raises(InputError, match="radius of 2 would need"):
-        solve(star, radius=2)
+    with pytest.warns(RuntimeWarning, match="search was limited"):
+        result = solve(star, radius=2)
+    assert (result.size, result.optimal) == (1, False)
+    assert solve(star, radius=2, targets=range(20)).optimal
+    assert is_dominating(star, [7], radius=2) and not is_dominating(star, [7], radius=2, total=True)
+
+
+@pytest.mark.filterwarnings("ignore:the search was limited")
+def test_random_mixes_with_no_memory_for_the_balls(monkeypatch):
+    def refuse(*_):
+        raise MemoryError
+
+    monkeypatch.setattr("hedom_cy._problem.reach.HopReach._complete", refuse)
+    for seed in range(600):
+        n, edges, options = random_mix(random.Random(seed))
+        options["radius"] = 2 + seed % 3
+        graph, sets = Graph.from_edges(edges, n), as_sets(n, edges, options)
+        best = optimum(sets, options.get("weight"))
+        if best < math.inf:
+            result = solve(graph, **options)
+            assert hits_all(sets, result.vertices) and result.lower_bound <= best * (1 + 1e-13)
 
 
 @pytest.mark.parametrize(

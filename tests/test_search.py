@@ -117,8 +117,7 @@ def test_auto_is_repeatable_and_no_worse_than_hedom5(shape, threads):
     assert "patch" not in [stage["name"] for stage in first.stages]
 
 
-def test_a_large_instance_stopped_in_any_phase(monkeypatch):
-    monkeypatch.setattr("hedom_cy._auto.MOST_ENTRIES_UNINSURED", 0)
+def test_a_run_stopped_in_any_phase():
     n, edges = 2000, random_edges(2000, 7000, seed=0)
     graph = hedom_cy.Graph.from_edges(edges, n)
     for work_limit in np.geomspace(1e3, 2e7, 60):
@@ -128,13 +127,25 @@ def test_a_large_instance_stopped_in_any_phase(monkeypatch):
         assert "patch" not in [stage["name"] for stage in result.stages]
 
 
-@pytest.mark.parametrize("failing", ["hedom_cy._auto.reduce", "hedom_cy._search.region.Walker"])
+@pytest.mark.parametrize(
+    "failing", ["hedom_cy._solve.least_cover.reduce", "hedom_cy._solve.bundle_search.Walker"]
+)
 def test_running_out_of_memory_keeps_the_answer_so_far(monkeypatch, failing):
     def refuse(*_):
         raise MemoryError
 
-    monkeypatch.setattr("hedom_cy._auto.MOST_ENTRIES_UNINSURED", 0)
     monkeypatch.setattr(failing, refuse)
     n, edges = 2000, random_edges(2000, 7000, seed=0)
     result = hedom_cy.solve(hedom_cy.Graph.from_edges(edges, n))
     assert dominates(n, edges, result.vertices) and result.stop_reason == "out_of_memory"
+
+
+@pytest.mark.parametrize("most_uninsured", [0, 10**9])
+def test_a_leafy_graph_goes_for_the_kernel_first(monkeypatch, most_uninsured):
+    monkeypatch.setattr("hedom_cy._solve.time_plan.FEWEST_ENTRIES_TO_SKIP_AHEAD", 0)
+    monkeypatch.setattr("hedom_cy._solve.time_plan.MOST_ENTRIES_UNINSURED", most_uninsured)
+    n, edges = 3000, random_edges(3000, 3300, seed=0)
+    result = hedom_cy.solve(hedom_cy.Graph.from_edges(edges, n), time_limit=1000)
+    stages = [stage["name"] for stage in result.stages]
+    assert "swap" not in stages and ("greedy" in stages) == (most_uninsured == 0)
+    assert result.optimal and dominates(n, edges, result.vertices)

@@ -72,3 +72,16 @@ def test_a_second_ctrl_c_aborts():
             process.send_signal(signal.SIGINT)
             time.sleep(0.1)
         assert (process.returncode, process.stdout.read(), process.stderr.read()) == (130, b"", b"")
+
+
+def test_ctrl_c_on_a_pipeline_saves_the_answer(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with start_reading() as process:
+        process.send_signal(signal.SIGINT)
+        process.stdout.close()  # as `tee` does, which gets the signal too
+        process.stdin.write(TEXT[-100:])
+        process.stdin.close()
+        [line] = process.stderr.read().decode().splitlines()
+    [saved] = tmp_path.iterdir()
+    assert process.returncode == 2 and line.endswith(f"the answer is saved in {saved}")
+    assert dominates(N, EDGES, [v - 1 for v in json.loads(saved.read_text())["vertices"]])

@@ -2,21 +2,25 @@
 
 import os
 import sys
+import warnings
 from argparse import Namespace
 from typing import Any
 
 from hedom_cy._cli import terminal
-from hedom_cy._cli.output import Destination, write_to_stdout
+from hedom_cy._cli.output import Destination, deliver, write_to_stdout
 from hedom_cy._cli.signals import Signals
 from hedom_cy._core.budget import Budget
-from hedom_cy._driver import Effort, drive
 from hedom_cy._errors import InputError, MismatchError
 from hedom_cy._graph import Graph
 from hedom_cy._io.answers import format_answer, format_json
 from hedom_cy._io.formats import read_content
 from hedom_cy._io.source import Source
-from hedom_cy._monitor import Monitor
-from hedom_cy._problem import Problem, Terms
+from hedom_cy._problem.check import find_fault
+from hedom_cy._problem.problem import Problem
+from hedom_cy._problem.terms import Terms
+from hedom_cy._solve.driver import drive
+from hedom_cy._solve.effort import Effort
+from hedom_cy._solve.monitor import Monitor
 
 INVALID = 1
 SIDE_FILES = ("weights", "required", "forbidden", "targets")
@@ -119,11 +123,15 @@ def solve(args: Namespace, signals: Signals) -> int:
     line = terminal.ProgressLine()
     monitor = Monitor(signals.started, line.show if live else None, signals.is_signalled)
     try:
-        result = drive(graph, terms, effort, initial, monitor)
+        with warnings.catch_warnings(record=True) as caught:
+            result = drive(graph, terms, effort, initial, monitor)
     finally:
         line.clear()
+    for warning in caught:
+        terminal.say(f"hedom-cy: warning: {warning.message}")
     labels = graph._content.labels
-    write(format_json(vars(result)) if args.json else format_answer(result.vertices, labels))
+    answer = format_json(vars(result)) if args.json else format_answer(result.vertices, labels)
+    deliver(answer, write, signals.is_signalled())
     if args.plot is not None:
         picture_file.write(plot.draw(graph, result, terminal.summary(result), picture_format))
     if args.verbose and not args.quiet:
@@ -141,7 +149,7 @@ def verify(args: Namespace) -> int:
     problem = Problem(graph, _read_terms(args, graph), Budget())
     try:
         chosen = problem.mask(_read_vertices(args.solution, graph, counted=True), "solution")
-        fault = problem.fault(chosen, Budget())
+        fault = find_fault(problem, chosen, Budget())
     except MismatchError as error:
         fault = str(error)
     _say_what_was_read(graph, args)

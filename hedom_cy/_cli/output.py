@@ -4,8 +4,12 @@ import errno
 import os
 import stat
 import sys
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+
+# Ctrl-C goes to a whole pipeline. A reader that it ends is gone within this time.
+READER_EXIT_SECONDS = 0.1
 
 
 def write_to_stdout(data: bytes) -> None:
@@ -70,3 +74,30 @@ class Destination:
                 with suppress(FileNotFoundError):
                     os.chmod(name, stat.S_IMODE(os.stat(self._target).st_mode))
                 os.replace(name, self._target)
+
+
+def _rescue(answer: bytes) -> str | None:
+    import tempfile
+
+    name = f"hedom-cy-answer-{os.urandom(3).hex()}.txt"
+    for folder in (os.getcwd, tempfile.gettempdir):
+        with suppress(OSError):
+            Destination(path := os.path.join(folder(), name)).write(answer)
+            return path
+    return None
+
+
+def deliver(answer: bytes, write: Callable[[bytes], None], signalled: bool) -> None:
+    """Write the answer; if that fails, save it elsewhere and raise an error that says where."""
+    try:
+        if signalled and sys.stdout and stat.S_ISFIFO(os.fstat(sys.stdout.fileno()).st_mode):
+            time.sleep(READER_EXIT_SECONDS)  # or the pipe would take the answer, and nobody read it
+        write(answer)
+    except OSError as error:
+        if isinstance(error, BrokenPipeError) and not signalled:
+            raise  # the reader has had enough, as `head` does
+        cause = error.strerror
+        if isinstance(error, BrokenPipeError):
+            cause = "the signal also ended the program that was reading the output"
+        outcome = f"; the answer is saved in {path}" if (path := _rescue(answer)) else ""
+        raise OSError(None, f"{cause}{outcome}", error.filename) from None

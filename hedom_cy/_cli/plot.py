@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from hedom_cy._core.types import Ids, Reals
-from hedom_cy._errors import InputError, import_extra
+from hedom_cy._errors import InputError, require_extra
 from hedom_cy._graph import Graph
 from hedom_cy._result import Result
 
-FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
+PICTURE_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 # Beyond these, a drawing is a hairball and its names overlap.
 MOST_DRAWN_VERTICES = 300
 MOST_NAMED_VERTICES = 60
@@ -24,9 +24,9 @@ CHOSEN_COLOUR, OTHER_COLOUR, LINE_COLOUR = "#d55e00", "#b8c4cc", "#0072b2"
 def format_of(path: str) -> str:
     """Check, before the search, that this picture can be made."""
     ending = os.path.splitext(path)[1][1:].lower()
-    if ending not in FORMATS:
-        raise InputError(f"{path}: a plot's name must end in .{', .'.join(FORMATS)}")
-    import_extra("matplotlib.figure", "plot", "--plot")
+    if ending not in PICTURE_FORMATS:
+        raise InputError(f"{path}: a plot's name must end in .{', .'.join(PICTURE_FORMATS)}")
+    require_extra("matplotlib", "plot", "--plot")
     return ending
 
 

@@ -11,7 +11,7 @@ cdef extern from "pythread.h":
 # Steps between looks at the clock: a few milliseconds even if each step misses the cache.
 cdef i64 CHECK_STEPS = 20_000
 # Seconds between polls. A poll takes the GIL, which a busy Python thread gives up slowly.
-cdef double POLL_SECONDS = 0.04
+POLL_SECONDS = 0.04
 
 
 class OutOfBudget(Exception):
@@ -28,7 +28,7 @@ cdef class Watch:
 
     def poll(self):
         """Run pending signal handlers, then the observer. Either may raise."""
-        self.next_poll = monotonic() + POLL_SECONDS
+        self.next_poll = monotonic() + <double>POLL_SECONDS
         PyErr_CheckSignals()
         if self.observer is not None:
             self.observer()
@@ -52,13 +52,14 @@ cdef class Budget:
         self.over = self.watch.stopped or now >= self.deadline or self.work >= self.work_limit
         if self.parent is not None and self.parent.deadline == -INFINITY:
             self.over = True
-        if self.over and self.is_strict:
-            with gil:
-                raise OutOfBudget
         self.next_check = self.work + CHECK_STEPS
         if not self.over and self.next_check > self.work_limit:
             self.next_check = <i64>self.work_limit + 1
         return self.over
+
+    cdef int abandon(self) except -1 nogil:
+        with gil:
+            raise OutOfBudget
 
     cdef double used(self) noexcept nogil:
         """The share that is gone, from 0 to 1, by whichever limit is nearer."""
@@ -87,19 +88,16 @@ cdef class Budget:
         """Bring the deadline forward, to leave time for what follows."""
         self.deadline -= seconds
 
-    def part(self, double share=1, double steps=INFINITY, double grace=0):
-        """A share of what is left, capped at `steps`, that may end `grace` seconds late.
-
-        Leaving its `with` block charges its work.
-        """
+    def part(self, double share=1, double steps=INFINITY):
+        """A share of what is left, capped at `steps`. Leaving its `with` block charges its work."""
         cdef Budget child = Budget(
-            share * self.seconds_left() + grace, min(steps, share * self.steps_left()), self.watch
+            share * self.seconds_left(), min(steps, share * self.steps_left()), self.watch
         )
         child.parent = self
         return child
 
     def strict(self):
-        """All that is left, as a part that raises `OutOfBudget` when it is over."""
+        """All that is left, as a part under which `may_abandon` raises `OutOfBudget`."""
         cdef Budget child = self.part()
         child.is_strict = True
         return child

@@ -3,7 +3,7 @@
 cimport cython
 
 from hedom_cy._core.arrays cimport LOOKAHEAD, flags_of, i64, ids_of, prefetch
-from hedom_cy._core.budget cimport Budget, spend
+from hedom_cy._core.budget cimport Budget, may_abandon
 from hedom_cy._core.rows cimport RowView
 
 import numpy as np
@@ -11,7 +11,10 @@ import numpy as np
 
 @cython.final
 cdef class CoverState:
-    """Starts from a copy of `chosen`, which need not cover everything."""
+    """Starts from a copy of `chosen`, which need not cover everything.
+
+    chosen : Flags (n_candidates,), read
+    """
 
     def __init__(self, Instance instance not None, chosen, Budget budget):
         cdef const u8* wanted = flags_of(chosen, instance.n_candidates)
@@ -38,8 +41,8 @@ cdef class CoverState:
                     owners ^= c & -<i32>wanted[c]
                 self.view.tally[t].count = count
                 self.view.tally[t].owners = owners
-                spend(budget, row_length(coverers, t) + 1)
+                may_abandon(budget, row_length(coverers, t) + 1)
             for t in range(coverers.count):
                 count = self.view.tally[t].count == 1
                 self.view.loss[self.view.tally[t].owners & -count] += count
-                spend(budget, 1)
+                may_abandon(budget, 1)

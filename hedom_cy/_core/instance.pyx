@@ -3,7 +3,7 @@
 cimport cython
 
 from hedom_cy._core.arrays cimport flags_of, reals_of, u8
-from hedom_cy._core.budget cimport Budget, spend
+from hedom_cy._core.budget cimport Budget, may_abandon
 from hedom_cy._core.rows cimport view_rows
 
 import numpy as np
@@ -16,7 +16,12 @@ EXACT_SUM_LIMIT = 2.0**52
 
 @cython.final
 cdef class Instance:
-    """Candidates with costs, targets, and "covers" in both directions. Never changed."""
+    """Candidates with costs, targets, and "covers" in both directions. Never changed.
+
+    covers : Rows (n_candidates), kept and read
+    coverers : Rows (n_targets), kept and read
+    costs : Reals (n_candidates,) or None, kept and read
+    """
 
     def __init__(self, covers, coverers, costs=None):
         self.covers = covers
@@ -30,21 +35,28 @@ cdef class Instance:
         self.whole_costs = True
         if costs is not None:
             self.view.cost = reals_of(costs, self.n_candidates)
-            self.whole_costs = costs.sum() < EXACT_SUM_LIMIT and (np.floor(costs) == costs).all()
+            self.whole_costs = (np.floor(costs) == costs).all()
 
     def restrict(self, candidates, targets, Budget budget):
-        """The instance on these candidates and targets, renumbered in the order given."""
+        """The instance on these candidates and targets, renumbered in the order given.
+
+        candidates, targets : Ids (any length, distinct), read
+        """
         coverers = select(self.coverers, targets, candidates, self.n_candidates, budget)
         costs = None if self.costs is None else self.costs[candidates]
         return Instance(transpose(coverers, len(candidates), budget), coverers, costs)
 
     def cost(self, chosen):
+        """chosen : Flags (n_candidates,), read"""
         if self.costs is None:
             return float(np.count_nonzero(chosen))
         return float(self.costs[chosen.view(bool)].sum())
 
     def covered(self, chosen, Budget budget):
-        """A flag for each target, worked out afresh from the rows."""
+        """A flag for each target, worked out afresh from the rows.
+
+        chosen : Flags (n_candidates,), read
+        """
         cdef const u8* is_chosen = flags_of(chosen, self.n_candidates)
         flags = np.zeros(self.n_targets, np.uint8)
         cdef u8* is_covered = flags_of(flags, 0)
@@ -56,5 +68,5 @@ cdef class Instance:
                 if is_chosen[c]:
                     for i in range(covers.start[c], covers.start[c + 1]):
                         is_covered[covers.items[i]] = 1
-                    spend(budget, covers.start[c + 1] - covers.start[c])
+                    may_abandon(budget, covers.start[c + 1] - covers.start[c])
         return flags

@@ -5,7 +5,7 @@ from cpython.exc cimport PyErr_CheckSignals
 from hedom_cy._core.arrays cimport (
     LOOKAHEAD, Arena, flags_of, i32, i64, ids_of, offsets_of, prefetch, u8, u64
 )
-from hedom_cy._core.budget cimport Budget, spend
+from hedom_cy._core.budget cimport Budget, count_steps
 
 from array import array
 
@@ -51,7 +51,7 @@ cdef object number_by_hashing(const i64* label, i64 n, i32* ids, Budget budget):
         with nogil:
             for k in range(count):
                 find(table, bits, seen[k])[0] = Slot(seen[k], k + 1)
-                spend(budget, 1)
+                count_steps(budget, 1)
             while i < n and count < (1LL << (bits - 1)) - 1:
                 if i + 2 * LOOKAHEAD < n:
                     prefetch(&table[home(label[i + 2 * LOOKAHEAD], bits)])
@@ -62,7 +62,7 @@ cdef object number_by_hashing(const i64* label, i64 n, i32* ids, Budget budget):
                     slot.id_plus_one = count
                 ids[i] = slot.id_plus_one - 1
                 i += 1
-                spend(budget, 1)
+                count_steps(budget, 1)
     return seen_labels[:count]
 
 
@@ -75,7 +75,7 @@ cdef object number_directly(const i64* label, i64 n, i64 span, i32* ids, Budget 
             is_present[label[i]] = 1
             ids[i] = <i32>label[i]
             if i % 1024 == 0:
-                spend(budget, 1024)
+                count_steps(budget, 1024)
     distinct = np.flatnonzero(present.view(bool)).astype(np.int64, copy=False)
     cdef i32 first = distinct[0] if n else 0
     if len(distinct) == span - first:
@@ -90,12 +90,15 @@ cdef object number_directly(const i64* label, i64 n, i64 span, i32* ids, Budget 
         for i in range(n):
             ids[i] = rank[ids[i]]
             if i % 1024 == 0:
-                spend(budget, 1024)
+                count_steps(budget, 1024)
     return distinct
 
 
 def number_integers(labels, Budget budget):
-    """Return an id for each entry of the int64 array `labels`, and the distinct labels, sorted."""
+    """Return an id for each label, and the distinct labels, sorted.
+
+    labels : Offsets (any length), read
+    """
     cdef i64 n = len(labels)
     cdef const i64* label = offsets_of(labels, 0)
     ids = np.empty(n, np.int32)

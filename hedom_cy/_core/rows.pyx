@@ -3,7 +3,7 @@
 from libc.string cimport memcpy, memmove
 
 from hedom_cy._core.arrays cimport Arena, ids_of, offsets_of
-from hedom_cy._core.budget cimport Budget, spend
+from hedom_cy._core.budget cimport Budget, may_abandon
 
 import numpy as np
 
@@ -44,7 +44,11 @@ cdef i32 sort_distinct(i32* items, i64 length) noexcept nogil:
 
 
 def tidy_rows(starts, entries, Budget budget):
-    """Sort each row and drop its repeats, in place."""
+    """Sort each row and drop its repeats, in place.
+
+    starts : Offsets (n_rows + 1,), read and written
+    entries : Ids (starts[-1],), read and written
+    """
     cdef i32 n = len(starts) - 1, r, length
     cdef i64* start = offsets_of(starts, 1)
     cdef i32* items = ids_of(entries, start[n])
@@ -56,7 +60,7 @@ def tidy_rows(starts, entries, Budget budget):
                 memmove(items + kept, items + start[r], length * sizeof(i32))
             start[r] = kept
             kept += length
-            spend(budget, length + 1)
+            may_abandon(budget, length + 1)
         start[n] = kept
     return Rows(starts, entries[:kept])
 
@@ -64,7 +68,7 @@ def tidy_rows(starts, entries, Budget budget):
 def closed_neighbourhoods(i32 n, edges, bint mirror, Budget budget):
     """Row v: v itself and the head of each arc from v. With `mirror`, arcs run both ways.
 
-    `edges` is a flat array of (tail, head) pairs, already checked to lie below `n`.
+    edges : Ids (2 * n_edges,), read: tail, head, tail, head..., already checked to lie below `n`
     """
     cdef i64 n_ends = len(edges), i, stride = 1 if mirror else 2
     cdef const i32* ends = ids_of(edges, 0)
@@ -82,13 +86,13 @@ def closed_neighbourhoods(i32 n, edges, bint mirror, Budget budget):
             start[ends[i]] += 1
             i += stride
             if i % BLOCK == 0:
-                spend(budget, BLOCK)
+                may_abandon(budget, BLOCK)
         # Rows fill from their far end, which leaves each offset at its row's beginning.
         for v in range(n):
             total += start[v] + 1
             start[v] = total - 1
             items[total - 1] = v
-            spend(budget, 1)
+            may_abandon(budget, 1)
         start[n] = total
         i = 0
         while i < n_ends:
@@ -99,11 +103,15 @@ def closed_neighbourhoods(i32 n, edges, bint mirror, Budget budget):
             items[start[ends[i]]] = ends[i ^ 1]
             i += stride
             if i % BLOCK == 0:
-                spend(budget, BLOCK)
+                may_abandon(budget, BLOCK)
     return tidy_rows(starts, entries, budget)
 
 
 def transpose(rows, i32 n_columns, Budget budget):
+    """Row c: the rows that hold c.
+
+    rows : Rows (any number, items below `n_columns`), read; they need not be sorted
+    """
     cdef RowView source
     view_rows(rows, &source)
     cdef i64 n_entries = source.start[source.count], i
@@ -116,7 +124,7 @@ def transpose(rows, i32 n_columns, Budget budget):
         for i in range(n_entries):
             start[source.items[i]] += 1
             if i % BLOCK == 0:
-                spend(budget, BLOCK)
+                may_abandon(budget, BLOCK)
         for column in range(n_columns):
             start[column + 1] += start[column]
         for r in range(source.count - 1, -1, -1):
@@ -127,12 +135,16 @@ def transpose(rows, i32 n_columns, Budget budget):
                 column = source.items[i]
                 start[column] -= 1
                 items[start[column]] = r
-            spend(budget, row_length(&source, r) + 1)
+            may_abandon(budget, row_length(&source, r) + 1)
     return Rows(starts, entries)
 
 
 def select(rows, row_ids, column_ids, i32 n_columns, Budget budget):
-    """The given rows, cut down to the given columns; both are renumbered in the order given."""
+    """The given rows, cut down to the given columns; both are renumbered in the order given.
+
+    rows : Rows (any number, items below `n_columns`), read
+    row_ids, column_ids : Ids (any length, distinct), read
+    """
     cdef RowView source
     view_rows(rows, &source)
     cdef i32 n = len(row_ids), n_kept = len(column_ids), r, k, column, length
@@ -148,7 +160,7 @@ def select(rows, row_ids, column_ids, i32 n_columns, Budget budget):
             if n - r > 2 * LOOKAHEAD:
                 prefetch(&source.start[wanted[r + 2 * LOOKAHEAD]])
             total += row_length(&source, wanted[r])
-            spend(budget, 1)
+            may_abandon(budget, 1)
     starts = np.zeros(<i64>n + 1, np.int64)
     entries = np.empty(total, np.int32)
     cdef i64* start = offsets_of(starts, 0)
@@ -159,11 +171,11 @@ def select(rows, row_ids, column_ids, i32 n_columns, Budget budget):
             length = row_length(&source, wanted[r])
             memcpy(items + start[r], row(&source, wanted[r]), length * sizeof(i32))
             start[r + 1] = start[r] + length
-            spend(budget, length + 1)
+            may_abandon(budget, length + 1)
         # A pass of its own, in which the scattered reads can be started well ahead.
         i = 0
         for r in range(n):
-            spend(budget, start[r + 1] - i)
+            may_abandon(budget, start[r + 1] - i)
             while i < start[r + 1]:
                 if i + 4 * LOOKAHEAD < total:
                     prefetch(&new_id_plus_one[items[i + 4 * LOOKAHEAD]])

@@ -24,8 +24,7 @@ class Run:
     on_stage: Callable[[str], None]  # this stage begins
     lower_bound: float = 0.0
     proven: bool = False
-    settled: bool = False
-    out_of_memory: bool = False
+    stop_reason: str | None = None  # if the algorithm ended for a reason of its own
 
     @property
     def is_endless(self) -> bool:

@@ -17,3 +17,7 @@ class Rows(NamedTuple):
 
     start: Offsets
     items: Ids
+
+
+def ids_in(mask: Mask) -> Ids:
+    return np.flatnonzero(mask).astype(np.int32)

@@ -4,7 +4,7 @@ from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
 from hedom_cy._core.arrays cimport Arena, flags_of, i32, i64, u8, u64
-from hedom_cy._core.budget cimport Budget, spend
+from hedom_cy._core.budget cimport Budget, should_stop
 from hedom_cy._core.instance cimport Incidence, Instance, cost_of
 from hedom_cy._core.rows cimport row, row_length
 
@@ -12,7 +12,7 @@ from hedom_cy._core.rows cimport row, row_length
 MOST_CANDIDATES = 700
 MOST_TARGETS = 8192
 # A bound is a sum of quotients: shaving it by more than their rounding error keeps it a bound.
-cdef double SAFE_SHARE = 1 - 1e-11
+cdef double AFTER_DIVIDING = 1 - 1e-11
 
 
 cdef struct Tree:
@@ -41,8 +41,8 @@ cdef inline i32 count_bits(u64 x) noexcept nogil:
 
 cdef inline bint is_hopeless(const Tree* tree, double bound) noexcept nogil:
     if tree.least_gain:
-        return bound * SAFE_SHARE > tree.best_cost - tree.least_gain
-    return bound * SAFE_SHARE >= tree.best_cost
+        return bound * AFTER_DIVIDING > tree.best_cost - tree.least_gain
+    return bound * AFTER_DIVIDING >= tree.best_cost
 
 
 cdef i32 list_open_targets(Tree* tree, const u64* uncovered) noexcept nogil:
@@ -147,7 +147,7 @@ cdef int explore(Tree* tree, i32 depth, double spent, Budget budget) except -1 n
     rate_candidates(tree, uncovered)
     cdef i64 steps = n * (tree.words + 2)
     cdef double bound = price_targets(tree, n_open, spent, &scarcest, &steps)
-    if spend(budget, steps) or is_hopeless(tree, bound):
+    if should_stop(budget, steps) or is_hopeless(tree, bound):
         return 0
     cdef i32 n_branches = list_branches(tree, scarcest, bound, branches)
     for k in range(n_branches):
@@ -170,7 +170,10 @@ cdef int explore(Tree* tree, i32 depth, double spent, Budget budget) except -1 n
 
 
 def branch_and_bound(Instance instance not None, best, Budget budget):
-    """Improve the cover `best` in place, and return whether it is now proven to be a minimum."""
+    """Improve the cover `best` in place, and return whether it is now proven to be a minimum.
+
+    best : Flags (n_candidates,), read and written
+    """
     cdef i32 n = instance.n_candidates, m = instance.n_targets, c, k, t
     if n > MOST_CANDIDATES or m > MOST_TARGETS:
         return False

@@ -8,7 +8,7 @@ from libc.math cimport INFINITY
 from libc.string cimport memset
 
 from hedom_cy._core.arrays cimport Arena, flags_of, i32, i64, ids_of, u8, u32
-from hedom_cy._core.budget cimport Budget, spend
+from hedom_cy._core.budget cimport Budget, should_stop
 from hedom_cy._core.instance cimport Incidence, Instance, cost_of
 from hedom_cy._core.rows cimport row, row_length
 
@@ -19,7 +19,7 @@ cdef enum:
     # A candidate that gathers more neighbours than this gives the component up as too wide.
     MOST_NEIGHBOURS = 63
     # Larger components are not tried: a plan takes 256 bytes a candidate.
-    MOST_CANDIDATES = 200_000
+    MOST_PLANNED = 200_000
 
 # The memory cap: table cells, of 9 bytes each, that one component may use.
 cdef i64 MOST_CELLS = 1 << 22
@@ -105,11 +105,16 @@ cdef int make_plan(
             if not join(plan, v, row(&instance.coverers, t), width, plan.first, -1):
                 return False
         link(plan, v)
+        if should_stop(budget, plan.steps):
+            return False
+        plan.steps = 0
     for step in range(plan.size):
         width = 0
         while plan.first_of_degree[width] < 0:
             width += 1
-        if width > MOST_WIDTH or cells + (1 << width) > most_cells or spend(budget, plan.steps):
+        if width > MOST_WIDTH or cells + (1 << width) > most_cells:
+            return False
+        if should_stop(budget, plan.steps):
             return False
         plan.steps = 0
         v = plan.first_of_degree[width]
@@ -210,7 +215,7 @@ cdef int fill_tables(
         if variable.degree:
             plan.next_sibling[v] = plan.first_child[variable.neighbours[0]]
             plan.first_child[variable.neighbours[0]] = v
-        if spend(budget, n_cells):
+        if should_stop(budget, n_cells):
             return False
     return True
 
@@ -230,12 +235,16 @@ def solve_thin(Instance instance not None, starts, chosen, solved, i64 most_cell
     """Solve each unsolved component that needs at most `most_cells` cells, and flag it `solved`.
 
     Component k is the candidates from ``starts[k]`` up to ``starts[k + 1]``.
+
+    starts : Ids (n_components + 1,), read
+    chosen : Flags (n_candidates,), written for the components that it solves
+    solved : Flags (n_components,), read and written
     """
     cdef i32 n_components = len(starts) - 1, k
     cdef const i32* start = ids_of(starts, 1)
     cdef u8* is_chosen = flags_of(chosen, instance.n_candidates)
     cdef u8* is_solved = flags_of(solved, n_components)
-    cdef i32 largest = min(np.diff(starts).max(initial=0), <i32>MOST_CANDIDATES)
+    cdef i32 largest = min(np.diff(starts).max(initial=0), <i32>MOST_PLANNED)
     most_cells = min(most_cells, MOST_CELLS)
     cdef Arena arena = Arena()
     cdef Plan plan
@@ -254,7 +263,7 @@ def solve_thin(Instance instance not None, starts, chosen, solved, i64 most_cell
             plan.size = start[k + 1] - start[k]
             if is_solved[k] or plan.size > largest:
                 continue
-            if spend(budget, plan.size):
+            if should_stop(budget, plan.size):
                 break
             if make_plan(&plan, &instance.view, most_cells, budget) and fill_tables(
                 &plan, &instance.view, tables, choices, bucket, budget

@@ -10,7 +10,7 @@ from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, sqrt
 
 from hedom_cy._core.arrays cimport Arena, i32, i64, ids_of, reals_of
-from hedom_cy._core.budget cimport Budget, spend
+from hedom_cy._core.budget cimport Budget, may_abandon, should_stop
 from hedom_cy._core.instance cimport Incidence, Instance, cost_of
 from hedom_cy._core.rows cimport RowView, row_length
 
@@ -30,7 +30,10 @@ cdef inline double row_sum(const RowView* rows, i32 r, const double* values) noe
 
 @cython.final
 cdef class Relaxation:
-    """The linear relaxation of an instance, solved a little further on each call."""
+    """The linear relaxation of an instance, solved a little further on each call.
+
+    amounts : Reals (n_candidates,) and prices : Reals (n_targets,) are written by `improve`.
+    """
 
     cdef Instance instance
     cdef Arena arena
@@ -71,7 +74,7 @@ cdef class Relaxation:
                 self.price[t] = min(self.price[t], self.leading[c])
                 self.amount[c] += 1.0 / (<double>length * row_length(&view.covers, c))
             self.safe_price[t] = self.price[t]
-            spend(budget, length)
+            may_abandon(budget, length)
         return 0
 
     def improve(self, int n_steps, Budget budget):
@@ -88,7 +91,7 @@ cdef class Relaxation:
                     moved = min(1.0, max(0.0, self.amount[c] + moved / (balance * length)))
                     self.leading[c] = 2 * moved - self.amount[c]
                     self.amount[c] += OVERSHOOT * (moved - self.amount[c])
-                    if spend(budget, length // 2 + 2):
+                    if should_stop(budget, length // 2 + 2):
                         break
                 if budget.over:
                     break
@@ -98,11 +101,14 @@ cdef class Relaxation:
                     moved = max(0.0, self.price[t] + balance * moved / length)
                     self.price[t] += OVERSHOOT * (moved - self.price[t])
                     self.safe_price[t] = moved
-                    if spend(budget, length // 2 + 2):
+                    if should_stop(budget, length // 2 + 2):
                         break
 
     def bounds(self, candidate_starts, target_starts, Budget budget):
-        """A bound for each component, lowered by more than rounding can have added to it."""
+        """A bound for each component, lowered by more than rounding can have added to it.
+
+        candidate_starts, target_starts : Ids (n_components + 1,), read
+        """
         cdef const Incidence* view = &self.instance.view
         cdef i32 n_components = len(candidate_starts) - 1, k, c, t
         cdef const i32* candidate_start = ids_of(candidate_starts, 1)
@@ -120,7 +126,7 @@ cdef class Relaxation:
                     paid = row_sum(&view.covers, c, self.safe_price)
                     total -= max(0.0, paid - cost_of(view, c))
                     magnitude += paid
-                    spend(budget, row_length(&view.covers, c))
+                    may_abandon(budget, row_length(&view.covers, c))
                 # No chain of additions is longer than this, and each errs by half an epsilon.
                 n_terms = 4.0 + candidate_start[k + 1] - candidate_start[k]
                 n_terms += target_start[k + 1] - target_start[k]

@@ -3,12 +3,12 @@
 from libc.math cimport log, pow
 
 from hedom_cy._core.arrays cimport Arena, flags_of, i32, i64, u8, u64
-from hedom_cy._core.budget cimport Budget, spend
+from hedom_cy._core.budget cimport Budget, should_stop
 from hedom_cy._core.cover cimport Cover, CoverState, add, remove
 from hedom_cy._core.instance cimport Incidence, cost_of
 from hedom_cy._core.rng cimport random_below, random_fraction
 from hedom_cy._core.rows cimport row, row_length
-from hedom_cy._hedom5.swaps cimport covers_all, private_targets
+from hedom_cy._greedy.swaps cimport covers_all, private_targets
 
 # In mean member costs. An addition is accepted once in 150 tries at first, and next to never last.
 cdef double FIRST_TEMPERATURE = 0.2
@@ -59,7 +59,10 @@ cdef double try_move(
 
 
 def anneal_feasibly(CoverState state not None, u64 seed, Budget budget):
-    """Cool over the whole budget, which must be finite, and return the best cover seen."""
+    """Cool over the whole budget, which must be finite, and return the best cover seen.
+
+    `state` is read and written.
+    """
     cdef Cover* cover = &state.view
     cdef i32 n = state.instance.n_candidates, c = 0, flipped
     best_flags = state.chosen.copy()
@@ -79,7 +82,7 @@ def anneal_feasibly(CoverState state not None, u64 seed, Budget budget):
             )
             for _move in range(MOVES_PER_TEMPERATURE):
                 c = c + 1 if c + 1 < n else 0
-                if spend(budget, 4 + <i64>cover.chosen[c] * row_length(&cover.instance.covers, c)):
+                if should_stop(budget, 4 + <i64>cover.chosen[c] * row_length(&cover.instance.covers, c)):
                     break
                 cost += try_move(cover, &journal, c, temperature, scratch, &seed)
                 if cost < best_cost:

@@ -22,3 +22,18 @@ class Content:
     format: str = ""
     notes: list[str] = field(default_factory=list)  # what was skipped or assumed
     warnings: list[str] = field(default_factory=list)
+
+    def state(self) -> dict[str, Any]:
+        """The fields as built-in types and NumPy arrays, to be stored."""
+        sets = None if self.sets is None else tuple(self.sets)
+        return vars(self) | {"labels": self.labels.names, "sets": sets}
+
+    @classmethod
+    def from_state(cls, state: dict[str, Any]) -> "Content":
+        sets = None if state["sets"] is None else Rows(*state["sets"])
+        fields: dict[str, Any] = state | {"labels": Labels(state["labels"]), "sets": sets}
+        return cls(**fields)
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        """Pickles of version 1 come this way, and lack the newer fields."""
+        vars(self).update(vars(Content(**fields)))

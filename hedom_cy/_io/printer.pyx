@@ -6,16 +6,19 @@ import numpy as np
 
 cdef enum:
     # A sign, nineteen digits and a line feed.
-    LONGEST_LINE = 21
+    BYTES_PER_NUMBER = 21
 
 
 def integer_lines(numbers):
-    """The bytes of an int64 array, one number a line."""
+    """One number a line.
+
+    numbers : Offsets (any length), read
+    """
     cdef i64 n = len(numbers), i, size = 0
     cdef const i64* number = offsets_of(numbers, 0)
-    buffer = np.empty(n * LONGEST_LINE, np.uint8)
+    buffer = np.empty(n * BYTES_PER_NUMBER, np.uint8)
     cdef u8* out = flags_of(buffer, 0)
-    cdef u8[LONGEST_LINE] digits
+    cdef u8[BYTES_PER_NUMBER] digits
     cdef u64 rest
     cdef int count
     with nogil:

@@ -8,7 +8,7 @@ import numpy as np
 from hedom_cy._core.types import Reals
 from hedom_cy._errors import InputError, quote
 from hedom_cy._io.source import Source, open_text
-from hedom_cy._io.table import Row, is_number, sniff, split_rows
+from hedom_cy._io.tables.table import Row, is_number, sniff, split_rows
 from hedom_cy._io.vertex_files import find_vertex
 from hedom_cy._labels import Labels
 

@@ -1,7 +1,7 @@
 """Connected components, in breadth-first order."""
 
 from hedom_cy._core.arrays cimport LOOKAHEAD, flags_of, i32, i64, ids_of, prefetch, u8
-from hedom_cy._core.budget cimport Budget, spend
+from hedom_cy._core.budget cimport Budget, may_abandon
 from hedom_cy._core.instance cimport Instance
 from hedom_cy._core.rows cimport RowView, row, row_length
 
@@ -35,7 +35,7 @@ cdef inline int expand(Frontier* source, Frontier* reached, Budget budget) excep
             y = source.order[k + LOOKAHEAD]
             for i in range(rows.start[y], min(rows.start[y + 1], rows.start[y] + 2 * LOOKAHEAD)):
                 prefetch(&reached.seen[rows.items[i]])
-        spend(budget, row_length(rows, x) + 1)
+        may_abandon(budget, row_length(rows, x) + 1)
     for k in range(reached.size, reached.size + min(size - reached.size, 4 * LOOKAHEAD)):
         prefetch(&reached.rows.start[reached.order[k]])
     source.done = source.size
@@ -47,6 +47,8 @@ def breadth_first(Instance instance not None, taken, Budget budget):
     """Order what is left once the candidates `taken` are chosen, component by component.
 
     Return the candidates, the targets, and where each component starts in either.
+
+    taken : Flags (n_candidates,), read
     """
     cdef i64 n = instance.n_candidates, m = instance.n_targets
     cdef i32 t, count = 0

@@ -21,7 +21,11 @@ cdef inline bint all_rows_hit(const i32* word, const i32* end, const u8* chosen)
 
 
 def unfold(trail, chosen):
-    """Add to `chosen` the candidates that the folds on `trail` left open."""
+    """Add to `chosen` the candidates that the folds on `trail` left open.
+
+    trail : Ids (any length), read
+    chosen : Flags (n_candidates before the folds,), read and written
+    """
     cdef const i32* words = ids_of(trail, 0)
     cdef u8* is_chosen = flags_of(chosen, 0)
     cdef i64 end = len(trail) - 1

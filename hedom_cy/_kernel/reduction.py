@@ -7,7 +7,7 @@ import numpy as np
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.types import Flags, Ids
-from hedom_cy._hedom5.forcing import force_leaves
+from hedom_cy._greedy.forcing import force_leaves
 from hedom_cy._kernel.components import breadth_first
 from hedom_cy._kernel.lifting import unfold
 from hedom_cy._kernel.rules import Rule, apply_rules
@@ -70,12 +70,17 @@ class Reduction:
         return chosen
 
 
-def reduce(instance: Instance, hint: Flags, budget: Budget, share: float = 1) -> Reduction:
-    """Apply every rule to near a fixed point, or until a `share` of the budget is gone."""
+def reduce(
+    instance: Instance, hint: Flags, budget: Budget, share: float = 1, leaves: Flags | None = None
+) -> Reduction:
+    """Apply every rule to near a fixed point, or until a `share` of the budget is gone.
+
+    `leaves` is what `force_leaves` gave, if that is at hand.
+    """
     reduction = Reduction(instance, hint)
+    # On a road network, leaves and layout make the rules five times faster.
+    reduction.renumber(budget, force_leaves(instance, budget) if leaves is None else leaves)
     with budget.part(share) as until:
-        # On a road network, leaves and layout make the rules five times faster.
-        reduction.renumber(budget, force_leaves(instance, budget))
         # The first round only deletes: that takes little memory, and leaves the rest a small input.
         rules = int(Rule.SUBSETS)
         while (size := reduction.kernel.n_candidates) and not until.exhausted():

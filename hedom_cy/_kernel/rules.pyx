@@ -1,12 +1,12 @@
 """Apply the rules from the work queues, cheapest first, until none fires."""
 
 from hedom_cy._core.arrays cimport LOOKAHEAD, Arena, i32, prefetch, u8
-from hedom_cy._core.budget cimport Budget, spend
+from hedom_cy._core.budget cimport Budget, should_stop
 from hedom_cy._kernel.folding cimport fold, fold_twins
 from hedom_cy._kernel.subsets cimport drop_if_dominated, drop_if_overpriced, drop_implied_targets
 from hedom_cy._kernel.unconfined cimport take_if_unconfined
 from hedom_cy._kernel.workspace cimport (
-    Kernel, Node, Side, Workspace, candidates_of, dequeue, drop_candidate, take
+    Draft, Node, Side, Workspace, candidates_of, dequeue, drop_candidate, take
 )
 
 
@@ -17,10 +17,10 @@ cpdef enum Rule:
     UNCONFINED = 8
 
 
-cdef inline int charge(Kernel* kernel, Budget budget) except -1 nogil:
-    cdef long long steps = kernel.steps + 4
-    kernel.steps = 0
-    return spend(budget, steps)
+cdef inline long long new_steps(Draft* draft) noexcept nogil:
+    cdef long long steps = draft.steps + 4
+    draft.steps = 0
+    return steps
 
 
 cdef inline void prefetch_queue(const Side* side, const Side* other) noexcept nogil:
@@ -36,59 +36,62 @@ cdef inline void prefetch_queue(const Side* side, const Side* other) noexcept no
                 prefetch(&other.nodes[node.items[k]])
 
 
-cdef inline bint force(Kernel* kernel, i32 t) noexcept nogil:
+cdef inline bint force(Draft* draft, i32 t) noexcept nogil:
     """A target with one candidate forces it."""
-    if kernel.targets.alive[t] and kernel.targets.nodes[t].degree == 1:
-        take(kernel, candidates_of(kernel, t).items[0])
-    return not kernel.targets.alive[t]
+    if draft.targets.alive[t] and draft.targets.nodes[t].degree == 1:
+        take(draft, candidates_of(draft, t).items[0])
+    return not draft.targets.alive[t]
 
 
-cdef inline void examine_candidate(Kernel* kernel, i32 c, int rules) noexcept nogil:
-    cdef Node* node = &kernel.candidates.nodes[c]
+cdef inline void examine_candidate(Draft* draft, i32 c, int rules) noexcept nogil:
+    cdef Node* node = &draft.candidates.nodes[c]
     cdef i32 k
     if node.degree == 0:
-        drop_candidate(kernel, c)
+        drop_candidate(draft, c)
     elif rules & SUBSETS and (
-        drop_if_dominated(kernel, c) or (kernel.cost != NULL and drop_if_overpriced(kernel, c))
+        drop_if_dominated(draft, c) or (draft.cost != NULL and drop_if_overpriced(draft, c))
     ):
         # Forcing at once spares the neighbours their subset tests.
         for k in range(node.length):
-            force(kernel, node.items[k])
-    elif not (rules & FOLDS and fold(kernel, c)) and rules & TWINS:
-        fold_twins(kernel, c)
+            force(draft, node.items[k])
+    elif not (rules & FOLDS and fold(draft, c)) and rules & TWINS:
+        fold_twins(draft, c)
 
 
-cdef int drain_queues(Kernel* kernel, int rules, Budget budget) except -1 nogil:
+cdef int drain_queues(Draft* draft, int rules, Budget budget) except -1 nogil:
     cdef i32 x
     cdef bint rewriting = rules & (FOLDS | TWINS)
-    while not charge(kernel, budget):
+    while not should_stop(budget, new_steps(draft)):
         # Before a fold, targets are tidied. Without folds, dropping candidates first is faster.
-        if kernel.targets.waiting and (rewriting or not kernel.candidates.waiting):
-            prefetch_queue(&kernel.targets, &kernel.candidates)
-            x = dequeue(&kernel.targets)
-            if not force(kernel, x) and rules & SUBSETS:
-                drop_implied_targets(kernel, x)
-        elif kernel.candidates.waiting:
-            prefetch_queue(&kernel.candidates, &kernel.targets)
-            x = dequeue(&kernel.candidates)
-            if kernel.candidates.alive[x]:
-                examine_candidate(kernel, x, rules)
+        if draft.targets.waiting and (rewriting or not draft.candidates.waiting):
+            prefetch_queue(&draft.targets, &draft.candidates)
+            x = dequeue(&draft.targets)
+            if not force(draft, x) and rules & SUBSETS:
+                drop_implied_targets(draft, x)
+        elif draft.candidates.waiting:
+            prefetch_queue(&draft.candidates, &draft.targets)
+            x = dequeue(&draft.candidates)
+            if draft.candidates.alive[x]:
+                examine_candidate(draft, x, rules)
         else:
             break
     return 0
 
 
 def apply_rules(Workspace workspace not None, int rules, Budget budget):
-    """`rules` is a sum of `Rule` values. The workspace is sound whenever this stops."""
-    cdef Kernel* kernel = &workspace.view
+    """`rules` is a sum of `Rule` values.
+
+    The workspace is written, and sound whenever this stops.
+    """
+    cdef Draft* draft = &workspace.view
     cdef Arena arena = Arena()
-    cdef u8* verdict = arena.flags(kernel.candidates.count)
+    cdef u8* verdict = arena.flags(draft.candidates.count)
     cdef i32 c
     with nogil:
-        drain_queues(kernel, rules, budget)
-        for c in range(kernel.candidates.count if rules & UNCONFINED else 0):
-            if kernel.candidates.alive[c]:
-                if charge(kernel, budget):
+        drain_queues(draft, rules, budget)
+        for c in range(draft.candidates.count if rules & UNCONFINED else 0):
+            if draft.candidates.alive[c]:
+                if should_stop(budget, new_steps(draft)):
                     break
-                if take_if_unconfined(kernel, c, verdict):
-                    drain_queues(kernel, rules, budget)
+                if take_if_unconfined(draft, c, verdict):
+                    drain_queues(draft, rules, budget)

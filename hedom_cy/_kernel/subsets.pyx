@@ -30,21 +30,26 @@ cdef inline i32 intersect(i32* kept, i32 n, const Node* node) noexcept nogil:
     return size
 
 
-cdef inline i32 find_supersets(Kernel* kernel, Side* side, Side* other, i32 x) noexcept nogil:
+cdef inline i32 find_supersets(Draft* draft, Side* side, Side* other, i32 x) noexcept nogil:
     """List in the scratch space the nodes whose rows contain x's, rarest entry first."""
+    # A hub comes up again each time that a neighbour goes, which along a path is quadratic.
+    if side.nodes[x].degree > HUB_LENGTH:
+        if draft.rereading_allowance <= 0:
+            return 0
+        draft.rereading_allowance -= side.nodes[x].length
     cdef Node* node = live_row(side, other, x)
     cdef i32 k, y, n = 0, rarest = node.items[0]
     for k in range(1, node.length):
         if other.nodes[node.items[k]].degree < other.nodes[rarest].degree:
             rarest = node.items[k]
-    kernel.steps += node.length
+    draft.steps += node.length
     cdef bint among_hubs = other.nodes[rarest].degree > HUB_LENGTH
-    if among_hubs and kernel.hub_allowance <= 0:
+    if among_hubs and draft.hub_allowance <= 0:
         return 0
     cdef Node* pool = live_row(other, side, rarest)
     for k in range(pool.length):
         y = pool.items[k]
-        kernel.scratch[n] = y
+        draft.scratch[n] = y
         n += y != x and side.nodes[y].degree >= node.length
     cdef long long steps = pool.length
     for k in range(node.length):
@@ -52,57 +57,59 @@ cdef inline i32 find_supersets(Kernel* kernel, Side* side, Side* other, i32 x) n
             break
         if node.items[k] != rarest:
             steps += 2 * n
-            n = intersect(kernel.scratch, n, &other.nodes[node.items[k]])
-    kernel.steps += steps
+            n = intersect(draft.scratch, n, &other.nodes[node.items[k]])
+    draft.steps += steps
     if among_hubs:
-        kernel.hub_allowance -= steps
+        draft.hub_allowance -= steps
     return n
 
 
-cdef bint drop_if_dominated(Kernel* kernel, i32 c) noexcept nogil:
+cdef bint drop_if_dominated(Draft* draft, i32 c) noexcept nogil:
     """Drop c if another candidate covers all its targets at no more cost."""
     cdef i32 k, rival
-    for k in range(find_supersets(kernel, &kernel.candidates, &kernel.targets, c)):
-        rival = kernel.scratch[k]
-        if price(kernel, rival) <= price(kernel, c):
-            kernel.hint[rival] |= kernel.hint[c]
-            drop_candidate(kernel, c)
+    for k in range(find_supersets(draft, &draft.candidates, &draft.targets, c)):
+        rival = draft.scratch[k]
+        if price(draft, rival) <= price(draft, c):
+            draft.hint[rival] |= draft.hint[c]
+            drop_candidate(draft, c)
             return True
     return False
 
 
-cdef bint drop_if_overpriced(Kernel* kernel, i32 c) noexcept nogil:
+cdef bint drop_if_overpriced(Draft* draft, i32 c) noexcept nogil:
     """Drop c if buying the cheapest other candidate of each of its targets costs no more."""
-    cdef Node* node = targets_of(kernel, c)
+    if draft.candidates.nodes[c].degree > HUB_LENGTH and draft.rereading_allowance <= 0:
+        return False
+    cdef Node* node = targets_of(draft, c)
     cdef Node* rivals
     cdef i32 k, j, cheapest
     cdef double total = 0
     for k in range(node.length):
-        if kernel.targets.nodes[node.items[k]].degree > HUB_LENGTH:
+        if draft.targets.nodes[node.items[k]].degree > HUB_LENGTH:
             return False
-        rivals = candidates_of(kernel, node.items[k])
-        kernel.steps += rivals.length
+        rivals = candidates_of(draft, node.items[k])
+        draft.steps += rivals.length
         cheapest = -1
         for j in range(rivals.length):
             if rivals.items[j] != c and (
-                cheapest < 0 or price(kernel, rivals.items[j]) < price(kernel, cheapest)
+                cheapest < 0 or price(draft, rivals.items[j]) < price(draft, cheapest)
             ):
                 cheapest = rivals.items[j]
         if cheapest < 0:
             return False
-        kernel.scratch[k] = cheapest
-        total += price(kernel, cheapest)
-        if total > price(kernel, c):
+        draft.scratch[k] = cheapest
+        total += price(draft, cheapest)
+        if total > price(draft, c):
             return False
     for k in range(node.length):
-        kernel.hint[kernel.scratch[k]] |= kernel.hint[c]
-    drop_candidate(kernel, c)
+        draft.hint[draft.scratch[k]] |= draft.hint[c]
+    drop_candidate(draft, c)
     return True
 
 
-cdef bint drop_implied_targets(Kernel* kernel, i32 t) noexcept nogil:
+cdef bint drop_implied_targets(Draft* draft, i32 t) noexcept nogil:
     """Drop the targets that are covered whenever t is."""
-    cdef i32 k, n = find_supersets(kernel, &kernel.targets, &kernel.candidates, t)
+    cdef i32 k, n = find_supersets(draft, &draft.targets, &draft.candidates, t)
     for k in range(n):
-        drop_target(kernel, kernel.scratch[k])
+        drop_target(draft, draft.scratch[k])
     return n > 0

@@ -34,16 +34,16 @@ cdef inline void conclude(Proof* proof, i32 c, u8 verdict, i32 reason) noexcept 
         proof.size += 1
 
 
-cdef bint suppose_absent(Kernel* kernel, Proof* proof, i32 s) noexcept nogil:
+cdef bint suppose_absent(Draft* draft, Proof* proof, i32 s) noexcept nogil:
     """Mark s absent and its partners present; return whether that is a contradiction."""
     conclude(proof, s, ABSENT, -1)
-    if kernel.candidates.nodes[s].degree > LONGEST_ROW:
+    if draft.candidates.nodes[s].degree > LONGEST_ROW:
         return False
-    cdef Node* node = targets_of(kernel, s)
+    cdef Node* node = targets_of(draft, s)
     cdef i32 k, u
-    kernel.steps += node.length
+    draft.steps += node.length
     for k in range(node.length):
-        u = partner(kernel, node.items[k], s)
+        u = partner(draft, node.items[k], s)
         if u >= 0 and proof.verdict[u] == ABSENT:
             return True
         if u >= 0 and proof.verdict[u] == UNKNOWN:
@@ -51,18 +51,18 @@ cdef bint suppose_absent(Kernel* kernel, Proof* proof, i32 s) noexcept nogil:
     return False
 
 
-cdef i32 sole_duty(Kernel* kernel, const Proof* proof, i32 u, i32 s) noexcept nogil:
+cdef i32 sole_duty(Draft* draft, const Proof* proof, i32 u, i32 s) noexcept nogil:
     """The one target of u that neither s nor another present candidate covers."""
-    if kernel.candidates.nodes[u].degree > LONGEST_ROW or price(kernel, s) > price(kernel, u):
+    if draft.candidates.nodes[u].degree > LONGEST_ROW or price(draft, s) > price(draft, u):
         return SEVERAL
-    cdef Node* node = targets_of(kernel, u)
+    cdef Node* node = targets_of(draft, u)
     cdef Node* members
     cdef i32 k, j, duty = NO_TARGET
     for k in range(node.length):
-        if kernel.targets.nodes[node.items[k]].degree > LONGEST_ROW:
+        if draft.targets.nodes[node.items[k]].degree > LONGEST_ROW:
             return SEVERAL
-        members = candidates_of(kernel, node.items[k])
-        kernel.steps += members.length
+        members = candidates_of(draft, node.items[k])
+        draft.steps += members.length
         if holds(members.items, members.length, s):
             continue
         for j in range(members.length):
@@ -75,37 +75,37 @@ cdef i32 sole_duty(Kernel* kernel, const Proof* proof, i32 u, i32 s) noexcept no
     return duty
 
 
-cdef bint absence_is_absurd(Kernel* kernel, Proof* proof, i32 v) noexcept nogil:
+cdef bint absence_is_absurd(Draft* draft, Proof* proof, i32 v) noexcept nogil:
     cdef i32 i, j, duty, size_before = 0
     cdef Node* members
-    suppose_absent(kernel, proof, v)
+    suppose_absent(draft, proof, v)
     while size_before < proof.size:
         size_before = proof.size
         for i in range(size_before):
             if proof.reasons[i] < 0:
                 continue
-            duty = sole_duty(kernel, proof, proof.subjects[i], proof.reasons[i])
+            duty = sole_duty(draft, proof, proof.subjects[i], proof.reasons[i])
             if duty == NO_TARGET:
                 return True
             if duty == SEVERAL:
                 continue
-            members = candidates_of(kernel, duty)
+            members = candidates_of(draft, duty)
             for j in range(members.length):
                 if proof.verdict[members.items[j]] == UNKNOWN:
-                    if suppose_absent(kernel, proof, members.items[j]):
+                    if suppose_absent(draft, proof, members.items[j]):
                         return True
     return False
 
 
-cdef bint take_if_unconfined(Kernel* kernel, i32 v, u8* verdict) noexcept nogil:
+cdef bint take_if_unconfined(Draft* draft, i32 v, u8* verdict) noexcept nogil:
     """`verdict` is a zeroed flag for each candidate, and is left so."""
     cdef Proof proof
     cdef i32 i
     proof.verdict = verdict
     proof.size = 0
-    cdef bint unconfined = absence_is_absurd(kernel, &proof, v)
+    cdef bint unconfined = absence_is_absurd(draft, &proof, v)
     for i in range(proof.size):
         verdict[proof.subjects[i]] = UNKNOWN
     if unconfined:
-        take(kernel, v)
+        take(draft, v)
     return unconfined

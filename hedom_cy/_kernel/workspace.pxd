@@ -20,7 +20,8 @@ cdef struct Side:
     i32 count, capacity
 
 
-cdef struct Kernel:
+cdef struct Draft:
+    # The instance while the rules rewrite it. What they leave of it is the kernel.
     Side candidates, targets
     const double* cost
     i32* spare_room      # per candidate: free places after its row
@@ -34,23 +35,24 @@ cdef struct Kernel:
     i32* scratch
     i64 steps            # work not yet charged to the budget
     i64 hub_allowance    # steps left for subset tests among long rows
+    i64 rereading_allowance  # and for looking at a long row itself
 
 
 @cython.final
 cdef class Workspace:
-    cdef Kernel view
+    cdef Draft view
     cdef Arena arena
     cdef readonly Instance instance
     cdef readonly object taken, hint, trail
 
 
-cdef void take(Kernel* kernel, i32 c) noexcept nogil
-cdef bint has_room(const Kernel* kernel, i32 n_targets, i64 n_entries) noexcept nogil
-cdef void add_target(Kernel* kernel, const i32* members, i32 n) noexcept nogil
+cdef void take(Draft* draft, i32 c) noexcept nogil
+cdef bint has_room(const Draft* draft, i32 n_targets, i64 n_entries) noexcept nogil
+cdef void add_target(Draft* draft, const i32* members, i32 n) noexcept nogil
 
 
-cdef inline double price(const Kernel* kernel, i32 c) noexcept nogil:
-    return 1.0 if kernel.cost == NULL else kernel.cost[c]
+cdef inline double price(const Draft* draft, i32 c) noexcept nogil:
+    return 1.0 if draft.cost == NULL else draft.cost[c]
 
 
 cdef inline void enqueue(Side* side, i32 x) noexcept nogil:
@@ -81,19 +83,19 @@ cdef inline Node* live_row(Side* side, const Side* other, i32 x) noexcept nogil:
     return node
 
 
-cdef inline Node* targets_of(Kernel* kernel, i32 c) noexcept nogil:
-    return live_row(&kernel.candidates, &kernel.targets, c)
+cdef inline Node* targets_of(Draft* draft, i32 c) noexcept nogil:
+    return live_row(&draft.candidates, &draft.targets, c)
 
 
-cdef inline Node* candidates_of(Kernel* kernel, i32 t) noexcept nogil:
-    return live_row(&kernel.targets, &kernel.candidates, t)
+cdef inline Node* candidates_of(Draft* draft, i32 t) noexcept nogil:
+    return live_row(&draft.targets, &draft.candidates, t)
 
 
-cdef inline i32 partner(Kernel* kernel, i32 t, i32 c) noexcept nogil:
+cdef inline i32 partner(Draft* draft, i32 t, i32 c) noexcept nogil:
     """The other candidate of target t if it has just two, or else -1."""
-    if kernel.targets.nodes[t].degree != 2:
+    if draft.targets.nodes[t].degree != 2:
         return -1
-    cdef Node* pair = candidates_of(kernel, t)
+    cdef Node* pair = candidates_of(draft, t)
     return pair.items[0] ^ pair.items[1] ^ c
 
 
@@ -108,14 +110,14 @@ cdef inline void delete(Side* side, Side* other, i32 x) noexcept nogil:
             enqueue(other, y)
 
 
-cdef inline void drop_candidate(Kernel* kernel, i32 c) noexcept nogil:
-    delete(&kernel.candidates, &kernel.targets, c)
+cdef inline void drop_candidate(Draft* draft, i32 c) noexcept nogil:
+    delete(&draft.candidates, &draft.targets, c)
 
 
-cdef inline void drop_target(Kernel* kernel, i32 t) noexcept nogil:
-    delete(&kernel.targets, &kernel.candidates, t)
+cdef inline void drop_target(Draft* draft, i32 t) noexcept nogil:
+    delete(&draft.targets, &draft.candidates, t)
 
 
-cdef inline void record(Kernel* kernel, i32 word) noexcept nogil:
-    kernel.trail[kernel.trail_size] = word
-    kernel.trail_size += 1
+cdef inline void record(Draft* draft, i32 word) noexcept nogil:
+    draft.trail[draft.trail_size] = word
+    draft.trail_size += 1

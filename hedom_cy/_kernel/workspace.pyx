@@ -4,7 +4,7 @@ cimport cython
 from libc.string cimport memchr, memcpy
 
 from hedom_cy._core.arrays cimport flags_of, ids_of, offsets_of
-from hedom_cy._core.budget cimport Budget, spend
+from hedom_cy._core.budget cimport Budget, may_abandon
 from hedom_cy._core.rows cimport RowView, row_length
 
 import numpy as np
@@ -37,95 +37,99 @@ cdef int load_side(
             memcpy(side.nodes[x].items, rows.items + rows.start[x], row_length(rows, x) * 4)
             side.alive[x] = side.queued[x] = 1
             side.queue[x] = x
-            spend(budget, 1 + row_length(rows, x))
+            may_abandon(budget, 1 + row_length(rows, x))
     return 0
 
 
-cdef void take(Kernel* kernel, i32 c) noexcept nogil:
+cdef void take(Draft* draft, i32 c) noexcept nogil:
     """Put c in the answer."""
-    cdef Node* node = targets_of(kernel, c)
+    cdef Node* node = targets_of(draft, c)
     cdef i32 k
-    kernel.taken[c] = 1
-    kernel.offset += price(kernel, c)
-    kernel.candidates.alive[c] = 0
-    kernel.steps += node.length
+    draft.taken[c] = 1
+    draft.offset += price(draft, c)
+    draft.candidates.alive[c] = 0
+    draft.steps += node.length
     for k in range(node.length):
-        drop_target(kernel, node.items[k])
+        drop_target(draft, node.items[k])
 
 
-cdef bint has_room(const Kernel* kernel, i32 n_targets, i64 n_entries) noexcept nogil:
+cdef bint has_room(const Draft* draft, i32 n_targets, i64 n_entries) noexcept nogil:
     """Whether a rule may add so many targets, and record so many words.
 
     `n_entries` also counts the present rows of the new targets' candidates, which may move.
     """
     return (
-        n_targets <= kernel.targets.capacity - kernel.targets.count
-        and 8 * n_entries <= kernel.pool_left
-        and n_entries <= kernel.trail_capacity - kernel.trail_size
+        n_targets <= draft.targets.capacity - draft.targets.count
+        and 8 * n_entries <= draft.pool_left
+        and n_entries <= draft.trail_capacity - draft.trail_size
     )
 
 
-cdef inline i32* allocate(Kernel* kernel, i32 n) noexcept nogil:
-    kernel.pool += n
-    kernel.pool_left -= n
-    return kernel.pool - n
+cdef inline i32* allocate(Draft* draft, i32 n) noexcept nogil:
+    draft.pool += n
+    draft.pool_left -= n
+    return draft.pool - n
 
 
-cdef void add_target(Kernel* kernel, const i32* members, i32 n) noexcept nogil:
+cdef void add_target(Draft* draft, const i32* members, i32 n) noexcept nogil:
     """Add a target with these sorted candidates. Its id is the largest, so rows stay sorted."""
-    cdef i32 t = kernel.targets.count, k, c
-    cdef Node* node = &kernel.targets.nodes[t]
+    cdef i32 t = draft.targets.count, k, c
+    cdef Node* node = &draft.targets.nodes[t]
     cdef i32* moved
-    kernel.targets.count += 1
-    kernel.targets.alive[t] = 1
-    node.items = allocate(kernel, n)
+    draft.targets.count += 1
+    draft.targets.alive[t] = 1
+    node.items = allocate(draft, n)
     node.length = node.degree = n
     memcpy(node.items, members, n * sizeof(i32))
-    enqueue(&kernel.targets, t)
+    enqueue(&draft.targets, t)
     for k in range(n):
         c = members[k]
-        node = &kernel.candidates.nodes[c]
-        if kernel.spare_room[c] == 0:
-            kernel.spare_room[c] = node.length - node.degree
-            targets_of(kernel, c)
-        if kernel.spare_room[c] == 0:
-            kernel.spare_room[c] = node.length + 1
-            moved = allocate(kernel, 2 * node.length + 1)
+        node = &draft.candidates.nodes[c]
+        if draft.spare_room[c] == 0:
+            draft.spare_room[c] = node.length - node.degree
+            targets_of(draft, c)
+        if draft.spare_room[c] == 0:
+            draft.spare_room[c] = node.length + 1
+            moved = allocate(draft, 2 * node.length + 1)
             memcpy(moved, node.items, node.length * sizeof(i32))
             node.items = moved
-        kernel.spare_room[c] -= 1
+        draft.spare_room[c] -= 1
         node.items[node.length] = t
         node.length += 1
         node.degree += 1
-        enqueue(&kernel.candidates, c)
+        enqueue(&draft.candidates, c)
 
 
 @cython.final
 cdef class Workspace:
-    """Untouched pages cost no memory, so the room set aside for rewriting is generous."""
+    """Untouched pages cost no memory, so the room set aside for rewriting is generous.
+
+    hint : Flags (n_candidates,), read; the rules write to a copy
+    """
 
     def __init__(self, Instance instance not None, hint, bint rewriting, Budget budget):
-        cdef Kernel* kernel = &self.view
+        cdef Draft* draft = &self.view
         cdef i64 spare_targets = 2 * <i64>instance.n_targets + SPARE_ROOM if rewriting else 0
         self.instance = instance
         self.arena = Arena()
-        load_side(&kernel.candidates, &instance.view.covers, 0, self.arena, budget)
-        load_side(&kernel.targets, &instance.view.coverers, spare_targets, self.arena, budget)
-        kernel.cost = instance.view.cost
-        kernel.spare_room = self.arena.ids(instance.n_candidates)
-        kernel.pool_left = 4 * instance.n_entries + 16 * SPARE_ROOM if rewriting else 0
-        kernel.pool = self.arena.ids(kernel.pool_left)
-        kernel.trail_capacity = 2 * instance.n_entries + SPARE_ROOM if rewriting else 0
-        self.trail = np.zeros(kernel.trail_capacity, np.int32)
-        kernel.trail = ids_of(self.trail, 0)
+        load_side(&draft.candidates, &instance.view.covers, 0, self.arena, budget)
+        load_side(&draft.targets, &instance.view.coverers, spare_targets, self.arena, budget)
+        draft.cost = instance.view.cost
+        draft.spare_room = self.arena.ids(instance.n_candidates)
+        draft.pool_left = 4 * instance.n_entries + 16 * SPARE_ROOM if rewriting else 0
+        draft.pool = self.arena.ids(draft.pool_left)
+        draft.trail_capacity = 2 * instance.n_entries + SPARE_ROOM if rewriting else 0
+        self.trail = np.zeros(draft.trail_capacity, np.int32)
+        draft.trail = ids_of(self.trail, 0)
         self.taken = np.zeros(instance.n_candidates, np.uint8)
-        kernel.taken = flags_of(self.taken, 0)
+        draft.taken = flags_of(self.taken, 0)
         self.hint = hint.copy()
-        kernel.hint = flags_of(self.hint, instance.n_candidates)
-        kernel.scratch = self.arena.ids(
-            max(2 * <i64>instance.n_candidates, kernel.targets.capacity) + SPARE_ROOM
+        draft.hint = flags_of(self.hint, instance.n_candidates)
+        draft.scratch = self.arena.ids(
+            max(2 * <i64>instance.n_candidates, draft.targets.capacity) + SPARE_ROOM
         )
-        kernel.hub_allowance = HUB_STEPS_PER_ENTRY * instance.n_entries + HUB_STEPS_AT_LEAST
+        draft.hub_allowance = HUB_STEPS_PER_ENTRY * instance.n_entries + HUB_STEPS_AT_LEAST
+        draft.rereading_allowance = HUB_STEPS_PER_ENTRY * instance.n_entries
 
     @property
     def offset(self):
@@ -136,42 +140,42 @@ cdef class Workspace:
         return self.view.trail_size
 
     def is_untouched(self):
-        cdef Kernel* kernel = &self.view
+        cdef Draft* draft = &self.view
         return not (
-            memchr(kernel.candidates.alive, 0, kernel.candidates.count)
-            or memchr(kernel.targets.alive, 0, kernel.targets.count)
+            memchr(draft.candidates.alive, 0, draft.candidates.count)
+            or memchr(draft.targets.alive, 0, draft.targets.count)
         )
 
     def remainder(self, Budget budget):
         """What is left, as an instance, and the former id of each of its candidates."""
-        cdef Kernel* kernel = &self.view
+        cdef Draft* draft = &self.view
         cdef i32 c, t, k, n_candidates = 0, n_targets = 0
         cdef i64 total = 0
         cdef Node* node
-        survivors = np.empty(kernel.candidates.count, np.int32)
+        survivors = np.empty(draft.candidates.count, np.int32)
         cdef i32* former = ids_of(survivors, 0)
-        cdef i32* new_id = kernel.scratch
+        cdef i32* new_id = draft.scratch
         with nogil:
-            for c in range(kernel.candidates.count):
-                if kernel.candidates.alive[c] and kernel.candidates.nodes[c].degree:
+            for c in range(draft.candidates.count):
+                if draft.candidates.alive[c] and draft.candidates.nodes[c].degree:
                     new_id[c] = n_candidates
                     former[n_candidates] = c
                     n_candidates += 1
-                    total += kernel.candidates.nodes[c].degree
-            for t in range(kernel.targets.count):
-                n_targets += kernel.targets.alive[t]
+                    total += draft.candidates.nodes[c].degree
+            for t in range(draft.targets.count):
+                n_targets += draft.targets.alive[t]
         coverers = Rows(np.zeros(<i64>n_targets + 1, np.int64), np.empty(total, np.int32))
         cdef i64* start = offsets_of(coverers.start, 0)
         cdef i32* items = ids_of(coverers.items, 0)
         with nogil:
-            for t in range(kernel.targets.count):
-                if kernel.targets.alive[t]:
-                    node = candidates_of(kernel, t)
+            for t in range(draft.targets.count):
+                if draft.targets.alive[t]:
+                    node = candidates_of(draft, t)
                     for k in range(node.length):
                         items[start[0] + k] = new_id[node.items[k]]
                     start[1] = start[0] + node.length
                     start += 1
-                    spend(budget, node.length)
+                    may_abandon(budget, node.length)
         survivors = survivors[:n_candidates].copy()
         costs = None if self.instance.costs is None else self.instance.costs[survivors]
         return Instance(transpose(coverers, n_candidates, budget), coverers, costs), survivors

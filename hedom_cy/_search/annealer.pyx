@@ -10,7 +10,7 @@ from libc.math cimport INFINITY, logf
 from libc.stdint cimport int16_t
 
 from hedom_cy._core.arrays cimport Arena, flags_of, i32, i64, prefetch, u8, u32, u64
-from hedom_cy._core.budget cimport Budget, spend
+from hedom_cy._core.budget cimport Budget, count_steps, may_abandon, should_stop
 from hedom_cy._core.instance cimport Incidence, Instance, cost_of
 from hedom_cy._core.rng cimport random_below, random_fraction
 from hedom_cy._core.rows cimport row, row_length
@@ -146,7 +146,7 @@ cdef double sweep(
         total += field.energy
         n_samples += 1
         most_sweeps -= first == 0
-        if spend(budget, field.work) or most_sweeps <= 0:
+        if should_stop(budget, field.work) or most_sweeps <= 0:
             return max(0.0, total / n_samples)
 
 
@@ -210,12 +210,15 @@ cdef class Annealer:
                 cheapest = min(cheapest, self.costs[row(&instance.coverers, t)[k]])
             self.ceilings[t] = <i32>(HIGHEST_PENALTY * cheapest)
             highest = max(highest, self.ceilings[t])
-            spend(budget, row_length(&instance.coverers, t))
+            may_abandon(budget, row_length(&instance.coverers, t))
         self.highest_penalty = highest / self.scale
         return 0
 
     def move_to(self, chosen, Budget budget):
-        """Flip whatever differs from `chosen`."""
+        """Flip whatever differs from `chosen`.
+
+        chosen : Flags (n_candidates,), read
+        """
         cdef const u8* wanted = flags_of(chosen, self.instance.n_candidates)
         with nogil:
             if self.narrow:
@@ -260,7 +263,7 @@ cdef int flip_to(Field* field, word* changes, const u8* wanted, Budget budget) e
         if wanted[c] != field.chosen[c]:
             field.work = 0
             flip(field, changes, c, 1 if wanted[c] else -1)
-            spend(budget, field.work)
+            count_steps(budget, field.work)
     return 0
 
 
@@ -285,5 +288,5 @@ cdef int reprice(
             field.energy += penalties[t]
             for k in range(row_length(&instance.coverers, <i32>t)):
                 changes[row(&instance.coverers, <i32>t)[k]] -= penalties[t]
-        spend(budget, 2)
+        count_steps(budget, 2)
     return 0

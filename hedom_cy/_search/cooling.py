@@ -11,16 +11,16 @@ from functools import partial
 import numpy as np
 
 from hedom_cy._core.budget import Budget
+from hedom_cy._core.crew import run_together
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.types import Flags
 from hedom_cy._search.annealer import Annealer
-from hedom_cy._search.crew import run_together
 from hedom_cy._search.merge import Merger
 
 # Each stage begins by repricing every target, so a short run takes fewer.
 STAGES, STAGES_IF_BRIEF = 200, 32
 # The end of the run raises the penalty until the last holes close.
-CLOSING_SHARE = 0.035
+HOLE_CLOSING_SHARE = 0.035
 # The first penalty is so many times the cost per target, or so many over a target's candidates.
 PENALTY_PER_PRICE = 3.3
 PENALTY_TIMES_OPTIONS = 4.3
@@ -148,10 +148,10 @@ class Cooling:
     def _setting(self, done: float) -> tuple[float, float]:
         """The temperature and the penalty when this share of the run is done."""
         coldest = self._first_temperature * TEMPERATURE_FALL
-        if done < 1 - CLOSING_SHARE:
-            done /= 1 - CLOSING_SHARE
+        if done < 1 - HOLE_CLOSING_SHARE:
+            done /= 1 - HOLE_CLOSING_SHARE
             penalty = _between(self._first_penalty, self._last_penalty, done**PENALTY_LAG)
             return _between(self._first_temperature, coldest, done), penalty
-        done = 1 - (1 - done) / CLOSING_SHARE
+        done = 1 - (1 - done) / HOLE_CLOSING_SHARE
         penalty = _between(self._last_penalty, self._annealers[0].highest_penalty, done)
         return _between(coldest, CLOSING_TEMPERATURE, done), penalty

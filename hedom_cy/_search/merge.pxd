@@ -1,7 +1,7 @@
 cimport cython
 from libc.string cimport memcmp
 
-from hedom_cy._core.arrays cimport Arena, i32, u8, u64
+from hedom_cy._core.arrays cimport Arena, i32, i64, u8, u64
 from hedom_cy._core.budget cimport Budget
 from hedom_cy._core.instance cimport Instance
 
@@ -31,12 +31,15 @@ cdef class Merger:
     cdef Link* links
     cdef i32* member_of
     cdef i32* queue
+    cdef u8* is_linked  # per target with a long row, during one merge
+    cdef i64 allowance  # steps left for the flow
     cdef i32 n_members, n_old, n_links, search
     cdef u64 rng
     cdef int bank(self, u8* best, const u8* other, double* gain, Budget budget) except -1 nogil
     cdef i32 enlist(self, i32 subject, double cost) noexcept nogil
-    cdef void link_target(self, i32 t, i32 c, const u8* best, const u8* other) noexcept nogil
-    cdef void push_flow(self, i32 old) noexcept nogil
+    cdef int link_all(self, const u8* best, const u8* other, Budget budget) except -1 nogil
+    cdef i32 link_target(self, i32 t, i32 c, const u8* best, const u8* other) noexcept nogil
+    cdef i64 push_flow(self, i32 old) noexcept nogil
     cdef int augment(self, Budget budget) except -1 nogil
     cdef double apply_cut(self, u8* best) noexcept nogil
 

@@ -4,15 +4,25 @@ Call "old" the candidates that only the best cover has, and "new" those that onl
 has. A target that no common candidate covers links one old candidate to one new one (a hole counts
 as a new candidate at the price of covering it). Keeping an end of every link keeps a cover, and the
 cheapest way to do so is a minimum cut. That is never worse than copying whole independent groups.
+
+The flow gets a number of steps that is linear in the links. A cut read off an unfinished flow gains
+less, but is as safe: the new candidates that it takes have paid for themselves in old ones.
 """
 
 cimport cython
 
-from hedom_cy._core.arrays cimport flags_of, i64
-from hedom_cy._core.budget cimport spend
+from hedom_cy._core.arrays cimport flags_of
+from hedom_cy._core.budget cimport count_steps
 from hedom_cy._core.instance cimport Incidence, cost_of
 from hedom_cy._core.rng cimport random_below
 from hedom_cy._core.rows cimport row, row_length
+
+cdef enum:
+    # Ordinary merges finish in a fraction of these; long chains of differences would be quadratic.
+    FLOW_STEPS_PER_LINK = 200
+    FLOW_STEPS_AT_LEAST = 20_000
+    # A target with more candidates is read once, not once for each old candidate.
+    REMEMBERED_LENGTH = 32
 
 
 cdef inline i32 cheapest_coverer(const Incidence* instance, i32 t, u64* rng) noexcept nogil:
@@ -39,10 +49,15 @@ cdef class Merger:
         self.links = <Link*>self.arena.zeros(instance.n_targets, sizeof(Link))
         self.member_of = self.arena.ids(instance.n_candidates)
         self.queue = self.arena.ids(most_members)
+        self.is_linked = self.arena.flags(instance.n_targets)
         self.rng = seed
 
     def merge(self, best, other, Budget budget):
-        """Improve the cover `best` in place from `other`, which may have holes; return the gain."""
+        """Improve the cover `best` in place from `other`, which may have holes; return the gain.
+
+        best : Flags (n_candidates,), read and written
+        other : Flags (n_candidates,), read
+        """
         cdef u8* best_flags = flags_of(best, self.instance.n_candidates)
         cdef const u8* other_flags = flags_of(other, self.instance.n_candidates)
         cdef double gain = 0
@@ -52,10 +67,10 @@ cdef class Merger:
 
     cdef int bank(self, u8* best, const u8* other, double* gain, Budget budget) except -1 nogil:
         cdef const Incidence* instance = &self.instance.view
-        cdef i32 c, i, k
+        cdef i32 c, i
         cdef i32 n_differing = list_differences(best, other, instance.covers.count, self.queue)
         self.n_members = self.n_links = self.search = 0
-        spend(budget, instance.covers.count // 32 + n_differing)
+        count_steps(budget, instance.covers.count // 32 + n_differing)
         for i in range(n_differing):
             c = self.queue[i]
             if best[c]:
@@ -65,14 +80,33 @@ cdef class Merger:
             c = self.queue[i]
             if other[c]:
                 self.member_of[c] = self.enlist(c, cost_of(instance, c))
-        for i in range(self.n_old):
-            c = self.members[i].subject
-            for k in range(row_length(&instance.covers, c)):
-                self.link_target(row(&instance.covers, c)[k], c, best, other)
-            spend(budget, 4 * <i64>row_length(&instance.covers, c))
+        self.link_all(best, other, budget)
+        self.allowance = FLOW_STEPS_AT_LEAST + FLOW_STEPS_PER_LINK * <i64>self.n_links
         while self.augment(budget):
             pass
         gain[0] += self.apply_cut(best)
+        return 0
+
+    cdef int link_all(self, const u8* best, const u8* other, Budget budget) except -1 nogil:
+        cdef const Incidence* instance = &self.instance.view
+        cdef i32 i, k, c, t, n_remembered = 0
+        cdef i64 steps
+        for i in range(self.n_old):
+            c = self.members[i].subject
+            steps = 0
+            for k in range(row_length(&instance.covers, c)):
+                t = row(&instance.covers, c)[k]
+                steps += 4
+                if row_length(&instance.coverers, t) > REMEMBERED_LENGTH:
+                    if self.is_linked[t]:
+                        continue
+                    self.is_linked[t] = 1
+                    self.queue[n_remembered] = t
+                    n_remembered += 1
+                steps += self.link_target(t, c, best, other) // 8
+            count_steps(budget, steps)
+        for i in range(n_remembered):
+            self.is_linked[self.queue[i]] = 0
         return 0
 
     cdef i32 enlist(self, i32 subject, double cost) noexcept nogil:
@@ -80,8 +114,11 @@ cdef class Merger:
         self.n_members += 1
         return self.n_members - 1
 
-    cdef void link_target(self, i32 t, i32 c, const u8* best, const u8* other) noexcept nogil:
-        """Link t if c is its first old candidate. Of several on one side, a random one is used."""
+    cdef i32 link_target(self, i32 t, i32 c, const u8* best, const u8* other) noexcept nogil:
+        """Link t if c is its first old candidate. Of several on one side, a random one is used.
+
+        Return how much of the row was read.
+        """
         cdef const Incidence* instance = &self.instance.view
         cdef const i32* coverers = row(&instance.coverers, t)
         cdef i32 k, u, old = -1, new = -1, n_old = 0, n_new = 0
@@ -89,7 +126,7 @@ cdef class Merger:
             u = coverers[k]
             if best[u]:
                 if other[u] or u < c:
-                    return
+                    return k
                 n_old += 1
                 if n_old == 1 or random_below(&self.rng, n_old) == 0:
                     old = self.member_of[u]
@@ -104,14 +141,17 @@ cdef class Merger:
         )
         self.n_links += 1
         self.members[old].first_link = self.members[new].first_link = self.n_links
+        return row_length(&instance.coverers, t)
 
-    cdef void push_flow(self, i32 old) noexcept nogil:
-        """Send as much as fits along the path by which the search reached `old`."""
+    cdef i64 push_flow(self, i32 old) noexcept nogil:
+        """Send as much as fits along the path to `old`, and return that path's length."""
         cdef Member* members = self.members
         cdef Member* root = &members[members[old].root]
         cdef double amount = min(members[old].spare, root.spare)
         cdef i32 back = members[self.links[members[old].reached_by].new].reached_by
+        cdef i64 length = 1
         while back >= 0:
+            length += 1
             amount = min(amount, self.links[back].flow)
             back = members[self.links[members[self.links[back].old].reached_by].new].reached_by
         members[old].spare -= amount
@@ -120,14 +160,18 @@ cdef class Merger:
             self.links[members[old].reached_by].flow += amount
             back = members[self.links[members[old].reached_by].new].reached_by
             if back < 0:
-                break
+                return length
             self.links[back].flow -= amount
             old = self.links[back].old
 
     cdef int augment(self, Budget budget) except -1 nogil:
-        """Search from all new members with cost to spare; return whether any path was found."""
+        """Search from all new members with cost to spare; return whether any path was found.
+
+        Once the allowance is gone it only searches, which marks the cut.
+        """
         cdef Member* members = self.members
         cdef i32 i, link, back, old, new, root, size = 0, done = 0
+        cdef i64 steps = (self.n_members - self.n_old) // 8
         cdef bint found = False
         self.search += 1
         for i in range(self.n_old, self.n_members):
@@ -140,19 +184,23 @@ cdef class Merger:
             link = members[self.queue[done]].first_link - 1
             root = members[self.queue[done]].root
             done += 1
-            spend(budget, 8)
+            self.allowance -= steps + 8
+            count_steps(budget, steps + 8)
+            steps = 0
             while link >= 0 and members[root].spare > 0:
                 old = self.links[link].old
+                steps += 1
                 if members[old].reached_in != self.search:
                     members[old].reached_in = self.search
                     members[old].reached_by = link
                     members[old].root = root
-                    if members[old].spare > 0:
-                        self.push_flow(old)
+                    if members[old].spare > 0 and steps < self.allowance:
+                        steps += self.push_flow(old)
                         found = True
                     back = members[old].first_link - 1 if members[root].spare > 0 else -1
                     while back >= 0:
                         new = self.links[back].new
+                        steps += 1
                         if self.links[back].flow > 0 and members[new].reached_in != self.search:
                             members[new].reached_in = self.search
                             members[new].reached_by = back
@@ -161,6 +209,8 @@ cdef class Merger:
                             size += 1
                         back = self.links[back].next_of_old - 1
                 link = self.links[link].next_of_new - 1
+        self.allowance -= steps
+        count_steps(budget, steps)
         return found
 
     cdef double apply_cut(self, u8* best) noexcept nogil:

@@ -5,7 +5,7 @@ import numpy as np
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.run import Run
-from hedom_cy._hedom5.algorithms import minimal_cover
+from hedom_cy._greedy.covers import minimal_cover
 from hedom_cy._search.walker import Walker
 
 # A start is given up after so many steps without a gain, and a little more each time.

@@ -10,7 +10,7 @@ cimport cython
 from libc.math cimport pow
 
 from hedom_cy._core.arrays cimport Arena, flags_of, i32, i64, u8, u64
-from hedom_cy._core.budget cimport Budget, spend
+from hedom_cy._core.budget cimport Budget, count_steps, may_abandon, should_stop
 from hedom_cy._core.instance cimport Instance
 from hedom_cy._core.rng cimport random_below, random_bits, random_fraction
 from hedom_cy._core.rows cimport row_length
@@ -57,7 +57,10 @@ cdef double draw(Walk* walk, double low, double high) noexcept nogil:
 
 @cython.final
 cdef class Walker:
-    """Improves its own copy, `best`, of a cover. Costs must be positive. Resumes on each `run`."""
+    """Improves its own copy, `best`, of a cover. Costs must be positive. Resumes on each `run`.
+
+    cover : Flags (n_candidates,), read
+    """
 
     cdef Walk walk
     cdef Arena arena
@@ -92,10 +95,10 @@ cdef class Walker:
             for t in range(m):
                 state.targets[t] = Target(0, 0, 1, t)
                 state.holes[t] = t
-                spend(budget, 1)
+                may_abandon(budget, 1)
             for c in range(n):
                 state.candidates[c].score = row_length(&instance.view.covers, c)
-                spend(budget, 1)
+                may_abandon(budget, 1)
         self.adopt(cover)
         with nogil:
             self.return_to_best(budget)
@@ -103,14 +106,17 @@ cdef class Walker:
             self.walk.rate = 0.5 * state.n_members / state.cost  # a first guess; it soon adapts
 
     def adopt(self, cover):
-        """Take `cover` as the best one. The walker stays where it is."""
+        """Take `cover` as the best one. The walker stays where it is.
+
+        cover : Flags (n_candidates,), read
+        """
         self.best[:] = cover
         self.best_cost = self.instance.cost(self.best)
 
-    cdef int charge(self, Budget budget) except -1 nogil:
+    cdef i64 new_steps(self) noexcept nogil:
         cdef i64 work = self.walk.state.work
         self.walk.state.work = 0
-        return spend(budget, work + 1)
+        return work + 1
 
     cdef int return_to_best(self, Budget budget) except -1 nogil:
         cdef Scores* state = &self.walk.state
@@ -120,11 +126,11 @@ cdef class Walker:
         for k in range(n):
             if self.best_flags[differing[k]]:
                 add(state, differing[k])
-                self.charge(budget)
+                count_steps(budget, self.new_steps())
         for k in range(n):
             if not self.best_flags[differing[k]]:
                 remove(state, differing[k])
-                self.charge(budget)
+                count_steps(budget, self.new_steps())
         state.cost = self.best_cost
         self.plan_outing()
         return 0
@@ -163,7 +169,7 @@ cdef class Walker:
         for t in range(state.instance.coverers.count):
             coin = <i32>(random_bits(&self.walk.rng) & 1)
             reweigh(state, t, -((state.targets[t].weight - coin) // 2))
-            self.charge(budget)
+            count_steps(budget, self.new_steps())
         self.walk.rate /= 2
         return 0
 
@@ -195,7 +201,7 @@ cdef class Walker:
         if self.instance.n_targets == 0:
             return
         with nogil:
-            while not self.charge(budget):
+            while not should_stop(budget, self.new_steps()):
                 self.advance(heaviest, budget)
             self.bank(budget)
 

@@ -1,0 +1,59 @@
+"""Runs that press on their limits, and what more time buys."""
+
+import time
+import warnings
+from argparse import Namespace
+from collections.abc import Iterable
+
+import numpy as np
+
+from bench import generators
+from bench.cases import Case
+from bench.processes import print_header, print_row
+from hedom_cy import Graph, read_graph, solve
+
+TIME_LIMITS = (0.1, 0.2, 0.4, 0.8, 1.6, 3.2)
+WORK_LIMITS = (2e7, 5e7, 1e8, 1.5e8, 2e8, 4e8)
+
+
+def overruns(_: Iterable[Case], args: Namespace) -> None:
+    rng, n = np.random.default_rng(0), max(1000, int(600_000 * args.size))
+    half = generators.dense(2000, rng, 0.5)
+    runs = {
+        "a path and a dear hub": (
+            generators.path_and_hub(n, rng),
+            {"weight": np.append(np.ones(n - 1), n // 20), "time_limit": 4},
+        ),
+        "G(2000, 0.5), radius 2": (half, {"radius": 2, "time_limit": 1}),
+        "the same with a tail": (
+            np.concatenate([half, generators.path(9, rng) + 1999]),
+            {"radius": 2, "time_limit": 1},
+        ),
+        "scale-free, radius 3": (
+            generators.scale_free(n // 6, rng),
+            {"radius": 3, "time_limit": 1},
+        ),
+        "roads, radius 40": (generators.road(n // 2, rng), {"radius": 40, "time_limit": 2}),
+        "random, exact": (generators.erdos_renyi(3000, rng, 6), {"exact": True, "work_limit": 1e8}),
+    }
+    print_header("run", "limit", "seconds", "cost", "stop reason")
+    for name, (edges, options) in runs.items():
+        graph, began = Graph.from_edges(edges, int(edges.max()) + 1), time.perf_counter()
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            result = solve(graph, **options)
+        limit = f"{options['time_limit']} s" if "time_limit" in options else "1e8 steps"
+        reason = result.stop_reason + ", limited" * bool(caught)
+        print_row(name, limit, time.perf_counter() - began, result.cost, reason)
+
+
+def budgets(cases: Iterable[Case], args: Namespace) -> None:
+    limits = [{"time_limit": t} for t in TIME_LIMITS] + [{"work_limit": w} for w in WORK_LIMITS]
+    names = [f"{t} s" for t in TIME_LIMITS] + [f"{w:g} steps" for w in WORK_LIMITS]
+    print_header("graph", "algorithm", *names)
+    for case in cases:
+        graph = read_graph(case.path)
+        solve(graph, work_limit=0)  # builds the rows, which the graph keeps
+        for algorithm in ("auto", "hedom5"):
+            sizes = (solve(graph, algorithm=algorithm, **limit).size for limit in limits)
+            print_row(case.name, algorithm, *sizes)

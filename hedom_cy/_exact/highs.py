@@ -1,0 +1,71 @@
+"""A covering instance as a request to HiGHS, and how much of the reply can be believed."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.instance import Instance
+from hedom_cy._core.types import Flags
+from hedom_cy._exact.highs_worker import HighsError, Worker
+
+# HiGHS overruns its own limit a little. An early stop gets its bound back for the search to meet.
+SHARE_OF_TIME_LEFT = 0.88
+# Its work is counted by its checks for an interrupt, which come at the same points in every run.
+# Measured on random graphs, in steps for each target and entry: between two, and before the first.
+STEPS_PER_CHECK = 0.4
+STEPS_AT_ROOT = 10
+# Should that be far off, a step is given this long: four times as long as one of ours.
+LONGEST_STEP_SECONDS = 4e-8
+START_UP_SECONDS = 10
+# Its tolerances: absolute for each candidate (mip_feasibility_tolerance), and of the whole sum.
+ABSOLUTE_ERROR = 1e-6
+RELATIVE_ERROR = 1e-9
+# Whole costs above this are scaled down like fractional ones, to where those tolerances hold.
+LARGEST_PLAIN_COST = 1e6
+# With fractional costs, a gap of this share counts as none.
+NEGLIGIBLE_GAP = 1e-8
+LARGEST_INT = 2**31 - 1
+
+
+class Verdict(NamedTuple):
+    cover: Flags
+    bound: float
+
+
+def ask_highs(worker: Worker, instance: Instance, cover: Flags, budget: Budget) -> Verdict | None:
+    """None if the budget does not allow an answer. HiGHS's word "optimal" is never taken."""
+    size = instance.n_targets * instance.n_entries
+    most_checks = (budget.steps_left() / size - STEPS_AT_ROOT) / STEPS_PER_CHECK
+    if most_checks < 1 or instance.n_entries > LARGEST_INT:
+        return None
+    costs = np.ones(instance.n_candidates) if instance.costs is None else instance.costs
+    # What costs more than a whole cover is in no better one, and would drown the other costs.
+    costs = np.minimum(costs, 2 * instance.cost(cover))
+    plain = instance.whole_costs and costs.max() <= LARGEST_PLAIN_COST
+    unit = 1.0 if plain else costs.max() / LARGEST_PLAIN_COST
+    request = {
+        "costs": costs / unit,
+        "n_targets": instance.n_targets,
+        "start": instance.covers.start.astype(np.int32),
+        "items": instance.covers.items,
+        "cover": cover,
+        "most_checks": most_checks,
+        "options": {"threads": 1, "time_limit": SHARE_OF_TIME_LEFT * budget.seconds_left()},
+    }
+    longest = START_UP_SECONDS + LONGEST_STEP_SECONDS * budget.steps_left()
+    reply = worker.ask(request, Budget(min(longest, budget.seconds_left()), math.inf, budget.watch))
+    if reply is None:
+        if math.isfinite(budget.work_limit) and budget.seconds_left():
+            budget.charge(math.ceil(budget.steps_left()))
+        return None
+    budget.charge(int(size * (STEPS_AT_ROOT + STEPS_PER_CHECK * reply["n_checks"])))
+    found = reply["cover"].astype(np.uint8)
+    if not instance.covered(found, budget).all():
+        raise HighsError("its answer was not a cover")
+    error = ABSOLUTE_ERROR * instance.n_candidates + RELATIVE_ERROR * abs(reply["bound"])
+    bound, cost = unit * (reply["bound"] - error), instance.cost(found)
+    if not instance.whole_costs and bound >= (1 - NEGLIGIBLE_GAP) * cost:
+        bound = max(bound, cost)
+    return Verdict(found, bound)

@@ -1,0 +1,1 @@
+"""Greedy covers, pruning, swaps and forcing: the tools that every algorithm shares."""

@@ -1,0 +1,45 @@
+"""Minimal covers, from any start."""
+
+import numpy as np
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.cover import CoverState
+from hedom_cy._core.instance import Instance
+from hedom_cy._core.run import Run
+from hedom_cy._core.types import Flags, Ids
+from hedom_cy._greedy.greedy import complete_greedily
+from hedom_cy._greedy.pruning import prune
+
+
+def members(instance: Instance, chosen: Flags) -> Ids:
+    """The chosen candidates, in the order that has pruning try the dearest first."""
+    ids = np.flatnonzero(chosen.view(bool)).astype(np.int32)
+    return ids if instance.costs is None else ids[np.argsort(instance.costs[ids], kind="stable")]
+
+
+def pruned(instance: Instance, cover: Flags, budget: Budget) -> Flags:
+    state = CoverState(instance, cover, budget)
+    prune(state, members(instance, cover), budget)
+    return state.chosen
+
+
+def minimal_cover(instance: Instance, start: Flags, budget: Budget) -> CoverState:
+    """Complete `start` greedily, then prune it."""
+    chosen = start.copy()
+    added = complete_greedily(instance, chosen, budget)
+    state = CoverState(instance, chosen, budget)
+    prune(state, np.concatenate([members(instance, start), added]), budget)
+    return state
+
+
+def first_cover(instance: Instance, start: Flags, run: Run) -> CoverState:
+    """`minimal_cover`, with the run told of each stage."""
+    run.on_stage("greedy")
+    chosen = start.copy()
+    added = complete_greedily(instance, chosen, run.budget)
+    run.report(instance, chosen)
+    run.on_stage("prune")
+    state = CoverState(instance, chosen, run.budget)
+    prune(state, np.concatenate([members(instance, start), added]), run.budget)
+    run.report(instance, state.chosen)
+    return state

@@ -1,0 +1,93 @@
+"""METIS graphs: a header ``n m [fmt [ncon]]``, then the neighbours of one vertex a line."""
+
+import numpy as np
+
+from hedom_cy._errors import InputError
+from hedom_cy._io.content import Content
+from hedom_cy._io.formats.numbered import compare_counts, parse_count, read_rows, tidy
+from hedom_cy._io.source import Text
+from hedom_cy._labels import Labels
+from hedom_cy._limits import require_size
+
+METIS_COMMENTS = b"%#"
+# METIS has no mark of its own. So many lines are looked at to tell it from an edge list.
+TELLING_LINES = 200
+
+
+def _sample(text: Text, n_lines: int) -> list[tuple[int, list[bytes]]]:
+    """The header and the lines after it, empty ones too."""
+    rows: list[tuple[int, list[bytes]]] = []
+    for number, line in text.peek():
+        words = tidy(line).split()
+        if (words and words[0][0] not in METIS_COMMENTS) or (rows and not words):
+            rows.append((number, words))
+            if len(rows) == n_lines:
+                break
+    return rows
+
+
+def _layout(header: list[bytes]) -> tuple[int, int] | None:
+    """The leading columns of each line, and the columns for each neighbour."""
+    if not 2 <= len(header) <= 4 or not all(w.isdigit() and len(w) < 30 for w in header):
+        return None
+    flags = (header[2] if len(header) > 2 else b"").rjust(3, b"0")
+    n_weights = int(header[3]) if len(header) > 3 else 1
+    if len(flags) > 3 or flags.strip(b"01") or n_weights > 1000:
+        return None
+    has_size, has_weights, has_edge_weights = (flag == ord("1") for flag in flags)
+    return has_size + has_weights * n_weights, 1 + has_edge_weights
+
+
+def looks_like(text: Text) -> bool:
+    """Whether the lines are consistent adjacency lists, or at least are no table of edges."""
+    first = _sample(text, 1)
+    if not first or (layout := _layout(first[0][1])) is None:
+        return False
+    (_, header), *rows = _sample(text, TELLING_LINES)
+    if not all(word.isdigit() and len(word) < 30 for _, words in rows for word in words):
+        return False
+    n, m = int(header[0]), int(header[1])
+    lists = [set(map(int, words[layout[0] :: layout[1]])) for _, words in rows]
+    if n == 0 or not all(1 <= u <= n for neighbours in lists for u in neighbours):
+        return False
+    widths = {len(words) for _, words in rows if words}
+    mirrored = all(
+        v != u and (u > len(lists) or v in lists[u - 1])
+        for v, neighbours in enumerate(lists, 1)
+        for u in neighbours
+    )
+    if len(rows) == TELLING_LINES - 1:
+        if len(rows) > n:
+            return False
+        if widths != {len(header)}:
+            return mirrored
+        # Lines as wide as the header: an edge list, unless the first number after it counts them.
+        if not mirrored or n * len(lists[0]) != 2 * m:
+            return False
+    elif not (mirrored and len(lists) >= n and sum(map(len, lists)) == 2 * m):
+        # A damaged METIS file should get its own message, not be read as edges.
+        return len(widths) > 1 and 1 in widths and mirrored
+    if widths == {len(header)}:
+        raise InputError(
+            "this reads both as METIS and as an edge list; "
+            "settle it with --format metis or --format edgelist"
+        )
+    return True
+
+
+def read(text: Text) -> Content:
+    number, header = next(iter(_sample(text, 1)), (text.line_number, []))
+    layout = _layout(header)
+    if layout is None:
+        raise InputError(f"line {number}: expected a METIS header, 'n m [fmt [ncon]]'")
+    n, m = (parse_count(word, number, "vertices or edges") for word in header[:2])
+    require_size(n, m, f"line {number}: ")
+    text.skip_to(number + 1)
+    lengths, heads = read_rows(text, n, "METIS", METIS_COMMENTS, *layout)
+    if lengths[n:].any():
+        raise InputError(f"the header promises {n} vertices, the file has lines for more")
+    # Editors strip the empty lines of isolated vertices from the end: the edge count tells.
+    warnings = compare_counts(2 * m, len(heads), "neighbours (two for each edge)")
+    tails = np.repeat(np.arange(len(lengths[:n]), dtype=np.int32), lengths[:n])
+    ends = np.column_stack([tails, heads]).ravel()
+    return Content(Labels(range(1, n + 1)), ends, symmetric=True, format="METIS", warnings=warnings)

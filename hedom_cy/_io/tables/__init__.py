@@ -1,0 +1,1 @@
+"""Tables as people save them, and which of their columns mean what."""

@@ -1,0 +1,1 @@
+"""From a graph and the options that define the problem to a covering instance, and back."""

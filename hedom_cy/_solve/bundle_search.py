@@ -1,0 +1,97 @@
+"""The search of one bundle of the kernel: its engines, and which of them runs next."""
+
+import math
+from collections.abc import Callable
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.crew import run_together
+from hedom_cy._core.run import Run
+from hedom_cy._core.types import Flags
+from hedom_cy._search.merge import Merger
+from hedom_cy._search.scout import Scout
+from hedom_cy._search.walker import Walker
+from hedom_cy._solve.cooling_plan import RACE_SHARE, CoolingPlan
+from hedom_cy._solve.ledger import Bundle, Ledger
+
+# A turn of the walker spans a few merges, and from a millisecond to a third of a second.
+TURN_STEPS_PER_ENTRY = 40
+SHORTEST_TURN = 200_000
+LONGEST_TURN = 40_000_000
+# After so many steps without a gain, a bundle looks elsewhere too.
+STALE_STEPS_PER_ENTRY = 1000
+
+
+class BundleSearch:
+    """Only the calling thread touches the ledger."""
+
+    def __init__(self, bundle: Bundle) -> None:
+        self.bundle = bundle
+        self.instance = bundle.instance
+        self.work = 0
+        self.stale_work = 0  # since the last gain
+        self.turn_steps = min(
+            LONGEST_TURN, max(SHORTEST_TURN, TURN_STEPS_PER_ENTRY * self.instance.n_entries)
+        )
+        self._walkers: list[Walker] = []
+        self._scouts: list[Scout] = []
+        self._finds: list[Flags] = []  # where the tasks of this turn leave their covers
+        self._turns = 0
+        self._merger: Merger | None = None
+        self._plan = CoolingPlan(self.instance)
+
+    @property
+    def wants_cooling(self) -> bool:
+        return self.work >= self._plan.due_at
+
+    def walks(self, ledger: Ledger, count: int, run: Run) -> list[Callable[[Budget], None]]:
+        """Tasks that may run together. Once gains dry up, every second turn is a scout's."""
+        cover = ledger.cover_of(self.bundle)
+        n_scouts = 0
+        if self.stale_work > STALE_STEPS_PER_ENTRY * self.instance.n_entries:
+            n_scouts = (self._turns + count) // 2 - self._turns // 2
+        self._turns += count
+        self._scouts += [Scout(self.instance) for _ in range(n_scouts - len(self._scouts))]
+        scouts = self._scouts[:n_scouts]
+        with run.budget.strict() as budget:
+            while len(self._walkers) < count - n_scouts:
+                self._walkers.append(Walker(self.instance, cover, run.next_seed(), budget))
+            scouting = [scout.prepare(int(cover.sum()), run, budget) for scout in scouts]
+        walkers = self._walkers[: count - n_scouts]
+        for walker in walkers:
+            walker.adopt(cover)
+        self._finds = [walker.best for walker in walkers] or [cover]
+        self._finds += [walker.best for walker in scouting]
+        return [*(walker.run for walker in walkers), *(scout.walk for scout in scouts)]
+
+    def bank_walks(self, ledger: Ledger, work: int, run: Run) -> None:
+        self._bank(ledger, self._finds[0], self._finds[1:], work, run)
+
+    def _bank(self, ledger: Ledger, best: Flags, others: list[Flags], work: int, run: Run) -> bool:
+        for other in others:
+            self._merger = self._merger or Merger(self.instance, run.next_seed())
+            self._merger.merge(best, other, run.budget)
+        gained = ledger.offer(self.bundle, best)
+        self.work += work
+        self.stale_work = 0 if gained else self.stale_work + work
+        return gained
+
+    def cool(self, ledger: Ledger, share: float, run: Run) -> None:
+        """Anneal within this bundle's `share` of the budget. The first time, race the walker."""
+        plan, before = self._plan, run.budget.work
+        if not plan.has_raced:
+            tasks = self.walks(ledger, run.threads, run)
+            run_together(tasks, run.budget, share * RACE_SHARE, plan.race_steps)
+            self.bank_walks(ledger, run.budget.work - before, run)
+            if not plan.can_afford(run.budget.work - before):
+                plan.due_at = math.inf
+                return
+            before = run.budget.work
+        cover = ledger.cover_of(self.bundle)
+        known = self.instance.cost(cover)
+        covers = plan.anneal(cover, share, run)
+        spent = run.budget.work - before
+        gained = self._bank(ledger, cover, covers, spent, run)
+        if plan.has_raced:
+            plan.plan_next(self.work, spent, gained)
+        else:
+            plan.judge_race(known, self.instance.cost(covers[0]), run)

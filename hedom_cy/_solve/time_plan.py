@@ -1,0 +1,79 @@
+"""How a run divides its budget. Shares are of what is left when a phase begins."""
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from hedom_cy._core.budget import Budget, Watch
+from hedom_cy._core.instance import Instance
+from hedom_cy._core.types import Flags
+from hedom_cy._solve.effort import Effort
+
+DEFAULT_SECONDS = 10.0
+
+# Time is kept back for the end: lifting, pruning, checking and writing. Each of those is a pass
+# like one at the start, and takes about this share of that one's time.
+CHECKING_PER_BUILDING = 0.6
+LIFTING_PER_FIRST_COVER = 0.35
+LEAST_CLOSING_SECONDS = 0.02
+
+# Writing out a radius. The first answer then takes about half as long again.
+REACH_SHARE = 0.6
+# The rules. Their kernel is of no use without the time to lay it out and cover it.
+RULES_SHARE = 0.6
+KERNEL_SWAPS_SHARE = 0.5
+EASY_PROOFS_SHARE = 0.3
+# With `exact`, HiGHS gets what is left when the search has settled or has had this much.
+SEARCH_SHARE_BEFORE_HIGHS = 0.25
+
+# While the search runs, proofs get this share of the work, and one turn this share of what is left.
+PROOF_SHARE = 0.07
+PROOF_TURN_SHARE = 0.03
+# Once the search has settled, only a proof can end the run early.
+SETTLED_PROOF_SHARE = 0.5
+# With no limit given, a settled run still waits this long (half a second) for a proof.
+PROOF_PATIENCE_STEPS = 100_000_000
+# With costs, this share goes to the places where the relaxation disagrees with the best cover.
+GUIDED_SHARE = 0.02
+
+# Where leaves settle this share of the targets, a kernel comes sooner than hedom5's answer.
+LEAFY_SHARE = 0.3
+# On a smaller instance, hedom5 takes no time worth saving.
+FEWEST_ENTRIES_TO_SKIP_AHEAD = 200_000
+# A larger one gets a greedy answer all the same, or a signal would have to wait too long.
+MOST_ENTRIES_UNINSURED = 2_500_000
+# If that takes more than this share of the time, its kernel may not be ready in the rest.
+MOST_INSURANCE_SHARE = 0.25
+
+
+def whole_budget(effort: Effort, elapsed: float, watch: Watch) -> Budget:
+    seconds = math.inf if effort.time_limit is None else float(effort.time_limit)
+    if effort.is_unlimited and not effort.exact:
+        seconds = DEFAULT_SECONDS
+    work_limit = math.inf if effort.work_limit is None else float(effort.work_limit)
+    return Budget(seconds - elapsed - LEAST_CLOSING_SECONDS, work_limit, watch)
+
+
+@contextmanager
+def building(budget: Budget) -> Iterator[None]:
+    """Keeps time back for the last check, by how long the block takes."""
+    began = time.monotonic()
+    yield
+    budget.keep_back(CHECKING_PER_BUILDING * (time.monotonic() - began))
+
+
+def lifting_seconds(first_cover: Budget) -> float:
+    """The time to keep back for lifting, given a part that was opened for the first cover."""
+    return LIFTING_PER_FIRST_COVER * (time.monotonic() - first_cover.started)
+
+
+def may_skip_swaps(instance: Instance, leaves: Flags, budget: Budget) -> bool:
+    """Whether to go for the kernel without hedom5's answer in hand.
+
+    Never under a work limit: there `auto` takes hedom5's very steps first, so it cannot be worse.
+    """
+    if instance.n_entries < FEWEST_ENTRIES_TO_SKIP_AHEAD or math.isfinite(budget.work_limit):
+        return False
+    settled = instance.covered(leaves, budget).sum(dtype=int)
+    return bool(settled >= LEAFY_SHARE * instance.n_targets) and not budget.exhausted()

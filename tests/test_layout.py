@@ -1,0 +1,46 @@
+"""The rules of docs/architecture.md that can be read off the source."""
+
+import re
+from collections import defaultdict
+
+import pytest
+
+from .helpers import ROOT
+
+SOURCES = sorted(
+    path for path in (ROOT / "hedom_cy").rglob("*") if path.suffix in (".py", ".pyx", ".pxd")
+)
+# A room may import from itself and from later lines.
+FLOORS = [
+    "__main__ __init__",
+    "_cli",
+    "_api",
+    "_solve",
+    "_problem _hedom5 _search _exact",
+    "_graph",
+    "_io _kernel",
+    "_greedy _labels _limits _result _progress",
+    "_core _errors",
+]
+FLOOR_OF = {room: k for k, line in enumerate(FLOORS) for room in line.split()}
+
+pytestmark = pytest.mark.skipif(not SOURCES, reason="needs the source tree")
+
+
+def test_imports_run_one_way():
+    for path in SOURCES:
+        room = path.relative_to(ROOT / "hedom_cy").parts[0].removesuffix(".py")
+        for used in re.findall(r"from hedom_cy\.(\w+)", path.read_text("utf-8")):
+            assert used == room or FLOOR_OF[used] > FLOOR_OF[room], (path, used)
+
+
+def test_no_constant_is_defined_twice():
+    homes = defaultdict(set)
+    definition = re.compile(
+        r"^(?:c?p?def [\w ]+ | {4})?([A-Z][A-Z_0-9]+)(?:: .*)? = ", re.MULTILINE
+    )
+    for path in SOURCES:
+        for name in definition.findall(path.read_text("utf-8")):
+            homes[name].add(path.name)
+    assert len(homes) > 100
+    assert {name: files for name, files in homes.items() if len(files) > 1} == {}

@@ -1,0 +1,103 @@
+"""The whole of `auto` against an independent optimum, on instances that survive the kernel."""
+
+import math
+import random
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from hedom_cy import Graph, solve
+from hedom_cy._core.budget import Budget
+from hedom_cy._solve import driver
+from hedom_cy._solve.ledger import Bundle, Ledger
+
+from .helpers import as_sets, flags, instance_of, random_edges, random_options
+from .reference import dominated_by, hits_all, optimum, optimum_by_scipy
+
+PRICES = [[1], [3, 4, 5], [0.5, 0.7, 0.9], [math.pi, math.e, 3]]
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_mixes_of_options_that_reach_the_search(seed):
+    rng = random.Random(seed)
+    n = rng.randint(70, 110)
+    options = random_options(rng, n, PRICES[seed % 4], radii=[1])
+    options.pop("required", None)
+    options.pop("targets", None)
+    degree = 10 if options.get("directed") else 5
+    edges = list(nx.random_regular_graph(degree + 1, n + n % 2, seed).subgraph(range(n)).edges)
+    edges = [edge[:: rng.choice([1, -1])] for edge in edges]
+    sets = as_sets(n, edges, options)
+    if not all(sets):
+        options.pop("total", None)
+        options.pop("forbidden", None)
+        sets = as_sets(n, edges, options)
+    best = optimum_by_scipy(sets, options.get("weight", [1] * n))
+    n_searches = 0
+    for work_limit in (1e4, 3e5, 3e7):
+        result = solve(Graph.from_edges(edges, n), work_limit=work_limit, seed=seed, **options)
+        assert hits_all(sets, result.vertices)
+        assert result.lower_bound <= best * (1 + 1e-9) and best <= result.cost * (1 + 1e-9)
+        n_searches += "search" in [stage["name"] for stage in result.stages]
+    assert n_searches and result.cost <= 1.02 * best and result.lower_bound >= 0.75 * best
+
+
+def test_many_small_components_are_all_proven():
+    parts = [nx.gnp_random_graph(30, 0.25, seed) for seed in range(500)]
+    result = solve(nx.disjoint_union_all(parts), work_limit=3e7)
+    assert result.optimal
+    for k in range(0, 500, 25):
+        size = sum(v // 30 == k for v in result.vertices)
+        assert size == optimum(dominated_by(30, parts[k].edges))
+
+
+@pytest.mark.parametrize("work_limit", [3e5, 3e7])
+def test_huge_whole_costs_that_differ_little(work_limit):
+    graph = nx.gnm_random_graph(100, 230, 0)
+    extras = np.random.default_rng(0).integers(6, size=100)
+    size, extra = divmod(optimum_by_scipy(dominated_by(100, graph.edges), extras + 1000), 1000)
+    result = solve(graph, weight=extras + 10**13, exact=True, work_limit=work_limit)
+    assert result.lower_bound <= size * 10**13 + extra <= result.cost
+
+
+@pytest.mark.parametrize("base", [2**51, 2**60, 10**30])
+def test_whole_costs_that_doubles_cannot_tell_apart(base):
+    for seed in range(100):
+        rng, edges = random.Random(seed), random_edges(14, 20, seed)
+        weights = [base + rng.randrange(4) for _ in range(14)]
+        result = solve(Graph.from_edges(edges, 14), weight=weights)
+        best = optimum(dominated_by(14, edges), weights)
+        assert not result.optimal or sum(weights[v] for v in result.vertices) == best
+        assert result.optimal or 0.999 * best < result.lower_bound <= best
+
+
+def test_a_huge_cost_that_is_not_paid_does_not_stand_in_the_way():
+    assert solve([(0, 1), (1, 2), (2, 3)], weight=[1, 10**18 + 1, 2, 3]).optimal
+
+
+@pytest.mark.parametrize("cover_first", [True, False])
+def test_a_bound_above_a_cover_is_never_a_proof(cover_first):
+    starts = np.int32([0, 3]), np.int32([0, 2])
+    ledger = Ledger(instance_of(3, [{0, 1}, {1, 2}]), *starts, flags(3, range(3)))
+    bundle = Bundle(ledger, np.array([0]), Budget())
+    steps = [
+        lambda: ledger.offer(bundle, flags(3, [1])),
+        lambda: ledger.raise_bounds(bundle, np.array([2.0])),
+    ]
+    steps[not cover_first]()
+    with pytest.warns(RuntimeWarning, match="has a bug"):
+        steps[cover_first]()
+    ledger.mark_proven(bundle.components)
+    assert len(ledger.unproven()) == 1 and ledger.lower_bound() == 0
+
+
+def test_the_driver_does_not_hide_a_bound_above_the_answer(monkeypatch):
+    def boast(instance, start, run):
+        run.lower_bound = 2
+        return flags(3, [1])
+
+    monkeypatch.setitem(driver.ALGORITHMS, "auto", boast)
+    with pytest.warns(RuntimeWarning, match="has a bug"):
+        result = solve([(0, 1), (1, 2)])
+    assert (result.optimal, result.lower_bound) == (False, 0)
