@@ -60,7 +60,7 @@ def dominates(n, edges, chosen):
 
 
 def optimum_by_scipy(sets, costs):
-    """For instances beyond brute force. Costs must be moderate, since its tolerances are absolute."""
+    """Beyond brute force. Costs must be moderate, since its tolerances are absolute."""
     from scipy import optimize, sparse
 
     entries = [(t, c) for t, members in enumerate(sets) for c in members]

@@ -19,9 +19,10 @@ PRICES = [[1], [3, 4, 5], [0.5, 0.7, 0.9], [math.pi, math.e, 3]]
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_mixes_of_options_that_reach_the_search(seed):
+def test_mixes_of_options_that_reach_the_search(seed, monkeypatch):
+    monkeypatch.setattr("hedom_cy._solve.least_cover.prove_easy", lambda *_: None)
     rng = random.Random(seed)
-    n = rng.randint(70, 110)
+    n = rng.randint(40, 56)
     options = random_options(rng, n, PRICES[seed % 4], radii=[1])
     options.pop("required", None)
     options.pop("targets", None)

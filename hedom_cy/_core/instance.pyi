@@ -1,8 +1,11 @@
+from typing import final
+
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.types import Flags, Ids, Reals, Rows
 
 EXACT_SUM_LIMIT: float
 
+@final
 class Instance:
     covers: Rows
     coverers: Rows

@@ -16,6 +16,8 @@ SHARE_OF_TIME_LEFT = 0.88
 # Measured on random graphs, in steps for each target and entry: between two, and before the first.
 STEPS_PER_CHECK = 0.4
 STEPS_AT_ROOT = 10
+# Below this many targets times entries, its cuts and heuristics get no cheaper.
+SMALLEST_SIZE = 1_000_000
 # Should that be far off, a step is given this long: four times as long as one of ours.
 LONGEST_STEP_SECONDS = 4e-8
 START_UP_SECONDS = 10
@@ -36,7 +38,7 @@ class Verdict(NamedTuple):
 
 def ask_highs(worker: Worker, instance: Instance, cover: Flags, budget: Budget) -> Verdict | None:
     """None if the budget does not allow an answer. HiGHS's word "optimal" is never taken."""
-    size = instance.n_targets * instance.n_entries
+    size = max(SMALLEST_SIZE, instance.n_targets * instance.n_entries)
     most_checks = (budget.steps_left() / size - STEPS_AT_ROOT) / STEPS_PER_CHECK
     if most_checks < 1 or instance.n_entries > LARGEST_INT:
         return None

@@ -1,7 +1,9 @@
 from enum import IntEnum
+from typing import final
 
 from hedom_cy._core.types import Ids, Offsets
 
+@final
 class Syntax:
     lowest: int
     highest: int

@@ -13,7 +13,7 @@ from hedom_cy._kernel.lifting import unfold
 from hedom_cy._kernel.rules import Rule, apply_rules
 from hedom_cy._kernel.workspace import Workspace
 
-ALL_RULES = Rule.SUBSETS | Rule.FOLDS | Rule.TWINS | Rule.UNCONFINED
+ALL_RULES: int = Rule.SUBSETS | Rule.FOLDS | Rule.TWINS | Rule.UNCONFINED
 # Another round is worth its copying only while the last one removed this share of the candidates.
 WORTHWHILE_SHRINKAGE = 0.1
 

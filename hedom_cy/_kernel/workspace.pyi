@@ -1,7 +1,10 @@
+from typing import final
+
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.types import Flags, Ids
 
+@final
 class Workspace:
     instance: Instance
     taken: Flags

@@ -19,7 +19,7 @@ from hedom_cy._core.rows cimport row, row_length
 
 cdef enum:
     # Ordinary merges finish in a fraction of these; long chains of differences would be quadratic.
-    FLOW_STEPS_PER_LINK = 200
+    FLOW_STEPS_PER_LINK = 120
     FLOW_STEPS_AT_LEAST = 20_000
     # A target with more candidates is read once, not once for each old candidate.
     REMEMBERED_LENGTH = 32
@@ -197,6 +197,8 @@ cdef class Merger:
                     if members[old].spare > 0 and steps < self.allowance:
                         steps += self.push_flow(old)
                         found = True
+                        if members[old].spare > 0 and members[root].spare <= 0:
+                            members[old].reached_in = 0  # a dear hub can pay for many at once
                     back = members[old].first_link - 1 if members[root].spare > 0 else -1
                     while back >= 0:
                         new = self.links[back].new
