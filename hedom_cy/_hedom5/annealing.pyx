@@ -82,7 +82,9 @@ def anneal_feasibly(CoverState state not None, u64 seed, Budget budget):
             )
             for _move in range(MOVES_PER_TEMPERATURE):
                 c = c + 1 if c + 1 < n else 0
-                if should_stop(budget, 4 + <i64>cover.chosen[c] * row_length(&cover.instance.covers, c)):
+                if should_stop(
+                    budget, 4 + <i64>cover.chosen[c] * row_length(&cover.instance.covers, c)
+                ):
                     break
                 cost += try_move(cover, &journal, c, temperature, scratch, &seed)
                 if cost < best_cost:
