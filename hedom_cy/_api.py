@@ -1,5 +1,6 @@
 """The public functions."""
 
+import os
 import time
 import warnings
 from collections.abc import Callable, Iterable, Sequence
@@ -8,6 +9,7 @@ from typing import Any
 from hedom_cy._core.budget import Budget
 from hedom_cy._graph import Graph, as_graph
 from hedom_cy._io.formats import read_content
+from hedom_cy._io.reading import Reading
 from hedom_cy._io.source import Source
 from hedom_cy._problem.check import find_fault
 from hedom_cy._problem.problem import Problem
@@ -25,7 +27,7 @@ def solve(
     algorithm: str = "auto",
     time_limit: float | None = None,
     work_limit: float | None = None,
-    seed: int = 0,
+    seed: int | None = 0,
     threads: int = 1,
     weight: Any = None,
     directed: bool | None = None,
@@ -52,7 +54,7 @@ def solve(
     work_limit
         Counted steps, about 10^8 a second. With no time limit, each run gives the same answer.
     seed, threads
-        Only "auto" uses more than one thread.
+        A seed of None is a fresh one. Only "auto" uses more than one thread.
     weight
         Vertex costs: an array in the order of the vertices, a mapping, or a node attribute's name.
     directed
@@ -91,7 +93,7 @@ def solve(
         algorithm=algorithm,
         time_limit=time_limit,
         work_limit=work_limit,
-        seed=seed,
+        seed=int.from_bytes(os.urandom(8)) if seed is None else seed,
         threads=threads,
         exact=exact,
     )
@@ -134,6 +136,9 @@ def read_graph(
     header: bool | None = None,
     delimiter: str | None = None,
     encoding: str | None = None,
+    sheet: str | None = None,
+    label_attribute: str | None = None,
+    weight_attribute: str | None = None,
 ) -> Graph:
     """Read a graph, packed or not, in a format that is recognised from the content.
 
@@ -142,12 +147,24 @@ def read_graph(
     path_or_file
         A path, or an open file in binary or text mode.
     format
-        To overrule: "pace", "dimacs", "mtx", "metis", "edgelist", "csv", "tsv", "graphml", "gml".
+        To overrule: "pace", "dimacs", "mtx", "metis", "edgelist", "csv", "tsv", "excel",
+        "adjlist", "matrix", "coverage", "sif", "graphml", "gml", "gexf", "pajek", "dot", "json",
+        "graph6", "sparse6", "epanet", "matpower" or "orlib".
     columns, header, delimiter
         For edge lists: the two columns, by name or counted from 1; whether the first row names
         the columns; the character between them.
     encoding
         By default UTF-8, UTF-16 or UTF-32 as the file shows, or else Windows-1252.
+    sheet
+        Of a workbook that has several.
+    label_attribute, weight_attribute
+        The vertex attribute to name the vertices by, and the one with the costs that `solve`
+        then uses unless it is given others.
+
+    Warns
+    -----
+    UserWarning
+        Another reading is plausible, or something in the file was passed over.
 
     Examples
     --------
@@ -155,7 +172,10 @@ def read_graph(
     >>> read_graph(io.StringIO("p ds 3 1\\n1 2\\n"))
     <Graph: 3 vertices, 1 edge>
     """
-    content = read_content(path_or_file, format, columns, header, delimiter, encoding)
+    reading = Reading(
+        format, columns, header, delimiter, encoding, sheet, label_attribute, weight_attribute
+    )
+    content = read_content(path_or_file, reading)
     for warning in content.warnings:
         warnings.warn(warning, stacklevel=2)
     return Graph._of(content)

@@ -33,7 +33,7 @@ def quote(value: object) -> str:
     return text if len(text) <= QUOTED_CHARACTERS else text[: QUOTED_CHARACTERS - 3] + "..."
 
 
-def brief(error: Exception) -> str:
+def brief(error: BaseException) -> str:
     """Another library's message, which may hold any amount of the input, as one short line."""
     return " ".join(str(error).split())[: 2 * QUOTED_CHARACTERS]
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from hedom_cy import _restore
@@ -61,8 +61,22 @@ class Graph:
 
     @classmethod
     def from_sets(cls, sets: Iterable[Iterable[Hashable]]) -> Graph:
-        """A hitting-set instance: `solve` then picks at least one element of each set."""
+        """A hitting-set instance: `solve` then picks at least one element of each set.
+
+        A mapping gives the sets under their names.
+        """
         return cls._of(objects.from_sets(sets))
+
+    @classmethod
+    def from_coverage(cls, matrix: Any) -> Graph:
+        """From a 0/1 table, dense, sparse or a data frame: rows are targets, columns candidates.
+
+        `solve` then picks columns so that each row has a 1 in one of them.
+
+        >>> Graph.from_coverage([[1, 1, 0], [0, 1, 1]])
+        <Graph: 3 vertices, 2 sets>
+        """
+        return cls._of(objects.from_coverage(matrix))
 
     @property
     def n_vertices(self) -> int:
@@ -119,6 +133,6 @@ def as_graph(source: object, weight: object) -> Graph:
     """Anything that `solve` takes, as a Graph. If `weight` names a node attribute, it is kept."""
     if isinstance(source, Graph):
         return source
-    if isinstance(source, Mapping) and not objects.library_of(source):
-        raise TypeError("a mapping is not a graph: pass its edges as pairs")
-    return Graph._of(objects.from_any(source, weight if isinstance(weight, str) else None))
+    return Graph._of(
+        objects.from_any(source, [weight] if isinstance(weight, str) and weight else [], [])
+    )

@@ -1,7 +1,7 @@
 """The caller's names for the vertices, and the way between them and dense ids."""
 
 import operator
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -9,6 +9,8 @@ import numpy as np
 
 from hedom_cy._core.types import Ids, Offsets
 from hedom_cy._errors import InputError, quote
+
+BOOLEANS = {bool, np.bool_}
 
 
 class Labels:
@@ -82,8 +84,13 @@ class Labels:
             wanted = wanted.tolist()
         if isinstance(wanted, str | bytes) or not isinstance(wanted, Iterable):
             raise TypeError(f"{role} must be a collection of vertices, not {quote(wanted)}")
+        is_mask = isinstance(wanted, Mapping) and any(
+            v is False or v is np.False_ for v in wanted.values()
+        )
         wanted = list(wanted)
-        if self.are_integers and set(map(type, wanted)) & {bool, np.bool_}:
+        if set(map(type, wanted)) & BOOLEANS:
+            is_mask = self.are_integers or not set(map(type, self.names)) & BOOLEANS
+        if is_mask:
             raise InputError(f"{role} must list vertices, not be a mask of booleans")
         if (
             set(map(type, wanted)) == {int}

@@ -8,7 +8,11 @@ from pathlib import Path
 
 # A fuzzed header may ask for any size: those that would only be slow are refused as too large.
 MEMORY_AT_HAND = 1e6
-FORMATS = (None, None, None, "pace", "mtx", "metis", "edgelist")
+FORMATS = (
+    *[None] * 16,
+    *"pace mtx metis edgelist adjlist matrix coverage sif graphml pajek dot json".split(),
+    *"epanet matpower orlib".split(),
+)
 
 
 def exercise(data):
@@ -33,9 +37,14 @@ def exercise(data):
         try:
             graph = hedom_cy.read_graph(io.BytesIO(data), format=FORMATS[len(data) % len(FORMATS)])
         except hedom_cy.InputError as error:
-            assert "\n" not in str(error) and len(str(error)) < 300, error
+            assert "\n" not in str(error) and len(str(error)) < 400, error
             return False
-    assert hedom_cy.is_dominating(graph, hedom_cy.solve(graph, work_limit=20_000).vertices)
+    content = graph._content
+    assert all(2 * len(one) == len(content.ends) for one in content.edge_attributes.values())
+    assert all(len(one) == graph.n_vertices for one in content.attributes.values())
+    assert len(set(graph.labels)) == graph.n_vertices > content.ends.max(initial=-1)
+    with suppress(hedom_cy.InfeasibleError):
+        assert hedom_cy.is_dominating(graph, hedom_cy.solve(graph, work_limit=20_000).vertices)
     return True
 
 

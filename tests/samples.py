@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import io
+import json
 import lzma
 import tarfile
 import zipfile
@@ -47,6 +48,45 @@ TEXTS = {
     "blanks and decimal commas": lines("{} {} 0,5"),
     "prose title": "My small network\n" + lines("  {}   {}"),
     "networkx data": lines("{} {} {{'a': 1, 'b': 2}}"),
+    "id column": "Line,From Bus,To Bus\n" + lines("K{2},{0},{1}"),
+    "hash header": "#id\tnode_a\tnode_b\n" + lines("{2}0\t{0}\t{1}"),
+    "count line": "8 7\n" + lines("{} {} 0.5"),
+    "count lines": "8\n7\n" + lines("{} {}"),
+    "arrows": lines("{} -> {}"),
+    "sif": "1 pp 2\n2 pp 3 8\n" + "".join(f"{v} pd {v + 1}\n" for v in range(3, 7)) + "8\n",
+    "adjlist": "1 2\n2 3 8\n3 4\n4 5\n5 6\n6 7\n7\n8\n",
+    "adjlist with colons": "1: 2\n2: 3, 8\n3: 4\n4: 5\n5: 6\n6: 7\n7:\n",
+    "matrix": "".join(" ".join(f"{int((u, v) in EDGES)}" for v in NODES) + "\n" for u in NODES),
+    "matrix with names": ",8,7,6,5,4,3,2,1\n"
+    + "".join(
+        f"{u}," + ",".join("2.5" * ((u, v) in EDGES) for v in NODES[::-1]) + "\n" for u in NODES
+    ),
+    "pajek": '*Network x\n*Vertices 8\n1 "1" 0.5 0.5\n*Edgeslist\n2 1 3 8\n*Edges\n'
+    + lines("{} {} 2"),
+    "dot": "/* a graph */ strict graph G {\nnode [shape=box]; 2 -- {1 3; 8}\n"
+    'subgraph s { rank=same; 3 -- "4":n -- 5 }\n5 -- 6 -- 7 [len=2, label=<a<b>c</b>>] // end\n}\n',
+    "json": json.dumps(
+        {
+            "nodes": [{"id": v} for v in NODES],
+            "links": [{"source": u, "target": v} for u, v in EDGES],
+        },
+        indent=1,
+    ),
+    "epanet": "[TITLE]\nA net\n[RESERVOIRS]\n1 50\n[JUNCTIONS]\n;ID Elev\n"
+    + "".join(f"{v} 10 ;\n" for v in NODES[1:])
+    + "[PUMPS]\nP 1 2 HEAD 1\n[PIPES]\n"
+    + lines("L{2} {0} {1} 100 12")
+    + "[COORDINATES]\n1 5 7\n[END]\n",
+    "matpower": "function mpc = case8\nmpc.bus = [ % number, type\n"
+    + "".join(f"{v} 1 20;\n" for v in NODES)
+    + "];\nmpc.branch = [\n1 8 0 0 0 0 0 0 0 0 0;\n"
+    + lines("{} {} 0.01 0.1 0 0 0 0 0 0 1;")
+    + "];\n",
+    "gexf": '<gexf xmlns="http://www.gexf.net/1.2draft" version="1.2"><graph><nodes>\n'
+    + "".join(f'<node id="{v}"/>\n' for v in NODES)
+    + "</nodes><edges>\n"
+    + lines('<edge id="{2}" source="{0}" target="{1}"/>')
+    + "</edges></graph></gexf>\n",
     "gml": "graph [\n"
     + "".join(f"node [ id {v} ]\n" for v in NODES)
     + lines("edge [ source {} target {} ]")
@@ -57,6 +97,14 @@ TEXTS = {
     + lines('<edge source="{}" target="{}"/>')
     + "</graph></graphml>\n",
 }
+CASE_SENSITIVE = ("gml", "graphml", "gexf", "json", "matpower", "sif")
+OTHERS = [
+    "3 4\n1 2 1 3\n2\n1 2\n2\n2 3\n2\n3 4\n",
+    ",a,b,c\nx,1,0,0\ny,0,1,1\n",
+    "DhC\n",
+    ":Fa@x^\n",
+    "0 1\n1 {'weight': 2}\n1 0\n",
+]
 HITTING_SET = "p hs 5 3\n1 2\n2 3 4\nc a comment\n4 5\n"
 
 
@@ -90,5 +138,5 @@ PACKERS = {
 
 
 def corpus():
-    texts = [text.encode() for text in (*TEXTS.values(), HITTING_SET)]
+    texts = [text.encode() for text in (*TEXTS.values(), *OTHERS, HITTING_SET)]
     return [*texts, TEXTS["csv"].encode("utf-16"), *(pack(texts[0]) for pack in PACKERS.values())]

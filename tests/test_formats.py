@@ -8,7 +8,9 @@ from hedom_cy import InputError, read_graph, solve
 
 from .fuzz import exercise
 from .helpers import INPUTS, pace_text, random_edges
-from .samples import EDGES, HITTING_SET, PACKERS, TEXTS, as_tar, as_zip, corpus
+from .samples import CASE_SENSITIVE, EDGES, HITTING_SET, PACKERS, TEXTS, as_tar, as_zip, corpus
+
+pytestmark = pytest.mark.filterwarnings("ignore:the file's vertex weights", "ignore:.7. and .7.0.")
 
 with open(INPUTS / "expected.csv", encoding="utf-8") as table:
     EXPECTED = list(csv.DictReader(table))
@@ -53,12 +55,14 @@ def test_files_as_people_save_them(row):
         assert (result.n_vertices, result.size) == (int(row["vertices"]), int(row["minimum_size"]))
 
 
+@pytest.mark.filterwarnings("ignore:the file's vertex weights")
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("name", TEXTS)
 def test_every_format_saved_in_every_way(name):
     for way, save in SAVED_AS.items():
         graph = read(save(TEXTS[name]))
         assert (graph.n_vertices, edges_of(graph)) == (8, as_edges(EDGES)), way
-    if name not in ("gml", "graphml"):
+    if name not in CASE_SENSITIVE:
         assert edges_of(read(TEXTS[name].upper())) == as_edges(EDGES)
 
 
@@ -152,7 +156,7 @@ def test_more_edges_than_promised_is_a_warning():
         (b"%%MatrixMarket matrix coordinate pattern general\n2 3 0\n", "line 2: .* square"),
         (b"3 3\n2 3\n1 3\n1 2\n", "--format metis or --format edgelist"),
         (b"4 3\n2\n1 3\n2 4\n", "cut short"),
-        (b"0,1,1\n1,0,0\n1,0,0\n", "adjacency matrix"),
+        (b"0,1,1,0,1\n1,0,0,1,1\n1,0,0,0,0\n", "--format coverage"),
         (b"target,weight\na,1\n", "line 1: column 'weight' seems not to hold vertices"),
         (b"e 1 2\ne 2 3\n", "DIMACS edges with no 'p' line"),
         (b"a,b\nc,\nd,e\n", "line 2: an edge needs"),

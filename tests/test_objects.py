@@ -10,6 +10,7 @@ import igraph
 import networkx as nx
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 import rustworkx
 from scipy import sparse
@@ -186,7 +187,11 @@ def test_a_graph_does_not_share_the_callers_array():
 
 def test_pickling():
     files = [read_graph(INPUTS / name) for name in ("excel_utf8.csv", "metis.graph")]
-    for graph in [*files, Graph.from_edges(EDGES, directed=True), Graph.from_sets(["ab", "bc"])]:
+    for graph in [
+        *files,
+        Graph.from_edges(EDGES, directed=True),
+        Graph.from_sets([["a", "b"], ["b", "c"]]),
+    ]:
         result = solve(graph)
         assert solve(pickle.loads(pickle.dumps(graph))).vertices == result.vertices
         assert pickle.loads(pickle.dumps(result)) == result
@@ -206,3 +211,49 @@ def test_no_other_library_is_imported():
         "matplotlib",
         "highspy",
     }
+
+
+@pytest.mark.parametrize(
+    "mask", [np.arange(9) > 5, pd.Series(range(9)) > 5, {v: v > 5 for v in range(9)}]
+)
+def test_a_mask_is_not_taken_for_vertices(mask):
+    with pytest.raises(InputError, match="mask"):
+        solve(nx.path_graph(9), targets=mask)
+    assert solve([(True, False)], required=[True]).vertices == [True]
+
+
+def test_sets_under_their_names():
+    assert solve(Graph.from_sets({"s1": [1, 2], "s2": [2, 3]})).vertices == [2]
+    with pytest.raises(InfeasibleError, match="'s2'"):
+        solve(Graph.from_sets({"s1": [1, 2], "s2": []}))
+    with pytest.raises(InputError, match="set 0 is not a collection"):
+        Graph.from_sets(["alice"])
+
+
+@pytest.mark.parametrize("gap", [pd.NA, pd.NaT, np.float32("nan"), np.datetime64("NaT")])
+def test_a_gap_is_no_vertex(gap):
+    with pytest.raises(InputError, match="missing"):
+        solve([("a", "b"), ("b", gap)])
+
+
+def test_polars_frames():
+    big = 2**53 + 1
+    frame = pl.DataFrame({"a": pl.Series([big], dtype=pl.UInt64), "b": [big + 2]})
+    assert Graph.from_edges(frame).labels == (big, big + 2)
+    for gappy in ({"a": [1, None], "b": [2, 3]}, {"a": ["x", None], "b": [2, 3]}):
+        with pytest.raises(InputError):
+            solve(pl.DataFrame(gappy))
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph])
+def test_an_edge_view_is_a_list_of_pairs(kind):
+    assert solve(nx.path_graph(3, kind).edges, seed=None).vertices == [1]
+
+
+def test_coverage_tables():
+    table = pd.DataFrame([[1, 1, 0], [0, 1, 1]], columns=["p", "q", "r"])
+    assert solve(Graph.from_coverage(table)).vertices == ["q"]
+    for matrix in (table.to_numpy() > 0, sparse.csr_array(table.to_numpy())):
+        assert solve(Graph.from_coverage(matrix), weight=[1, 3, 1]).vertices == [0, 2]
+    with pytest.raises(InputError, match="0 and 1"):
+        Graph.from_coverage([[250.0, 900.0]])

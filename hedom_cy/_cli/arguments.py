@@ -37,6 +37,7 @@ class _Parser(argparse.ArgumentParser):
 def _add_shared_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the problem").add_argument
     add("--weights", metavar="FILE", help="vertex costs: a vertex and its cost on each line")
+    add("--weight-attribute", metavar="NAME", help="or take them from the graph's own file")
     add("--directed", action=argparse.BooleanOptionalAction, help="an arc u v lets u dominate v")
     add("--radius", type=int, default=1, metavar="K", help="dominate within K hops")
     add("--total", action="store_true", help="a vertex does not dominate itself")
@@ -46,10 +47,16 @@ def _add_shared_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group(
         "reading (all recognised from the content by default)"
     ).add_argument
-    add("--format", help="pace, dimacs, mtx, metis, edgelist, csv, tsv, graphml or gml")
+    add(
+        "--format",
+        help="pace, dimacs, mtx, metis, edgelist, csv, tsv, excel, adjlist, matrix, coverage, sif, "
+        "graphml, gml, gexf, pajek, dot, json, graph6, sparse6, epanet, matpower or orlib",
+    )
     add("--columns", metavar="A,B", help="an edge list's two columns, by name or counted from 1")
     add("--header", action=argparse.BooleanOptionalAction, help="its first row names the columns")
     add("--delimiter", metavar="CHAR", help="between its columns; also 'tab' or 'space'")
+    add("--sheet", metavar="NAME", help="of a workbook that has several")
+    add("--label-attribute", metavar="NAME", help="name the vertices by this attribute in the file")
     add("--encoding", metavar="NAME", help="such as cp1251; answers are always UTF-8")
 
 

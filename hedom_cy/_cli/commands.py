@@ -14,6 +14,7 @@ from hedom_cy._errors import InputError, MismatchError
 from hedom_cy._graph import Graph
 from hedom_cy._io.answers import format_answer, format_json
 from hedom_cy._io.formats import read_content
+from hedom_cy._io.reading import Reading
 from hedom_cy._io.source import Source
 from hedom_cy._problem.check import find_fault
 from hedom_cy._problem.problem import Problem
@@ -56,10 +57,21 @@ def _destination(path: str, taken: list[str]) -> Destination:
 
 
 def _read_graph(args: Namespace) -> Graph:
-    content = read_content(
-        _source(args.graph), args.format, args.columns, args.header, args.delimiter, args.encoding
+    reading = Reading(
+        format=args.format,
+        columns=args.columns,
+        header=args.header,
+        delimiter=args.delimiter,
+        encoding=args.encoding,
+        sheet=args.sheet,
+        label_attribute=args.label_attribute,
+        weight_attribute=args.weight_attribute,
+        has_other_costs=args.weights is not None,
+        keeps_lengths=False,
     )
-    return Graph._of(content)
+    if args.weights is not None and args.weight_attribute is not None:
+        raise InputError("give --weights or --weight-attribute, not both")
+    return Graph._of(read_content(_source(args.graph), reading))
 
 
 def _say_what_was_read(graph: Graph, args: Namespace) -> None:

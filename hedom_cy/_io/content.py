@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from hedom_cy._core.types import Ids, Rows
+from hedom_cy._core.types import Ids, Reals, Rows
 from hedom_cy._labels import Labels
 
 
@@ -19,6 +19,9 @@ class Content:
     symmetric: bool = False  # the source lists each edge one way round, but means both
     sets: Rows | None = None  # of a hitting-set instance, which has no edges
     attributes: dict[str, list[Any]] = field(default_factory=dict)  # None where a node has none
+    edge_attributes: dict[str, Reals] = field(default_factory=dict)  # NaN where an edge has none
+    weight_attribute: str | None = None  # the attribute with the costs, unless others are given
+    set_names: list[Any] | None = None
     format: str = ""
     notes: list[str] = field(default_factory=list)  # what was skipped or assumed
     warnings: list[str] = field(default_factory=list)

@@ -1,7 +1,7 @@
 from enum import IntEnum
 from typing import final
 
-from hedom_cy._core.types import Ids, Offsets
+from hedom_cy._core.types import Ids, Offsets, Reals
 
 @final
 class Syntax:
@@ -28,3 +28,4 @@ def scan_pairs(
 def scan_rows(
     block: bytes, syntax: Syntax, skipped: int, stride: int
 ) -> tuple[Ids, Ids, int, int]: ...
+def scan_values(block: bytes, n_rows: int, syntax: Syntax, place: int | bytes) -> Reals: ...

@@ -1,13 +1,14 @@
 """The compiled scanner: lines of whole numbers in, arrays out.
 
-Both scanners take a block that ends with a line feed, which is what stops every inner loop. They
+The scanners take a block that ends with a line feed, which is what stops every inner loop. They
 halt at the first line that is not plain, and leave it to the caller to explain or to read.
 """
 
 cimport cython
-from libc.string cimport memchr
+from libc.math cimport NAN
+from libc.string cimport memchr, memcmp
 
-from hedom_cy._core.arrays cimport i32, i64, ids_of, offsets_of, u8, u64
+from hedom_cy._core.arrays cimport i32, i64, ids_of, offsets_of, reals_of, u8, u64
 
 import numpy as np
 
@@ -16,6 +17,8 @@ cdef enum:
     ZERO = 48
     # Eighteen digits always fit in 63 bits.
     MOST_DIGITS = 18
+    # A double holds every whole number of 15 digits, and every power of ten up to 10^22.
+    EXACT_DIGITS = 15
     # What a byte can be, as bits.
     BLANK = 1
     SEPARATOR = 2
@@ -249,3 +252,94 @@ def scan_rows(bytes block not None, Syntax syntax not None, int skipped, int str
             line = next_line(p, end)
             n_lines += 1
     return lengths[:n_rows].copy(), entries[:count].copy(), line - <const u8*>block, n_lines
+
+
+cdef double read_slowly(const u8* first, const u8* end) noexcept with gil:
+    try:
+        return float(first[:end - first].replace(b",", b"."))
+    except ValueError:
+        return NAN
+
+
+cdef double read_real(Syntax syntax, const u8* p, bint in_dictionary) noexcept nogil:
+    """NaN unless the whole field is a number. `parse_real` in tables/rows.py does the same."""
+    cdef const u8* first = p
+    cdef const u8* mark = NULL
+    cdef double number = 0, scale = 1
+    cdef bint has_commas = not in_dictionary and syntax.separator != 44
+    while <u8>(p[0] - ZERO) < 10 or (mark == NULL and (p[0] == 46 or (p[0] == 44 and has_commas))):
+        if <u8>(p[0] - ZERO) < 10:
+            number = 10 * number + (p[0] - ZERO)
+            scale *= 10 if mark != NULL else 1
+        else:
+            mark = p
+        p += 1
+    if mark != NULL and mark[0] == 44 and p - mark == 4 and syntax.separator != 59:
+        return NAN  # the comma may stand for thousands
+    if p == first and p[0] in b"+-" and p[1] not in b"+- \t":
+        return read_real(syntax, p + 1, in_dictionary) * (-1 if p[0] == 45 else 1)
+    if p[0] in b"+-eE" or p - first > EXACT_DIGITS:
+        while <u8>(p[0] - ZERO) < 10 or p[0] in b"+-eE." or (p[0] == 44 and has_commas):
+            p += 1
+        number, scale = read_slowly(first, p), 1
+    elif p - first == (mark != NULL):
+        return NAN
+    if syntax.delimited:
+        p = skip_blanks(syntax.kind, p)
+    if p[0] == LINE_FEED or syntax.kind[p[0]] & (BLANK | SEPARATOR):
+        return number / scale
+    return number / scale if in_dictionary and p[0] in b",})" else NAN
+
+
+cdef double read_column(Syntax syntax, const u8* p, int column) noexcept nogil:
+    while column and p != NULL:
+        column -= 1
+        p = skip_field(syntax, p)
+        if p != NULL and syntax.delimited:
+            p = skip_blanks(syntax.kind, p + 1) if p[0] != LINE_FEED else NULL
+    return NAN if p == NULL else read_real(syntax, p, False)
+
+
+cdef double read_entry(
+    Syntax syntax, const u8* p, const u8* end, const u8* key, i64 key_length
+) noexcept nogil:
+    while end - p > key_length:
+        if p[0] == key[0] and memcmp(p, key, key_length) == 0:
+            p += key_length
+            if end - p > 3 and memcmp(p, b"np.", 3) == 0:  # as in np.float64(2.5)
+                while p[0] not in b"(\n":
+                    p += 1
+                p += p[0] == 40
+            return read_real(syntax, p, True)
+        p += 1
+    return NAN
+
+
+def scan_values(bytes block not None, i64 n_rows, Syntax syntax not None, place):
+    """A number, or NaN, from each of the `n_rows` lines that `scan_pairs` took from this block.
+
+    `place` is a column, or the bytes that stand just before the number.
+    """
+    cdef const u8* line = start_of(block)
+    cdef const u8* end = <const u8*>block + len(block)
+    cdef const u8* p
+    cdef bytes key_bytes = place if isinstance(place, bytes) else b""
+    cdef const u8* key = key_bytes
+    cdef i64 key_length = len(key_bytes), count = 0
+    cdef int column = 0 if key_length else place
+    values = np.full(n_rows, np.nan)
+    cdef double* out = reals_of(values, n_rows)
+    with nogil:
+        while line < end and count < n_rows:
+            p = skip_blanks(syntax.kind, line)
+            line = next_line(p, end)
+            if p[0] == LINE_FEED or syntax.kind[p[0]] == COMMENT:
+                continue
+            if syntax.kind[p[0]] == PREFIX:
+                p = skip_blanks(syntax.kind, p + 1)
+            if key_length:
+                out[count] = read_entry(syntax, p, line, key, key_length)
+            else:
+                out[count] = read_column(syntax, p, column)
+            count += 1
+    return values

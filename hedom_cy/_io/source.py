@@ -4,13 +4,14 @@ import codecs
 import io
 import os
 import re
+from collections import deque
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import IO, Any
 
 from hedom_cy._errors import InputError
-from hedom_cy._io.archives import CHUNK_BYTES, Replayed, unpack
+from hedom_cy._io.archives import CHUNK_BYTES, Replayed, Unpacker
 from hedom_cy._limits import LONGEST_LINE, MOST_UNPACKED_BYTES
 
 Source = str | os.PathLike[str] | IO[bytes] | IO[str]
@@ -22,7 +23,12 @@ BINARY_KINDS = {
     b"GIF89a": "a GIF picture",
     b"%PDF-": "a PDF document",
     b"\x28\xb5\x2f\xfd": "packed with zstd; unpack it first",
-    b"\xd0\xcf\x11\xe0": "an Office document; save it as CSV",
+    b"PAR1\x15": "a Parquet file; load it in Python, or save it as CSV",
+    b"ARROW1\0": "an Arrow file; load it in Python, or save it as CSV",
+    b"\x93NUMPY": "a NumPy array; load it in Python",
+    b"MATLAB 5.0 MAT": "a MATLAB .mat file; load it in Python",
+    b"\x89HDF": "an HDF5 file; load it in Python",
+    b"SQLite format 3\0": "an SQLite database; export a table as CSV",
 }
 # The UTF-32 marks come first: one of them begins with a UTF-16 mark.
 BYTE_ORDER_MARKS = {
@@ -31,6 +37,7 @@ BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+XML_ENCODING = rb"""\s*<\?xml[^>]*encoding\s*=\s*["'](?!(?i:utf|us-ascii|ascii))([\w.-]+)"""
 END_OF_DOS_FILE = b"\x1a"
 # Western words seldom have three accented letters in a row; Cyrillic or Chinese ones always do.
 NON_WESTERN = re.compile(rb"[\x80-\xff]{3}")
@@ -53,6 +60,9 @@ def _as_utf8(stream: Replayed, encoding: str | None) -> Iterator[bytes]:
             raise InputError(f"not a text file: it is {kind}")
     chunks = iter(lambda: stream.read(CHUNK_BYTES), b"")
     encoding = encoding or _wide_encoding(stream.head)
+    if encoding is None and b"<?xml" in stream.head:
+        declared = re.match(XML_ENCODING, stream.head)
+        encoding = declared[1].decode() if declared else None
     if encoding is None:
         yield from chunks
         return
@@ -100,18 +110,32 @@ def _whole_lines(chunks: Iterator[bytes]) -> Iterator[bytes]:
 class Text:
     """A stream of lines that can be looked into before it is read."""
 
-    def __init__(self, blocks: Iterator[bytes]) -> None:
+    def __init__(self, blocks: Iterator[bytes], name: str = "", sheet: str | None = None) -> None:
+        self.ending = os.path.splitext(name)[1].lower()
+        self.sheet = sheet  # if the text was made from a workbook
         self._blocks = blocks
+        self._held: deque[bytes] = deque()
         self._ahead = b""
         self.line_number = 1  # of the next line
         self.used_code_page = self.seems_non_western = False
+
+    def _next_block(self) -> bytes:
+        return self._held.popleft() if self._held else next(self._blocks, b"")
+
+    def hold(self, most_bytes: float) -> tuple[list[bytes], bool]:
+        """The blocks from here on, without using them up, and whether they are all."""
+        size = len(self._ahead) + sum(map(len, self._held))
+        while size < most_bytes and (block := next(self._blocks, b"")):
+            self._held.append(block)
+            size += len(block)
+        return list(filter(None, [self._ahead, *self._held])), size < most_bytes
 
     def peek(self) -> Iterator[tuple[int, bytes]]:
         """Numbered lines from here on, without using them up."""
         place, number = 0, self.line_number
         while True:
             if place == len(self._ahead):
-                self._ahead += next(self._blocks, b"")
+                self._ahead += self._next_block()
                 if place == len(self._ahead):
                     return
             end = self._ahead.index(b"\n", place)
@@ -130,7 +154,7 @@ class Text:
 
     def blocks(self) -> Iterator[bytes]:
         """Use up the rest. The caller counts the lines."""
-        while block := self._ahead or next(self._blocks, b""):
+        while block := self._ahead or self._next_block():
             self._ahead = b""
             yield block
 
@@ -138,6 +162,10 @@ class Text:
         """Use up the rest, decoded, each line with its line feed."""
         for block in self.blocks():
             yield from io.StringIO(self.decode(block), newline="\n")
+
+    def document(self) -> str:
+        """Use up the rest, as one string."""
+        return "".join(map(self.decode, self.blocks()))
 
     def decode(self, data: bytes) -> str:
         """UTF-8, with any other byte read as Windows-1252, so equal labels always stay equal."""
@@ -156,7 +184,9 @@ def _windows_1252() -> dict[int, str]:
 
 
 @contextmanager
-def open_text(source: Source, encoding: str | None = None) -> Iterator[Text]:
+def open_text(
+    source: Source, encoding: str | None = None, sheet: str | None = None
+) -> Iterator[Text]:
     """Any InputError raised inside gains the file's name."""
     with ExitStack() as stack:
         name = ""
@@ -166,6 +196,7 @@ def open_text(source: Source, encoding: str | None = None) -> Iterator[Text]:
         elif not hasattr(source, "read"):
             raise TypeError(f"expected a path or an open file, not {type(source).__name__}")
         stream: Any = source
+        unpacker = Unpacker(str(getattr(stream, "name", "")), sheet, stack)
         try:
             if isinstance(stream.read(0), str):
                 chunks: Iterator[bytes] = (
@@ -173,7 +204,10 @@ def open_text(source: Source, encoding: str | None = None) -> Iterator[Text]:
                     for text in iter(lambda: stream.read(CHUNK_BYTES), "")
                 )
             else:
-                chunks = _as_utf8(unpack(stream.read, stack), encoding)
-            yield Text(_whole_lines(chunks))
+                unpacked = unpacker.unpack(stream.read)
+                chunks = _as_utf8(unpacked, None if unpacker.sheet else encoding)
+            if sheet is not None and unpacker.sheet is None:
+                raise InputError("a sheet was named, but this is not a workbook")
+            yield Text(_whole_lines(chunks), unpacker.name, unpacker.sheet)
         except InputError as error:
             raise type(error)(f"{name}{error}") from None

@@ -7,7 +7,7 @@ import numpy as np
 
 from hedom_cy._errors import InputError, MismatchError, brief, quote
 from hedom_cy._io.source import Source, Text, open_text
-from hedom_cy._io.tables.table import PADDING, is_comment
+from hedom_cy._io.tables.rows import PADDING, is_comment
 from hedom_cy._labels import Labels
 
 LIST_HEADERS = ("vertex", "vertices", "node", "nodes", "id", "name", "label")

@@ -20,7 +20,7 @@ def find_fault(problem: Problem, chosen: Mask, budget: Budget) -> str | None:
     if not (missed := _missed(problem, chosen, budget)).any():
         return None
     if isinstance(problem.reach, SetReach):
-        return f"set number {missed.argmax() + 1} is not hit"
+        return f"{problem.set_name(int(missed.argmax()))} is not hit"
     return f"vertex {problem.first_name(missed)} is not dominated"
 
 
@@ -33,6 +33,6 @@ def require_feasible(problem: Problem, budget: Budget) -> None:
     if not (missed := _missed(problem, ~problem.forbidden, budget)).any():
         return
     if isinstance(problem.reach, SetReach):
-        raise InfeasibleError(f"nothing can hit set number {missed.argmax() + 1}")
+        raise InfeasibleError(f"nothing can hit {problem.set_name(int(missed.argmax()))}")
     name = problem.labels.name_of(int(missed.argmax()))
     raise InfeasibleError(f"nothing can dominate vertex {quote(name)}", name)

@@ -23,8 +23,9 @@ class Problem:
         self.labels = graph._content.labels
         self.directed = graph.directed if terms.directed is None else bool(terms.directed)
         self.weights, self.rounded_weights = None, False
-        if terms.weight is not None:
-            self.weights, self.rounded_weights = checked_weights(terms.weight, graph._content)
+        weight = graph._content.weight_attribute if terms.weight is None else terms.weight
+        if weight is not None:
+            self.weights, self.rounded_weights = checked_weights(weight, graph._content)
         self.required = self.mask(terms.required, "required")
         self.forbidden = self.mask(terms.forbidden, "forbidden")
         self.reach = self._reach(terms, budget)
@@ -46,6 +47,10 @@ class Problem:
             return SetReach(sets, len(self.labels), budget)
         arcs = graph._neighbourhoods(self.directed, budget)
         return HopReach(arcs, graph._is_mirrored(self.directed), radius, bool(terms.total))
+
+    def set_name(self, place: int) -> str:
+        names = self.graph._content.set_names
+        return f"set number {place + 1}" if names is None else quote(names[place])
 
     def first_name(self, vertices: Mask) -> str:
         return quote(self.labels.name_of(int(vertices.argmax())))

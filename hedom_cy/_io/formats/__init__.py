@@ -1,66 +1,103 @@
 """Recognise a file's format from its content, and hand it to that format's reader."""
 
-from collections.abc import Sequence
+from importlib import import_module
 
 from hedom_cy._errors import InputError, quote
 from hedom_cy._io.content import Content
 from hedom_cy._io.formats import pace
+from hedom_cy._io.reading import Reading
 from hedom_cy._io.source import Source, Text, open_text
 
-TABLES = ("edgelist", "csv", "tsv")
-FORMATS = ("pace", "dimacs", "mtx", "metis", "graphml", "gml", *TABLES)
+EDGE_TABLES = ("edgelist", "csv", "tsv", "excel")
+TABLES = (*EDGE_TABLES, "adjlist", "matrix", "coverage")
+THROUGH_NETWORKX = ("gml", "gexf", "graph6", "sparse6")
+# These have a module with a function `read(text)`.
+MODULES = {
+    name: name for name in ("metis", "graphml", "pajek", "dot", "epanet", "matpower", "orlib")
+}
+MODULES["json"] = "node_link"
+FORMATS = ("pace", "dimacs", "mtx", *TABLES, "sif", *THROUGH_NETWORKX, *MODULES)
 DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": "", " ": ""}
 
 
-def _read(
-    text: Text,
-    format: str | None,
-    columns: Sequence[str | int] | None,
-    header: bool | None,
-    delimiter: str | None,
-) -> Content:
-    if format in ("pace", "dimacs") or (format is None and pace.has_header(text)):
-        return pace.read(text)
+def _recognise(text: Text) -> str | None:
+    """None for a table of some kind."""
+    if pace.has_header(text):
+        return "pace"
     # These are kept off the start-up path of PACE files.
-    from hedom_cy._io.formats import edge_list, markup, matrix_market, metis
+    from hedom_cy._io.formats import foreign, marks, matrix_market, metis, orlib
 
-    if format == "mtx" or (format is None and matrix_market.has_banner(text)):
-        return matrix_market.read(text)
-    format = format or markup.detect(text)
-    if format in ("graphml", "gml"):
-        return markup.read(text, "GML" if format == "gml" else "GraphML")
-    if format == "metis" or (format is None and metis.looks_like(text)):
-        return metis.read(text)
-    if format == "tsv" and delimiter is None:
-        delimiter = "\t"
-    return edge_list.read(text, columns, header, delimiter)
+    if matrix_market.has_banner(text):
+        return "mtx"
+    head = marks.head_of(text)
+    format = marks.marked_format(text, head)
+    if format == "xml":
+        foreign.refuse(
+            "XGMML" if b"XGMML" in head else "XML or HTML of another kind than GraphML or GEXF"
+        )
+    if format is not None:
+        return format
+    foreign.refuse_marked(head, text.ending)
+    if orlib.may_be(text) and not metis.is_whole_and_sound(text) and orlib.parse(text):
+        return "orlib"
+    return "metis" if metis.looks_like(text) else None
 
 
-def read_content(
-    source: Source,
-    format: str | None,
-    columns: Sequence[str | int] | None,
-    header: bool | None,
-    delimiter: str | None,
-    encoding: str | None,
-) -> Content:
+def _read(text: Text, reading: Reading) -> Content:
+    format = reading.format
+    if format is None and (reading.columns, reading.header, reading.delimiter) == (
+        None,
+        None,
+        None,
+    ):
+        format = _recognise(text)
+    if format in ("pace", "dimacs"):
+        return pace.read(text, reading.keeps_lengths)
+    if format in MODULES:
+        content: Content = import_module(f"{__name__}.{MODULES[format]}").read(text)
+        return content
+    from hedom_cy._io.formats import markup, matrix_market, tabular
+
+    if format == "mtx" or (format == "coverage" and matrix_market.has_banner(text)):
+        return matrix_market.read(text, reading.keeps_lengths, as_coverage=format == "coverage")
+    if format in THROUGH_NETWORKX:
+        return markup.read(text, format)
+    return tabular.read(text, reading._replace(format="csv" if format == "excel" else format))
+
+
+def _checked(reading: Reading) -> Reading:
+    format, columns, delimiter = reading.format, reading.columns, reading.delimiter
     if format is not None and (format := str(format).lower()) not in FORMATS:
-        raise InputError(f"unknown format {quote(format)}; use {', '.join(FORMATS)}")
+        raise InputError(f"unknown format {quote(format)}; use {' '.join(FORMATS)}")
     if delimiter is not None:
         delimiter = DELIMITER_NAMES.get(delimiter, delimiter)
         if len(delimiter) > 1 or delimiter.isalnum() or delimiter in ("\n", "\r", '"', "\0"):
             raise InputError(f"{quote(delimiter)} cannot be a delimiter")
     if isinstance(columns, str):
         columns = columns.split(",")
-    if (columns, header, delimiter) != (None, None, None):
-        if format not in (None, *TABLES):
-            raise InputError("columns, header and delimiter apply to edge lists only")
-        format = format or "edgelist"
-    with open_text(source, encoding) as text:
+    if columns is not None and format not in (None, *EDGE_TABLES):
+        raise InputError("columns apply to edge lists only")
+    if (reading.header, delimiter) != (None, None) and format not in (None, *TABLES):
+        raise InputError("header and delimiter apply to edge lists and other tables only")
+    return reading._replace(format=format, columns=columns, delimiter=delimiter)
+
+
+def read_content(source: Source, reading: Reading) -> Content:
+    reading = _checked(reading)
+    with open_text(source, reading.encoding, reading.sheet) as text:
         if next(text.peek(), None) is None:
             raise InputError("the input is empty")
-        content = _read(text, format, columns, header, delimiter)
+        content = _read(text, reading)
+        if text.sheet is not None:
+            content.notes.insert(0, f"from the sheet {quote(text.sheet)}")
         if text.used_code_page and not content.labels.are_integers:
             remarks = content.warnings if text.seems_non_western else content.notes
             remarks.append("not UTF-8, so read as Windows-1252 (see --encoding)")
+        if content.attributes or (reading.label_attribute, reading.weight_attribute) != (
+            None,
+            None,
+        ):
+            from hedom_cy._io.attributes import apply_attributes
+
+            apply_attributes(content, reading)
         return content

@@ -1,10 +1,15 @@
 """Matrix Market files: a non-zero entry (u, v) is an edge from u to v."""
 
+from array import array
+
 import numpy as np
 
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.rows import tidy_rows
+from hedom_cy._core.types import Reals
 from hedom_cy._errors import InputError
 from hedom_cy._io.content import Content
-from hedom_cy._io.formats.numbered import compare_counts, parse_count, read_pairs, tidy
+from hedom_cy._io.formats.numbered import as_weights, compare_counts, parse_count, read_pairs, tidy
 from hedom_cy._io.scanner import Rest
 from hedom_cy._io.source import Text
 from hedom_cy._labels import Labels
@@ -28,20 +33,47 @@ def has_banner(text: Text) -> bool:
     return bool(_banner(text))
 
 
-def read(text: Text) -> Content:
+def _size_line(text: Text, dense: bool) -> tuple[int, list[bytes]]:
+    """Some collections have put it behind a comment sign."""
+    commented: tuple[int, list[bytes]] | None = None
+    for number, line in text.peek():
+        words = tidy(line).lstrip().lstrip(MTX_COMMENTS).split(maxsplit=8)
+        if line.lstrip()[:1] not in MTX_COMMENTS and words:
+            is_size = len(words) == 3 and words[0] == words[1] != b"1"
+            return (number, words) if dense or is_size or not commented else commented
+        if len(words) == 3 and all(map(bytes.isdigit, words)) and words[0] == words[1]:
+            commented = number, words
+    return commented or (text.line_number, [])
+
+
+def _as_sets(content: Content, n_rows: int, n_columns: int, values: Reals | None) -> Content:
+    pairs = content.ends.reshape(-1, 2)
+    pairs = pairs if values is None else pairs[values != 0]
+    if content.symmetric:
+        pairs = np.concatenate([pairs, pairs[:, ::-1]])
+    if (pairs >= (n_rows, n_columns)).any():
+        raise InputError(f"an entry lies outside the {n_rows} by {n_columns} matrix")
+    starts = np.append(0, np.cumsum(np.bincount(pairs[:, 0], minlength=n_rows), dtype=np.int64))
+    sets = tidy_rows(starts, pairs[np.argsort(pairs[:, 0]), 1], Budget())
+    return Content(
+        Labels(range(1, n_columns + 1)), sets=sets, format=NAME, warnings=content.warnings
+    )
+
+
+def read(text: Text, keeps_lengths: bool, as_coverage: bool) -> Content:
     banner = _banner(text)
     dense = b"array" in banner
-    lines = ((number, tidy(line).split(maxsplit=8)) for number, line in text.peek())
-    number, words = next(
-        ((number, words) for number, words in lines if words and words[0][0] not in MTX_COMMENTS),
-        (text.line_number, []),
-    )
+    number, words = _size_line(text, dense)
     if len(words) != (2 if dense else 3):
         expected = "rows and columns" if dense else "rows, columns and entries"
         raise InputError(f"line {number}: expected the numbers of {expected}")
-    n, n_columns, *entries = (parse_count(word, number, "rows or entries") for word in words)
-    if n != n_columns:
-        raise InputError(f"line {number}: an adjacency matrix is square, not {n} by {n_columns}")
+    n_rows, n_columns, *entries = (parse_count(word, number, "rows or entries") for word in words)
+    if n_rows != n_columns and (dense or not as_coverage):
+        raise InputError(
+            f"line {number}: an adjacency matrix is square, not {n_rows} by {n_columns}; for "
+            "coordinates with targets in rows and candidates in columns, use --format coverage"
+        )
+    n = max(n_rows, n_columns)
     require_size(n, n * n if dense else entries[0], f"line {number}: ")
     text.skip_to(number + 1)
     symmetry = next((w for w in banner if w.endswith((b"symmetric", b"hermitian"))), None)
@@ -49,29 +81,38 @@ def read(text: Text) -> Content:
     if dense:
         _read_dense(text, content, symmetry, is_complex=b"complex" in banner)
     else:
-        rest = Rest.ANYTHING if b"pattern" in banner else Rest.VALUE
-        content.ends = read_pairs(text, n, NAME, MTX_COMMENTS, rest)
+        is_pattern = b"pattern" in banner
+        values: list[Reals] | None = (
+            [] if (keeps_lengths or as_coverage) and not is_pattern else None
+        )
+        rest = Rest.ANYTHING if is_pattern or as_coverage else Rest.VALUE
+        content.ends = read_pairs(text, n, NAME, MTX_COMMENTS, rest, values=values)
+        content.edge_attributes = as_weights(values)
         content.warnings = compare_counts(entries[0], len(content.ends) // 2, "entries")
+    if as_coverage:
+        return _as_sets(content, n_rows, n_columns, content.edge_attributes.get("weight"))
     return content
 
 
 def _read_dense(text: Text, content: Content, symmetry: bytes | None, is_complex: bool) -> None:
     """Values come column by column; a symmetric matrix gives its lower triangle only."""
     n = len(content.labels)
-    non_zero = bytearray()
+    values = array("d")
     for number, line in enumerate(text.lines(), text.line_number):
         words = [] if line.lstrip().startswith(("%", "#")) else line.split()
         try:
-            non_zero.extend(float(word) != 0 for word in words)
+            values.extend(map(float, words))
         except ValueError:
             raise InputError(f"line {number}: expected the value of an entry") from None
     off_diagonal = int(symmetry == b"skew-symmetric")
     n_entries = n * n if symmetry is None else n * (n + 1) // 2 - n * off_diagonal
-    if warnings := compare_counts(n_entries * (1 + is_complex), len(non_zero), "values"):
+    if warnings := compare_counts(n_entries * (1 + is_complex), len(values), "values"):
         raise InputError(warnings[0])
-    kept = np.frombuffer(non_zero, bool).reshape(-1, 1 + is_complex).any(axis=1)
+    kept = np.array(values).reshape(-1, 1 + is_complex).any(axis=1)
     if symmetry is None:
         columns, rows = np.nonzero(kept.reshape(n, n))
     else:
         columns, rows = (side[kept] for side in np.triu_indices(n, off_diagonal))
     content.ends = np.column_stack([rows, columns]).astype(np.int32).ravel()
+    if not is_complex:
+        content.edge_attributes["weight"] = np.array(values)[kept]

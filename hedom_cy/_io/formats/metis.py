@@ -3,6 +3,7 @@
 import numpy as np
 
 from hedom_cy._errors import InputError
+from hedom_cy._io.builder import as_real, as_reals
 from hedom_cy._io.content import Content
 from hedom_cy._io.formats.numbered import compare_counts, parse_count, read_rows, tidy
 from hedom_cy._io.source import Text
@@ -75,6 +76,31 @@ def looks_like(text: Text) -> bool:
     return True
 
 
+def is_whole_and_sound(text: Text) -> bool:
+    """Whether there is a line for each vertex, and two entries for each edge."""
+    (_, header), *rows = _sample(text, TELLING_LINES)
+    return (
+        len(header) == 2
+        and header[1] == b"%g" % (sum(len(words) for _, words in rows) / 2)
+        and looks_like(text)
+    )
+
+
+def _read_weights(blocks: list[bytes], header: list[bytes], content: Content) -> None:
+    """The first weight of each vertex, and the weight of each edge, where the header has them."""
+    flags, (skipped, stride) = header[2].rjust(3, b"0"), _layout(header) or (0, 1)
+    lines = (line for block in blocks for line in tidy(block).split(b"\n")[:-1])
+    rows = [line.split() for line in lines if line.lstrip()[:1] not in (b"%", b"#")]
+    if flags[1:2] == b"1":
+        column, n = int(flags[:1] == b"1"), len(content.labels)
+        weights = [as_real(row[column]) if len(row) > column else None for row in rows[:n]]
+        content.attributes["weight"] = weights + [None] * (n - len(weights))
+    if stride == 2:
+        lengths = as_reals(word for row in rows for word in row[skipped + 1 :: 2])
+        if 2 * len(lengths) == len(content.ends):
+            content.edge_attributes["weight"] = lengths
+
+
 def read(text: Text) -> Content:
     number, header = next(iter(_sample(text, 1)), (text.line_number, []))
     layout = _layout(header)
@@ -83,6 +109,7 @@ def read(text: Text) -> Content:
     n, m = (parse_count(word, number, "vertices or edges") for word in header[:2])
     require_size(n, m, f"line {number}: ")
     text.skip_to(number + 1)
+    weighted = text.hold(float("inf"))[0] if layout != (0, 1) else []
     lengths, heads = read_rows(text, n, "METIS", METIS_COMMENTS, *layout)
     if lengths[n:].any():
         raise InputError(f"the header promises {n} vertices, the file has lines for more")
@@ -90,4 +117,9 @@ def read(text: Text) -> Content:
     warnings = compare_counts(2 * m, len(heads), "neighbours (two for each edge)")
     tails = np.repeat(np.arange(len(lengths[:n]), dtype=np.int32), lengths[:n])
     ends = np.column_stack([tails, heads]).ravel()
-    return Content(Labels(range(1, n + 1)), ends, symmetric=True, format="METIS", warnings=warnings)
+    content = Content(
+        Labels(range(1, n + 1)), ends, symmetric=True, format="METIS", warnings=warnings
+    )
+    if weighted:
+        _read_weights(weighted, header, content)
+    return content

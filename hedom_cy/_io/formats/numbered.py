@@ -2,21 +2,19 @@
 
 import re
 from collections.abc import Callable
-from typing import TypeVar
 
 import numpy as np
 
-from hedom_cy._core.types import Ids, Offsets
+from hedom_cy._core.types import Ids, Reals
 from hedom_cy._errors import InputError, quote
-from hedom_cy._io.scanner import Rest, Syntax, scan_pairs, scan_rows
+from hedom_cy._io.arrays import join
+from hedom_cy._io.scanner import Rest, Syntax, scan_pairs, scan_rows, scan_values
 from hedom_cy._io.source import Text
 
 # What a spreadsheet or a word processor puts where these formats want a blank.
 STRAY_SEPARATORS = (b",", b";", b'"', b"\xc2\xa0", b"\xa0", b"\x0b", b"\x0c", b"\xef\xbb\xbf")
 TRAILING_COMMENT = re.compile(rb"[ \t](#|%|//|c ).*")
 LONGEST_NUMBER = 18
-
-Array = TypeVar("Array", Ids, Offsets)
 
 
 def tidy(block: bytes) -> bytes:
@@ -34,17 +32,6 @@ def parse_count(word: bytes, line_number: int, what: str) -> int:
         raise InputError(f"line {line_number}: {shown(word)} is not a number of {what}")
     # Anything this long is past every limit, and int() would take quadratic time over it.
     return int(word.lstrip(b"0")[: LONGEST_NUMBER + 1] or b"0")
-
-
-def join(parts: list[Array], dtype: type) -> Array:
-    """Like concatenate, but frees each part once it is copied, so the data is never held twice."""
-    end = sum(map(len, parts))
-    whole: Array = np.empty(end, dtype)
-    while parts:
-        part = parts.pop()
-        whole[end - len(part) : end] = part
-        end -= len(part)
-    return whole
 
 
 def _vertex_fault(words: list[bytes], n: int, format_name: str) -> str | None:
@@ -80,15 +67,26 @@ def _scan_all(
 
 
 def read_pairs(
-    text: Text, n: int, format_name: str, comments: bytes, rest: Rest, prefixes: bytes = b""
+    text: Text,
+    n: int,
+    format_name: str,
+    comments: bytes,
+    rest: Rest,
+    prefixes: bytes = b"",
+    values: list[Reals] | None = None,
+    on_lines: Callable[[bytes], None] | None = None,
 ) -> Ids:
-    """The ends of one edge a line, counted from 0."""
+    """The ends of one edge a line, counted from 0. `values` gets the parts of a third column."""
     syntax = Syntax(1, n, comments, prefixes)
     parts: list[Ids] = []
 
     def scan(block: bytes) -> tuple[int, int]:
         ends, offset, n_lines = scan_pairs(block, syntax, (0, 1), rest)
         parts.append(np.subtract(ends, 1, dtype=np.int32, casting="unsafe"))
+        if values is not None:
+            values.append(scan_values(block, len(ends) // 2, syntax, 2))
+        if on_lines is not None:
+            on_lines(block[:offset])
         return offset, n_lines
 
     def explain(words: list[bytes]) -> str:
@@ -122,6 +120,13 @@ def read_rows(
 
     _scan_all(text, scan, explain)
     return join(all_lengths, np.int32), join(all_entries, np.int32)
+
+
+def as_weights(values: list[Reals] | None) -> dict[str, Reals]:
+    """The edge attributes of a file whose third column may be missing."""
+    if not values or all(np.isnan(part).all() for part in values):
+        return {}
+    return {"weight": join(values, np.float64)}
 
 
 def compare_counts(promised: int, found: int, what: str) -> list[str]:

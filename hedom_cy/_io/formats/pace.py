@@ -1,14 +1,18 @@
 """Files with a ``p`` line: PACE graphs and hitting sets, and DIMACS graphs."""
 
+import re
+from contextlib import suppress
 from itertools import islice
 
 import numpy as np
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.rows import tidy_rows
+from hedom_cy._core.types import Reals
 from hedom_cy._errors import InputError
 from hedom_cy._io.content import Content
 from hedom_cy._io.formats.numbered import (
+    as_weights,
     compare_counts,
     parse_count,
     read_pairs,
@@ -23,7 +27,8 @@ from hedom_cy._limits import require_size
 
 PACE_COMMENTS = b"cC#%"
 MOST_TITLE_LINES = 3
-DIMACS_PROBLEMS = (b"edge", b"edges", b"col", b"clq", b"sp")
+DIMACS_PROBLEMS = (b"edge", b"edges", b"col", b"clq", b"sp", b"max")
+VERTEX_LINE = rb"(?im)^[ \t]*[nv][ \t]+(\d{1,18})[ \t]+([-+.\de]+)(?:[ \t]+([-+.\de]+))?[ \t]*$"
 # Any descriptor is read. These are known so that a damaged header is not taken for an edge.
 KNOWN_PROBLEMS = (b"ds", b"hs", b"tw", b"td", b"tdp", b"cep", b"tww", b"ocr", *DIMACS_PROBLEMS)
 
@@ -58,7 +63,45 @@ def has_header(text: Text) -> bool:
     )
 
 
-def read(text: Text) -> Content:
+def _vertex_attributes(lines: list[tuple[bytes, ...]], n: int) -> dict[str, list[float | None]]:
+    """``n v weight`` or ``v v x y``."""
+    attributes: dict[str, list[float | None]] = {}
+    for vertex, first, second in lines:
+        for name, word in (("x", first), ("y", second)) if second else (("weight", first),):
+            if name not in attributes:
+                attributes[name] = [None] * n
+            if 1 <= int(vertex) <= n:
+                with suppress(ValueError):
+                    attributes[name][int(vertex) - 1] = float(word)
+    return attributes
+
+
+def _read_dimacs(text: Text, content: Content, m: int, problem: bytes, keeps_lengths: bool) -> None:
+    n, content.format = len(content.labels), "DIMACS"
+    values: list[Reals] | None = [] if keeps_lengths else None
+    vertex_lines: list[tuple[bytes, ...]] = []
+
+    def collect(block: bytes) -> None:
+        if any(letter in block for letter in b"nNvV"):
+            vertex_lines.extend(re.findall(VERTEX_LINE, block))
+
+    comments = PACE_COMMENTS + b"nNvV"
+    content.ends = read_pairs(text, n, "DIMACS", comments, Rest.ANYTHING, b"eEaA", values, collect)
+    content.edge_attributes = as_weights(values)
+    content.attributes = dict(_vertex_attributes(vertex_lines, n))
+    found = len(content.ends) // 2
+    # Of the classic colouring files, some list each edge both ways and count it once, and some
+    # list it once and count it both ways. Half of the first kind would have edges both ways.
+    if problem not in (b"sp", b"max") and 0 < 2 * found == m:
+        pairs = np.sort(content.ends.reshape(-1, 2), axis=1)
+        if len(np.unique(pairs.view(np.int64))) == found:
+            content.notes.append("the header counts each edge twice")
+            return
+    if found != 2 * m:
+        content.warnings = compare_counts(m, found, "edges")
+
+
+def read(text: Text, keeps_lengths: bool) -> Content:
     number, words = _find_header(text)
     problem = words[1] if len(words) > 1 and words[0] == b"p" else None
     # The two-layer graphs of 2024 give the size of each layer.
@@ -77,15 +120,8 @@ def read(text: Text) -> Content:
         content.sets = tidy_rows(starts, entries, Budget())
         return content
     if problem in DIMACS_PROBLEMS:
-        content.format = "DIMACS"
-        # Lines that start with n or v give vertex weights or coordinates.
-        content.ends = read_pairs(
-            text, n, "DIMACS", PACE_COMMENTS + b"nNvV", Rest.ANYTHING, b"eEaA"
-        )
+        _read_dimacs(text, content, m, problem, keeps_lengths)
     else:
         content.ends = read_pairs(text, n, "PACE", PACE_COMMENTS, Rest.NOTHING)
-    found_edges = len(content.ends) // 2
-    # Several of the classic colouring files list each edge both ways and count it once.
-    if not (content.format == "DIMACS" and found_edges == 2 * m):
-        content.warnings = compare_counts(m, found_edges, "edges")
+        content.warnings = compare_counts(m, len(content.ends) // 2, "edges")
     return content

@@ -1,91 +1,91 @@
-"""Tables as people save them: the delimiter, the title rows, and the fields of each row."""
+"""A sample of a table's rows, spread over the file, under the delimiter that fits it best."""
 
-import csv
 import re
-from collections.abc import Iterable, Iterator
+from collections import Counter
 from contextlib import suppress
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import dataclass, field
 
-from hedom_cy._errors import InputError
+from hedom_cy._errors import InputError, quote
 from hedom_cy._io.source import Text
+from hedom_cy._io.tables.evidence import Evidence
+from hedom_cy._io.tables.names import named_ends
+from hedom_cy._io.tables.rows import (
+    BLANKS,
+    PADDING,
+    Row,
+    filled,
+    is_comment,
+    is_number,
+    is_unbalanced,
+    split_rows,
+)
 
-COMMENTS = "#%"
 # In order of preference: the rarer a character is inside a label, the more it says.
 DELIMITERS = "\t;|,"
-BLANKS = ""
-SAMPLE_ROWS = 200
 # A file may open with a few rows of titles and notes.
 MOST_TITLE_ROWS = 10
-PADDING = " \t\xa0\ufeff"
-BLANK_SEPARATED = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\{.*\})\s*$|([^ \t\n\xa0\ufeff]+)')
-NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
+HEAD_ROWS = 200
+# The rest is sampled in runs, since sorted edges share their labels with the rows nearby.
+N_RUNS = 32
+RUN_BYTES = 4096
+# So much of a stream is held back to be sampled.
+MOST_HELD_BYTES = 256 << 20
 EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
-
-Row = tuple[int, list[str]]
+PLAIN_PAIR = re.compile(r"\d+[ \t,;]\d+\n")
 
 
 @dataclass
 class Table:
     delimiter: str
-    sample: list[Row]  # the first rows, titles left out
-    n_titles: int
-    starts_quoted: bool  # the first field of the last row in the sample is in quotes
+    head: list[Row]  # the first rows, titles left out
+    later: list[Row]  # runs of rows from the rest of the file
+    titles: list[Row]
+    comments: list[str]  # above the first row
+    starts_quoted: bool  # the first field of the last row in the head is in quotes
+    is_whole: bool  # the sample holds every row
+    n_lines: int  # as far as they were looked at
+    is_plain: bool  # the head is pairs of integers, which can be read in one way only
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def rows(self) -> list[Row]:
+        return self.head + self.later
 
 
-def is_number(field: str) -> bool:
-    return NUMBER.fullmatch(field) is not None
+Run = tuple[int, list[str]]
 
 
-def is_comment(line: str) -> bool:
-    return line.lstrip(PADDING).startswith((*COMMENTS, "// "))
+def _runs(text: Text, n_head_bytes: int, n_head_lines: int) -> tuple[list[Run], bool, int]:
+    """Runs of lines after the head, whether they are all, and the number of lines."""
+    blocks, is_all = text.hold(MOST_HELD_BYTES)
+    blocks[0] = blocks[0][n_head_bytes:]
+    number, size = text.line_number + n_head_lines, sum(map(len, blocks))
+    if is_all and size <= N_RUNS * RUN_BYTES:
+        lines = [line + "\n" for line in text.decode(b"".join(blocks)).split("\n")[:-1]]
+        return [(number, lines)], True, n_head_lines + len(lines)
+    runs, stride, place = [], max(RUN_BYTES, size // N_RUNS), 0
+    for block in blocks:
+        counted = 0
+        while place < len(block):
+            start = max(counted, block.rfind(b"\n", 0, place) + 1)
+            end = block.find(b"\n", min(start + RUN_BYTES, len(block) - 1)) + 1
+            number += block.count(b"\n", counted, start)
+            lines = [line + "\n" for line in text.decode(block[start:end]).split("\n")[:-1]]
+            # Where quotes run over several lines, a run may start inside one.
+            if not any(line.count('"') % 2 for line in lines):
+                runs.append((number, lines))
+            number, counted, place = number + len(lines), end, max(end, place + stride)
+        number += block.count(b"\n", counted)
+        place -= len(block)
+    return runs, False, number - text.line_number
 
 
-def split_rows(lines: Iterable[str], first_number: int, delimiter: str) -> Iterator[Row]:
-    """Numbered rows of trimmed fields. Comments and rows with nothing in them are left out."""
-    if delimiter == BLANKS:
-        for number, line in enumerate(lines, first_number):
-            if '"' not in line and "{" not in line and line.isascii():
-                fields = line.split()
-            else:
-                found = BLANK_SEPARATED.findall(line)
-                fields = [quoted.replace('""', '"') or data or bare for quoted, data, bare in found]
-            if any(fields) and not is_comment(line):
-                yield number, fields
-        return
-    at_row_start = True
-    number = first_number
-
-    def without_comments() -> Iterator[str]:
-        nonlocal at_row_start, number
-        for current, line in enumerate(lines, first_number):
-            if at_row_start:
-                if is_comment(line):
-                    continue
-                number, at_row_start = current, False
-            yield line
-        if not at_row_start:
-            raise InputError(f"line {number}: a quote is opened and never closed")
-
-    try:
-        for fields in csv.reader(without_comments(), delimiter=delimiter, skipinitialspace=True):
-            at_row_start = True
-            fields = [field.strip(PADDING).replace("\xa0", " ") for field in fields]
-            if any(fields):
-                yield number, fields
-    except csv.Error as error:
-        raise InputError(f"line {number}: {error}; is a quote left open?") from None
-
-
-def filled(fields: list[str]) -> int:
-    return sum(map(bool, fields))
-
-
-def _sample(lines: list[str], first_number: int, delimiter: str) -> list[Row]:
+def _split(runs: list[Run], delimiter: str) -> list[Row]:
     rows: list[Row] = []
-    # The sample may end inside a quote. A real fault is met again when the rows are read.
-    with suppress(InputError):
-        rows.extend(islice(split_rows(lines, first_number, delimiter), SAMPLE_ROWS))
+    for first_number, lines in runs:
+        # A run may end inside a quote. A real fault is met again when the rows are read.
+        with suppress(InputError):
+            rows.extend(split_rows(lines, first_number, delimiter))
     return rows
 
 
@@ -100,26 +100,60 @@ def _belongs_to_third_column(delimiter: str, fields: list[str]) -> bool:
     return fields[2].startswith("{") or all(map(is_number, fields[2:]))
 
 
-def _choose_delimiter(samples: dict[str, list[Row]]) -> str:
-    # The later rows are the ones that are surely no titles.
-    tails = {
-        option: rows[min(len(rows) // 2, MOST_TITLE_ROWS) :] for option, rows in samples.items()
-    }
-    words = [fields for _, fields in tails[BLANKS]]
+def _body(rows: list[Row]) -> list[Row]:
+    """The later rows are the ones that are surely no titles."""
+    return rows[min(len(rows) // 2, MOST_TITLE_ROWS) :]
+
+
+def _candidates(samples: dict[str, list[Row]]) -> list[str]:
+    words = [fields for _, fields in _body(samples[BLANKS])]
     all_numeric = all(len(fields) > 1 and all(map(is_number, fields[:2])) for fields in words)
+    found = []
     for delimiter in DELIMITERS:
-        share = _share_split(tails[delimiter])
-        if share < 0.5 or share == 0.5 <= _share_split(tails[BLANKS]):
+        body = _body(samples.get(delimiter, []))
+        share = _share_split(body)
+        if share < 0.5 or share == 0.5 <= _share_split(_body(samples[BLANKS])):
             continue
         if delimiter == "\t":
             # Between numbers, any mix of tabs and spaces is one separator.
-            regular = all(all(map(is_number, fields[:2])) for _, fields in tails[delimiter])
-            if all_numeric and not (regular and share == 1):
-                return BLANKS
-        elif all(_belongs_to_third_column(delimiter, fields) for fields in words):
-            continue
-        return delimiter
-    return BLANKS
+            regular = share == 1 and all(all(map(is_number, fields[:2])) for _, fields in body)
+            return [BLANKS] if all_numeric and not regular else [delimiter]
+        if not all(_belongs_to_third_column(delimiter, fields) for fields in words):
+            found.append(delimiter)
+    # Blanks compete only if the others lie beyond the first two words, or within their brackets.
+    ends = (word for fields in words for word in fields[:2] if word[:1] + word[-1:] != "()")
+    apart = all(len(fields) > 1 for fields in words) and set(found).isdisjoint("".join(ends))
+    return [*found, BLANKS] if apart or not found else found
+
+
+def _fit(rows: list[Row]) -> tuple[bool, ...]:
+    """The marks of a right split, the weightiest first."""
+    body = _body(rows)
+    width, n_as_wide = Counter(len(fields) for _, fields in body).most_common(1)[0]
+    evidence = Evidence(rows)
+    return (
+        2 * sum(any(map(is_unbalanced, fields[:2])) for _, fields in body) < len(body),
+        any(len(fields) == width and named_ends(fields) for _, fields in rows[:MOST_TITLE_ROWS]),
+        any(evidence.strength(pair) > 0 for pair in ((0, 1), (0, 2), (1, 2))),
+        n_as_wide == len(body),
+    )
+
+
+def _choose_delimiter(samples: dict[str, list[Row]], warnings: list[str]) -> str:
+    candidates = _candidates(samples)
+    if len(candidates) == 1:
+        return candidates[0]
+    # Names hold blanks of all kinds, so an even width says nothing for those.
+    fits = {d: _fit(samples[d])[: 4 if d else 3] for d in candidates}
+    best, second = sorted(candidates, key=fits.__getitem__, reverse=True)[:2]
+    if second and fits[best] == fits[second]:
+        ends = (end for _, fields in _body(samples[best]) for end in fields[:2])
+        if any(second in end and second + " " not in end and not is_number(end) for end in ends):
+            warnings.append(
+                f"columns were split at {quote(best)}, but {quote(second)} fits as well; "
+                "settle it with --delimiter"
+            )
+    return best
 
 
 def _count_titles(rows: list[Row]) -> int:
@@ -135,23 +169,46 @@ def _count_titles(rows: list[Row]) -> int:
 
 
 def sniff(text: Text, delimiter: str | None = None) -> Table:
-    """Work out the layout from the first rows, using up nothing but Excel's ``sep=`` line."""
+    """Sample the table, using up nothing but Excel's ``sep=`` line."""
     lines: list[str] = []
-    n_rows = 0
+    n_rows = n_bytes = n_quotes = 0
     for number, raw in text.peek():
         line = text.decode(raw)
         if number == text.line_number and (hint := EXCEL_HINT.fullmatch(line)):
             text.skip_to(number + 1)
             return sniff(text, delimiter or hint[1])
         lines.append(line + "\n")
+        n_bytes, n_quotes = n_bytes + len(raw) + 1, n_quotes + line.count('"')
         n_rows += bool(line.strip(PADDING + DELIMITERS)) and not is_comment(line)
-        if n_rows > SAMPLE_ROWS:
+        if n_rows > HEAD_ROWS << n_quotes % 2:
             break
-    options = [*DELIMITERS, BLANKS] if delimiter is None else [delimiter]
-    samples = {option: _sample(lines, text.line_number, option) for option in options}
-    if delimiter is None:
-        delimiter = _choose_delimiter(samples)
-    n_titles = _count_titles(samples[delimiter])
-    rows = samples[delimiter][n_titles:]
-    starts_quoted = bool(rows) and lines[rows[-1][0] - text.line_number].startswith('"')
-    return Table(delimiter, rows, n_titles, starts_quoted)
+    runs: list[Run] = []
+    is_whole, n_lines = n_rows <= HEAD_ROWS, len(lines)
+    is_plain = not is_whole and all(map(PLAIN_PAIR.fullmatch, lines[MOST_TITLE_ROWS - HEAD_ROWS :]))
+    if not is_whole and not is_plain:
+        runs, is_whole, n_lines = _runs(text, n_bytes, len(lines))
+    runs.insert(0, (text.line_number, lines))
+    warnings: list[str] = []
+    if delimiter := "," if text.sheet else delimiter:
+        rows = _split(runs, delimiter)
+    else:
+        everything = "" if delimiter == BLANKS else "".join("".join(some) for _, some in runs)
+        samples = {d: _split(runs, d) for d in (*DELIMITERS, BLANKS) if d in everything}
+        delimiter = _choose_delimiter(samples, warnings)
+        rows = samples[delimiter]
+    n_head = sum(number < text.line_number + len(lines) for number, _ in rows)
+    n_titles = _count_titles(rows[:n_head])
+    head = rows[n_titles:n_head]
+    above = lines[: head[0][0] - text.line_number] if head else lines
+    return Table(
+        delimiter=delimiter,
+        head=head,
+        later=rows[n_head:],
+        titles=rows[:n_titles],
+        comments=[line.strip() for line in above if is_comment(line)],
+        starts_quoted=bool(head) and lines[head[-1][0] - text.line_number].startswith('"'),
+        is_whole=is_whole,
+        n_lines=n_lines,
+        is_plain=is_plain,
+        warnings=warnings,
+    )

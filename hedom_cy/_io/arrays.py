@@ -1,0 +1,18 @@
+"""Putting together an array that was read in parts."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+
+Part = TypeVar("Part", bound=np.ndarray[Any, Any])
+
+
+def join(parts: list[Part], dtype: type) -> Part:
+    """Like concatenate, but frees each part once it is copied, so the data is never held twice."""
+    end = sum(map(len, parts))
+    whole: Any = np.empty(end, dtype)
+    while parts:
+        part = parts.pop()
+        whole[end - len(part) : end] = part
+        end -= len(part)
+    return whole  # type: ignore[no-any-return]

@@ -1,0 +1,55 @@
+"""Telling a format by how its file opens, or else by the file's name."""
+
+import re
+from itertools import islice
+
+from hedom_cy._io.source import Text
+
+# Room for a declaration, a creator line and a licence before the graph opens.
+PREAMBLE_LINES = 100
+LONGEST_LOOK = 1000
+DOT_COMMENTS = rb"(?:\s|//.*|#.*|/\*(?s:.*?)\*/)*+"
+MARKS = {
+    "graphml": rb"\A\s*<(?s:.*)(?<=<)(\w+:)?graphml\b",
+    "gexf": rb"\A\s*<(?s:.*)(?<=<)gexf\b",
+    "dot": rb"(?i)\A" + DOT_COMMENTS + rb'(strict\s+)?(di)?graph\b\s*("[^"]*"|[^\s{\[]+)?\s*\{',
+    "gml": rb"(?m)^\s*graph\s*\[",
+    "json": rb'\A\s*(\{\s*("[^"\n]*"\s*:|\}\s*\Z)|\[\s*[\[{])',
+    "pajek": rb"(?im)^[ \t]*\*vertices\s+\d",
+    "epanet": rb"(?im)^[ \t]*\[(TITLE|JUNCTIONS|RESERVOIRS|PIPES)\][ \t]*(;.*)?$",
+    "matpower": rb"(?m)^[ \t]*(function\s+(mpc|\[\s*baseMVA.*\])\s*=|mpc\.\w+\s*=)",
+    "sparse6": rb"\A\s*(>>sparse6<<|:[?-~]+\s*(\Z|\n:))",
+    "graph6": rb"\A\s*>>graph6<<",
+    "xml": rb"(?i)\A\s*<(\?xml|!doctype|html|svg|table\b|graph\b)",
+}
+FORMAT_OF_ENDING = {
+    ".sif": "sif",
+    ".adjlist": "adjlist",
+    ".g6": "graph6",
+    ".s6": "sparse6",
+    ".gexf": "gexf",
+    ".gv": "dot",
+}
+
+
+def head_of(text: Text) -> bytes:
+    return b"".join(line[:LONGEST_LOOK] + b"\n" for _, line in islice(text.peek(), PREAMBLE_LINES))
+
+
+def _is_graph6(text: Text) -> bool:
+    """One word, as long as its first characters say."""
+    line = next(text.peek())[1].strip()
+    if not re.fullmatch(rb"[?-~]+", line) or (line[0] == 126 and len(line) < 4):
+        return False
+    digits = line[:1] if line[0] < 126 else line[1:4]
+    n = sum((byte - 63) << 6 * k for k, byte in enumerate(reversed(digits)))
+    is_right_length = len(line) == (1 if n < 63 else 4) + (n * (n - 1) // 2 + 5) // 6
+    others = (other for _, other in islice(text.peek(), 1, PREAMBLE_LINES))
+    return is_right_length and all(re.fullmatch(rb"[?-~]*\s*", other) for other in others)
+
+
+def marked_format(text: Text, head: bytes) -> str | None:
+    for format, mark in MARKS.items():
+        if re.search(mark, head):
+            return format
+    return "graph6" if _is_graph6(text) else FORMAT_OF_ENDING.get(text.ending)

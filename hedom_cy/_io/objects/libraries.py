@@ -1,0 +1,97 @@
+"""Graphs of other libraries. None is imported here: objects are known by their module."""
+
+from collections.abc import Iterable
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from hedom_cy._core.numbering import number_objects
+from hedom_cy._core.types import Ids
+from hedom_cy._errors import InputError
+from hedom_cy._io.builder import as_reals
+from hedom_cy._io.content import Content
+from hedom_cy._labels import Labels
+
+GRAPH_CLASSES = {
+    "networkx": {"Graph"},
+    "igraph": {"Graph"},
+    "rustworkx": {"PyGraph", "PyDiGraph"},
+    "scipy": {"spmatrix", "sparray"},
+}
+
+
+def library_of(source: object) -> str | None:
+    for ancestor in type(source).__mro__:
+        library = ancestor.__module__.partition(".")[0]
+        if ancestor.__name__ in GRAPH_CLASSES.get(library, ()):
+            return library
+    return None
+
+
+def is_edge_view(source: object) -> bool:
+    """Whether this is NetworkX's ``G.edges``."""
+    kind = type(source)
+    return kind.__module__.startswith("networkx.") and kind.__name__.endswith("EdgeView")
+
+
+def _keep_numbers(content: Content, name: str, values: Iterable[Any]) -> None:
+    numbers = as_reals(values)
+    if not len(numbers) or not np.isnan(numbers).all():
+        content.edge_attributes[name] = numbers
+
+
+def from_networkx(graph: Any, of_vertices: Iterable[str], of_edges: Iterable[str]) -> Content:
+    """The last two arguments name the attributes to keep."""
+    index = {node: k for k, node in enumerate(graph)}
+    ends = number_objects(chain.from_iterable(graph.edges()), index)
+    content = _with_direction(Labels(list(index)), ends, graph.is_directed())
+    content.attributes = {name: [v for _, v in graph.nodes(data=name)] for name in of_vertices}
+    for name in of_edges:
+        _keep_numbers(content, name, (value for _, _, value in graph.edges(data=name)))
+    return content
+
+
+def from_igraph(graph: Any, of_vertices: Iterable[str], of_edges: Iterable[str]) -> Content:
+    known = graph.vs.attributes()
+    labels = Labels(range(graph.vcount()))
+    if "name" in known:
+        names = graph.vs["name"]
+        if len(set(names)) < len(names):
+            raise InputError("the igraph graph's 'name' attribute has repeats: mend or delete it")
+        labels = Labels(names)
+    ends = np.array(graph.get_edgelist(), np.int32).ravel()
+    content = _with_direction(labels, ends, graph.is_directed())
+    content.attributes = {name: graph.vs[name] for name in of_vertices if name in known}
+    for name in of_edges:
+        if name in graph.es.attributes():
+            _keep_numbers(content, name, graph.es[name])
+    return content
+
+
+def _field(data: Any, name: str) -> Any:
+    return data.get(name) if isinstance(data, dict) else getattr(data, name, None)
+
+
+def from_rustworkx(graph: Any, of_vertices: Iterable[str], of_edges: Iterable[str]) -> Content:
+    """An edge's payload that is a plain number counts as its weight."""
+    # Removed nodes leave gaps in the indices.
+    indices = np.sort(np.array(graph.node_indices(), np.int64))
+    ends = indices.searchsorted(np.array(graph.edge_list(), np.int64).ravel()).astype(np.int32)
+    content = _with_direction(Labels(indices), ends, hasattr(graph, "in_degree"))
+    for name in of_vertices:
+        payloads = map(graph.get_node_data, indices.tolist())
+        content.attributes[name] = [_field(data, name) for data in payloads]
+    for name in of_edges:
+        values = (
+            data
+            if name == "weight" and isinstance(data, int | float | np.number)
+            else _field(data, name)
+            for _, _, data in graph.weighted_edge_list()
+        )
+        _keep_numbers(content, name, values)
+    return content
+
+
+def _with_direction(labels: Labels, ends: Ids, directed: bool) -> Content:
+    return Content(labels, ends, directed=directed, symmetric=not directed)

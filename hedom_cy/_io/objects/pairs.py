@@ -1,0 +1,148 @@
+"""Pairs of vertices, in a list, an array or a data frame; and sets of them."""
+
+import operator
+import os
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.numbering import number_integers, number_objects
+from hedom_cy._core.rows import tidy_rows
+from hedom_cy._core.types import Ids
+from hedom_cy._errors import InputError, quote
+from hedom_cy._io.content import Content
+from hedom_cy._io.objects.libraries import is_edge_view, library_of
+from hedom_cy._labels import Labels
+from hedom_cy._limits import require_size
+
+Array = np.ndarray[Any, Any]
+
+# Beyond this a float no longer names one integer.
+EXACT_FLOATS = 2.0**53
+
+
+def from_edges(edges: Any, n_vertices: int | None, directed: bool) -> Content:
+    if isinstance(edges, str | bytes | os.PathLike) or hasattr(edges, "read"):
+        raise TypeError("a file is not a graph: read it with read_graph first")
+    if is_edge_view(edges):
+        edges = list(edges())  # without a multigraph's keys
+    if not isinstance(edges, Iterable) or library_of(edges):
+        raise TypeError(f"expected a graph or pairs of vertices, not {type(edges).__name__}")
+    if hasattr(edges, "columns") and hasattr(edges, "to_numpy"):
+        edges = _frame_as_array(edges)
+    ends = _ends_of_array(edges) if isinstance(edges, np.ndarray) else list(_ends_of_pairs(edges))
+    ends = _as_integers_if_possible(ends)
+    if n_vertices is not None:
+        n = operator.index(n_vertices)
+        if n < 0:
+            raise InputError("n_vertices must not be negative")
+        require_size(n, 0)
+        if isinstance(ends, list):
+            raise InputError(f"with n_vertices, vertices must be integers from 0 to {n - 1}")
+        return Content(Labels(range(n)), ids_below(ends, n), directed=directed)
+    ids, labels = _number(ends)
+    return Content(labels, ids, directed=directed)
+
+
+def from_sets(sets: Iterable[Iterable[Hashable]]) -> Content:
+    names = None
+    if isinstance(sets, Mapping) and not all(isinstance(key, tuple | frozenset) for key in sets):
+        names, sets = list(sets), sets.values()
+    members = []
+    for place, one in enumerate(sets):
+        if isinstance(one, str | bytes) or not isinstance(one, Iterable):
+            raise InputError(f"set {place} is not a collection of elements: {quote(one)}")
+        members.append(list(one))
+    ids, labels = _number(_as_integers_if_possible(list(chain.from_iterable(members))))
+    starts = np.cumsum([0, *map(len, members)], dtype=np.int64)
+    return Content(labels, sets=tidy_rows(starts, ids, Budget()), set_names=names)
+
+
+def _frame_as_array(frame: Any) -> Array:
+    if len(frame.columns) != 2:
+        raise InputError(f"a data frame of edges needs 2 columns, not {len(frame.columns)}")
+    if hasattr(frame, "isna") and (missing := frame.isna().to_numpy().any(axis=1)).any():
+        raise InputError(f"edge {missing.argmax()} has a missing end")
+    if len(set(map(str, frame.dtypes))) == 1:
+        return np.asarray(frame.to_numpy())
+    # Left to itself, a frame would round large integers to a common float type.
+    if hasattr(frame, "iloc"):
+        return np.asarray(frame.astype(object).to_numpy())
+    columns = (np.fromiter(frame[name].to_list(), object) for name in frame.columns)
+    return np.column_stack(list(columns))
+
+
+def _ends_of_array(edges: Array) -> Array | list[Any]:
+    if np.ma.is_masked(edges):
+        raise InputError("the edge array has masked entries")
+    if edges.shape != (0,) and (edges.ndim != 2 or edges.shape[1] != 2):
+        raise InputError(
+            f"an edge array must have shape (m, 2), not {edges.shape}; "
+            "for an adjacency matrix, use Graph.from_adjacency"
+        )
+    ends = np.asarray(edges).ravel()
+    if ends.dtype.kind == "f":
+        odd = (np.floor(ends) != ends) | (np.abs(ends.astype(float)) > EXACT_FLOATS)
+        if odd.any():
+            place = odd.argmax()
+            raise InputError(f"edge {place // 2}: {ends[place]} is not a whole vertex number")
+        return ends.astype(np.int64)
+    if ends.dtype.kind in "bcV":
+        raise InputError(f"an edge array cannot be of type {ends.dtype}")
+    if ends.dtype.kind in "iu" and ends.max(initial=0) <= np.iinfo(np.int64).max:
+        return ends.astype(np.int64, copy=False)
+    return list(ends.tolist())
+
+
+def _ends_of_pairs(edges: Iterable[Any]) -> Iterator[Any]:
+    for place, edge in enumerate(edges):
+        try:
+            if isinstance(edge, str | bytes):
+                raise TypeError
+            tail, head = edge
+        except (TypeError, ValueError):
+            raise InputError(f"edge {place} is not a pair of vertices: {quote(edge)}") from None
+        yield tail
+        yield head
+
+
+def _as_integers_if_possible(ends: Array | list[Any]) -> Array | list[Any]:
+    if isinstance(ends, list) and all(
+        kind is int or issubclass(kind, np.integer) for kind in set(map(type, ends))
+    ):
+        try:
+            return np.array(list(map(int, ends)), np.int64)
+        except OverflowError:
+            pass
+    return ends
+
+
+def _is_missing(name: Any) -> bool:
+    if isinstance(name, float | np.floating | np.datetime64 | np.timedelta64):
+        return bool(name != name)
+    return name is None or type(name).__name__ in ("NAType", "NaTType", "MaskedConstant")
+
+
+def _number(ends: Array | list[Any]) -> tuple[Ids, Labels]:
+    if not isinstance(ends, list):
+        ids, distinct = number_integers(np.require(ends, np.int64, ["C", "A"]), Budget())
+        return ids, Labels(distinct)
+    index: dict[Hashable, int] = {}
+    try:
+        ids = number_objects(ends, index)
+    except TypeError as error:
+        raise InputError(f"vertices must be hashable: {error}") from None
+    if any(map(_is_missing, index)):
+        raise InputError("None, NA and NaN cannot be vertices: is an end missing?")
+    return ids, Labels(list(index))
+
+
+def ids_below(ends: Array, n: int) -> Ids:
+    outside = (ends < 0) | (ends >= n)
+    if outside.any():
+        place = outside.argmax()
+        raise InputError(f"edge {place // 2}: vertex {ends[place]} is not from 0 to {n - 1}")
+    return ends.astype(np.int32)
