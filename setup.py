@@ -24,7 +24,7 @@ extensions = [
     Extension(
         ".".join(path.with_suffix("").parts),
         [path.as_posix()],
-        include_dirs=[path.parent.as_posix()],
+        include_dirs=[path.parent.as_posix(), "hedom_cy/_core"],
         extra_compile_args=FLAGS,
     )
     for path in sorted(Path("hedom_cy").rglob("*.pyx"))

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from hedom_cy._core.budget import Budget
-from hedom_cy._exact.branching import branch_and_bound
+from hedom_cy._exact.priced_tree import PricedTree
 from hedom_cy._kernel.reduction import ALL_RULES, Reduction, reduce
 from hedom_cy._kernel.rules import Rule
 
@@ -30,8 +30,9 @@ def assert_sound(reduction, instance, sets, costs, rng):
     assert reduction.offset + optimum(left, left_costs) == optimum(sets, costs)
     cover = random_cover(kernel.n_candidates, left, rng)
     assert_lifts(reduction, instance, sets, cover)
-    assert branch_and_bound(kernel, cover, Budget())
-    assert_lifts(reduction, instance, sets, cover)
+    tree = PricedTree(kernel, cover)
+    tree.run(Budget())
+    assert_lifts(reduction, instance, sets, tree.best)
 
 
 @pytest.mark.parametrize("weighted", [False, True])

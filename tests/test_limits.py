@@ -10,9 +10,12 @@ from bench.generators import generate
 from hedom_cy import Graph, is_dominating, solve
 from hedom_cy._core.budget import Budget, OutOfBudget
 from hedom_cy._core.instance import Instance
-from hedom_cy._exact.branching import branch_and_bound
-from hedom_cy._exact.elimination import solve_thin
+from hedom_cy._exact.cells import crossing_targets
+from hedom_cy._exact.cliques import with_clique_rows
+from hedom_cy._exact.counting_tree import CountingTree
 from hedom_cy._exact.lagrangian import Relaxation
+from hedom_cy._exact.priced_tree import PricedTree
+from hedom_cy._exact.thin import solve_thin
 from hedom_cy._greedy.covers import minimal_cover
 from hedom_cy._greedy.swaps import swap_and_prune
 from hedom_cy._hedom5.annealing import anneal_feasibly
@@ -51,7 +54,13 @@ def merge_with_everything(instance, state, budget):
 
 def eliminate(instance, state, budget):
     starts = np.int32([0, instance.n_candidates])
-    solve_thin(instance, starts, state.chosen, flags(1), 1 << 22, budget)
+    solve_thin(instance, starts, starts, starts[:1], state.chosen, flags(1), 63, 10**12, 0, budget)
+
+
+def grow_tree(instance, state, budget):
+    if instance.n_candidates < 1000:
+        kind = CountingTree if instance.costs is None else PricedTree
+        kind(instance, state.chosen).run(budget)
 
 
 ROUTINES = {
@@ -64,7 +73,9 @@ ROUTINES = {
     "annealer": lambda i, s, b: Annealer(i, 1, 0, b).run(0.1, 0.5, b),
     "relaxation": lambda i, s, b: Relaxation(i, 1, b).improve(10**6, b),
     "elimination": eliminate,
-    "tree": lambda i, s, b: branch_and_bound(i, s.chosen, b),
+    "tree": grow_tree,
+    "cliques": lambda i, s, b: with_clique_rows(i, b),
+    "cells": lambda i, s, b: crossing_targets(i, 100, 0, b),
 }
 
 

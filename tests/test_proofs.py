@@ -20,7 +20,7 @@ PRICES = [[1], [3, 4, 5], [0.5, 0.7, 0.9], [math.pi, math.e, 3]]
 
 @pytest.mark.parametrize("seed", range(40))
 def test_mixes_of_options_that_reach_the_search(seed, monkeypatch):
-    monkeypatch.setattr("hedom_cy._solve.least_cover.prove_easy", lambda *_: None)
+    monkeypatch.setattr("hedom_cy._solve.time_plan.EASY_PROOFS_SHARE", 0)
     rng = random.Random(seed)
     n = rng.randint(40, 56)
     options = random_options(rng, n, PRICES[seed % 4], radii=[1])
@@ -42,6 +42,38 @@ def test_mixes_of_options_that_reach_the_search(seed, monkeypatch):
         assert result.lower_bound <= best * (1 + 1e-9) and best <= result.cost * (1 + 1e-9)
         n_searches += "search" in [stage["name"] for stage in result.stages]
     assert n_searches and result.cost <= 1.02 * best and result.lower_bound >= 0.75 * best
+
+
+def three_sat_as_vertex_cover(n_variables, n_clauses, seed):
+    """With a planted assignment, so that the minimum is known."""
+    rng, edges = random.Random(seed), [(2 * v, 2 * v + 1) for v in range(n_variables)]
+    for first in range(2 * n_variables, 2 * n_variables + 3 * n_clauses, 3):
+        signs = rng.choice([(0, 1, 1), (0, 1, 1), (0, 0, 1), (0, 0, 0)])
+        for k, v in enumerate(rng.sample(range(n_variables), 3)):
+            edges += [(first + k, first + (k + 1) % 3), (first + k, 2 * v + signs[k])]
+    return Graph.from_sets(edges), n_variables + 2 * n_clauses
+
+
+def known_minima():
+    yield three_sat_as_vertex_cover(100, 430, 0)
+    yield nx.grid_2d_graph(12, 12), 35  # Goncalves, Pinlou, Rao and Thomasse, 2011
+    yield nx.hypercube_graph(6), 12  # the least binary code of covering radius 1
+    cells = [(r, c) for r in range(9) for c in range(9)]
+    lines = [lambda a: a[0], lambda a: a[1], lambda a: a[0] + a[1], lambda a: a[0] - a[1]]
+    yield nx.Graph((a, b) for a in cells for b in cells if any(f(a) == f(b) for f in lines)), 5
+    yield Graph.from_sets(nx.complement(nx.paley_graph(101).to_undirected()).edges), 101 - 5
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize(("graph", "minimum"), list(known_minima()))
+def test_known_minima_are_proven_and_no_stop_gives_a_false_bound(graph, minimum, threads):
+    for work_limit in np.geomspace(1e4, 2e9, 25):
+        result = solve(graph, work_limit=work_limit, threads=threads)
+        assert result.lower_bound <= minimum <= result.size
+        if result.optimal:
+            break
+    assert result.optimal
+    assert result.vertices == solve(graph, work_limit=work_limit, threads=threads).vertices
 
 
 def test_many_small_components_are_all_proven():

@@ -21,6 +21,8 @@ cdef class Budget:
     cdef bint over, is_strict
     cdef int check(self) except -1 nogil
     cdef int abandon(self) except -1 nogil
+    cdef bint is_cancelled(self) noexcept nogil
+    cdef void limit_work(self, double work_limit) noexcept nogil
     cdef double used(self) noexcept nogil
 
 

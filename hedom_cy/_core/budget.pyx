@@ -50,12 +50,23 @@ cdef class Budget:
             with gil:
                 self.watch.poll()
         self.over = self.watch.stopped or now >= self.deadline or self.work >= self.work_limit
-        if self.parent is not None and self.parent.deadline == -INFINITY:
+        if self.parent is not None and self.parent.is_cancelled():
             self.over = True
         self.next_check = self.work + CHECK_STEPS
         if not self.over and self.next_check > self.work_limit:
             self.next_check = <i64>self.work_limit + 1
         return self.over
+
+    cdef bint is_cancelled(self) noexcept nogil:
+        return self.deadline == -INFINITY or (
+            self.parent is not None and self.parent.is_cancelled()
+        )
+
+    cdef void limit_work(self, double work_limit) noexcept nogil:
+        """For a loop that gives each of many small jobs a limit, without an object for each."""
+        self.work_limit = work_limit
+        if self.over or self.next_check > work_limit:
+            self.next_check = self.work
 
     cdef int abandon(self) except -1 nogil:
         with gil:

@@ -1,6 +1,7 @@
 """Lower bounds from prices on the targets.
 
-For any prices y >= 0, no cover costs less than  sum(y) - sum over c of max(0, y(c) - cost(c)),
+For any prices y >= 0, no cover costs less than
+sum(need * y) - sum over c of max(0, y(c) - cost(c)),
 where y(c) adds up the prices of c's targets. Good prices come from the diagonally preconditioned
 primal-dual method (Pock and Chambolle) on the linear relaxation.
 """
@@ -33,20 +34,26 @@ cdef class Relaxation:
     """The linear relaxation of an instance, solved a little further on each call.
 
     amounts : Reals (n_candidates,) and prices : Reals (n_targets,) are written by `improve`.
+    needs : Reals (n_targets,), kept and read: how many candidates each needs, if that is not 1
     """
 
-    cdef Instance instance
+    cdef readonly Instance instance
     cdef Arena arena
     cdef readonly object amounts, prices
     cdef double* amount   # per candidate
     cdef double* leading  # the amounts, pushed on by their last change
     cdef double* price    # per target
     cdef double* safe_price
+    cdef i32 next_candidate, next_target
+    cdef object needs
+    cdef const double* need
     cdef double balance   # the typical price over the typical amount
 
-    def __init__(self, Instance instance not None, double typical_cost, Budget budget):
+    def __init__(self, Instance instance not None, double typical_cost, Budget budget, needs=None):
         self.instance = instance
         self.arena = Arena()
+        self.needs = np.ones(instance.n_targets) if needs is None else needs
+        self.need = reals_of(self.needs, instance.n_targets)
         self.amounts = np.zeros(instance.n_candidates)
         self.prices = np.zeros(instance.n_targets)
         self.amount = reals_of(self.amounts, 0)
@@ -77,32 +84,36 @@ cdef class Relaxation:
             may_abandon(budget, length)
         return 0
 
-    def improve(self, int n_steps, Budget budget):
-        """Take up to `n_steps` steps, each O(entries)."""
+    def improve(self, int n_passes, Budget budget):
+        """Finish up to `n_passes`, each O(entries), and return how many. The next call resumes."""
         cdef const Incidence* view = &self.instance.view
-        cdef i32 c, t, length
+        cdef i32 c = self.next_candidate, t = self.next_target, length
         cdef double moved, balance = self.balance
-        cdef int _step
+        cdef int n_done = 0
         with nogil:
-            for _step in range(n_steps):
-                for c in range(view.covers.count):
+            while n_done < n_passes and not should_stop(budget, 1):
+                while c < view.covers.count:
                     length = max(1, row_length(&view.covers, c))
+                    if should_stop(budget, length // 2 + 2):
+                        break
                     moved = row_sum(&view.covers, c, self.price) - cost_of(view, c)
                     moved = min(1.0, max(0.0, self.amount[c] + moved / (balance * length)))
                     self.leading[c] = 2 * moved - self.amount[c]
                     self.amount[c] += OVERSHOOT * (moved - self.amount[c])
+                    c += 1
+                while c == view.covers.count and t < view.coverers.count:
+                    length = row_length(&view.coverers, t)
                     if should_stop(budget, length // 2 + 2):
                         break
-                if budget.over:
-                    break
-                for t in range(view.coverers.count):
-                    length = row_length(&view.coverers, t)
-                    moved = 1 - row_sum(&view.coverers, t, self.leading)
+                    moved = self.need[t] - row_sum(&view.coverers, t, self.leading)
                     moved = max(0.0, self.price[t] + balance * moved / length)
                     self.price[t] += OVERSHOOT * (moved - self.price[t])
                     self.safe_price[t] = moved
-                    if should_stop(budget, length // 2 + 2):
-                        break
+                    t += 1
+                if c == view.covers.count and t == view.coverers.count:
+                    c, t, n_done = 0, 0, n_done + 1
+        self.next_candidate, self.next_target = c, t
+        return n_done
 
     def bounds(self, candidate_starts, target_starts, Budget budget):
         """A bound for each component, lowered by more than rounding can have added to it.
@@ -120,7 +131,7 @@ cdef class Relaxation:
             for k in range(n_components):
                 total = 0
                 for t in range(target_start[k], target_start[k + 1]):
-                    total += self.safe_price[t]
+                    total += self.need[t] * self.safe_price[t]
                 magnitude = total
                 for c in range(candidate_start[k], candidate_start[k + 1]):
                     paid = row_sum(&view.covers, c, self.safe_price)

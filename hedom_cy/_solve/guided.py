@@ -7,21 +7,22 @@ cover leaves small components, which are solved exactly.
 import numpy as np
 
 from hedom_cy._core.budget import Budget
+from hedom_cy._core.run import Run
 from hedom_cy._core.types import Reals
-from hedom_cy._greedy.covers import minimal_cover
-from hedom_cy._kernel.reduction import reduce
 from hedom_cy._search.merge import Merger
-from hedom_cy._solve.easy_proofs import MANY_CELLS, eliminate
 from hedom_cy._solve.ledger import Bundle, Ledger
+from hedom_cy._solve.provers.thin import solve_in_pieces
 
 # The relaxation is only solved roughly: amounts this near to 0 or 1 count as whole.
 AGREEMENT = 0.02
 # Where more than this share of the candidates is in doubt, the components stay too wide.
 MOST_IN_DOUBT = 0.35
+WIDEST_IN_DOUBT = 28
+DOUBT_STEPS = 3_000_000
 
 
 def settle_disagreements(
-    ledger: Ledger, bundle: Bundle, amounts: Reals, seed: int, budget: Budget
+    ledger: Ledger, bundle: Bundle, amounts: Reals, run: Run, budget: Budget
 ) -> None:
     instance, best = bundle.instance, ledger.cover_of(bundle)
     in_doubt = ~(np.abs(amounts - best) <= AGREEMENT)
@@ -30,10 +31,10 @@ def settle_disagreements(
     mixed = (best > in_doubt).view(np.uint8)
     candidates = np.flatnonzero(in_doubt).astype(np.int32)
     targets = np.flatnonzero(instance.covered(mixed, budget) == 0).astype(np.int32)
-    reduction = reduce(instance.restrict(candidates, targets, budget), best[candidates], budget)
-    cover = minimal_cover(reduction.kernel, reduction.hint, budget).chosen
-    inner = Ledger(reduction.kernel, reduction.candidate_starts, reduction.target_starts, cover)
-    eliminate(inner, MANY_CELLS // 16, budget)
+    rest = instance.restrict(candidates, targets, budget)
+    reduction, inner = solve_in_pieces(
+        rest, best[candidates], WIDEST_IN_DOUBT, DOUBT_STEPS, run, budget
+    )
     mixed[candidates] = reduction.lift(inner.chosen)
-    Merger(instance, seed).merge(best, mixed, budget)
+    Merger(instance, run.next_seed()).merge(best, mixed, budget)
     ledger.offer(bundle, best)

@@ -14,13 +14,17 @@ from hedom_cy._greedy.forcing import force_leaves
 from hedom_cy._greedy.swaps import swap_and_prune
 from hedom_cy._kernel.reduction import Reduction, reduce
 from hedom_cy._solve import time_plan
-from hedom_cy._solve.easy_proofs import prove_easy
 from hedom_cy._solve.ledger import Ledger
+from hedom_cy._solve.provers.thin import prove_thin, suits_a_tree
 
 # Swaps gain faster than the walker until a pass drops less than this share of the members.
 LEAST_SWAP_GAIN = 0.001
 # A better start spares HiGHS more than it costs, so the search is slower to call itself settled.
 PATIENCE_BEFORE_HIGHS = 10
+# Components within these limits are eliminated in one go. The others get turns.
+LARGEST_THIN = 2000
+WIDEST_THIN = 24
+THIN_STEPS = 2_000_000
 
 
 def least_cover(instance: Instance, start: Flags | None, run: Run) -> Flags:
@@ -105,18 +109,21 @@ def _improve(reduction: Reduction, ledger: Ledger, run: Run) -> None:
     report()
     run.on_stage("eliminate")
     with run.budget.part(time_plan.EASY_PROOFS_SHARE) as budget:
-        prove_easy(ledger, budget)
+        small = ledger.unproven()
+        small = small[(ledger.sizes[small] <= LARGEST_THIN) & ~suits_a_tree(ledger, small)]
+        prove_thin(ledger, small, WIDEST_THIN, THIN_STEPS, run, budget)
     report()
     if not len(ledger.unproven()):
         return
-    run.on_stage("search")
     from hedom_cy._solve.schedule import Schedule  # most small graphs never get here
 
     schedule = Schedule(ledger, run, report, PATIENCE_BEFORE_HIGHS if run.exact else 1)
+    run.on_stage("search")
     if not run.exact:
         run.stop_reason = "settled" if schedule.search(run.may_settle, run.budget) else None
         return
     schedule.search(True, run.budget.part(time_plan.SEARCH_SHARE_BEFORE_HIGHS))
+    schedule.finish_likely_proofs()
     if len(ledger.unproven()) and not run.budget.exhausted():
         from hedom_cy._solve.highs_proofs import prove_with_highs
 

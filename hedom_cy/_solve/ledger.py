@@ -1,5 +1,6 @@
 """The best cover of a kernel and the best bound, kept component by component."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -67,7 +68,48 @@ class Ledger:
         return components[np.argsort(self.sizes[components], kind="stable")]
 
     def is_proven(self, bundle: Bundle) -> bool:
-        return bool(self.proven()[bundle.components].all())
+        return bool((self.costs[bundle.components] <= self.bounds[bundle.components]).all())
+
+    def is_closed(self, component: int) -> bool:
+        return bool(self.costs[component] <= self.bounds[component])
+
+    def n_entries(self, component: int) -> int:
+        start = self.kernel.coverers.start
+        return int(start[self.target_starts[component + 1]] - start[self.target_starts[component]])
+
+    def n_targets(self, component: int) -> int:
+        return int(self.target_starts[component + 1] - self.target_starts[component])
+
+    def is_vertex_cover(self, component: int) -> bool:
+        start = self.kernel.coverers.start[self.target_starts[component] :]
+        return bool((np.diff(start[: self.n_targets(component) + 1]) == 2).all())
+
+    def n_chosen(self, component: int) -> int:
+        return int(np.count_nonzero(self.chosen[self._span(component)]))
+
+    def _span(self, component: int) -> slice:
+        return slice(*self.candidate_starts[component : component + 2])
+
+    def take_minimum(self, component: int, write_cover: Callable[[Flags], float]) -> None:
+        """`write_cover` puts a minimum cover of the component in place, and returns its cost."""
+        span = self._span(component)
+        known = self.chosen[span].copy()
+        bound = write_cover(self.chosen)
+        if exceeds(bound, self.costs[component], self.kernel):
+            self.chosen[span] = known
+        else:
+            costs = 1 if self.kernel.costs is None else self.kernel.costs[span]
+            self.costs[component] = cost = (self.chosen[span] * costs).sum(dtype=float)
+            bound = bound if exceeds(cost, bound, self.kernel) else cost
+        self.bounds[component] = max(bound, self.bounds[component])
+        self._audit(np.array([component]))
+
+    def take_minima(self, cover: Flags, solved: Mask) -> None:
+        """From a cover of the whole kernel, which is a minimum on the solved components."""
+        self.offer(Bundle(self, np.arange(len(solved)), Budget()), cover)
+        claims = _component_costs(self.kernel, self.candidate_starts, cover)
+        self.bounds[solved] = np.maximum(self.bounds, claims)[solved]
+        self._audit(np.flatnonzero(solved))
 
     def cover_of(self, bundle: Bundle) -> Flags:
         return self.chosen[bundle.candidates]

@@ -9,22 +9,17 @@ from hedom_cy._core.budget import Budget
 from hedom_cy._core.crew import run_together
 from hedom_cy._core.run import Run
 from hedom_cy._core.types import Offsets
+from hedom_cy._solve import time_plan
 from hedom_cy._solve.bundle_search import BundleSearch
 from hedom_cy._solve.guided import settle_disagreements
 from hedom_cy._solve.ledger import Bundle, Ledger
-from hedom_cy._solve.proofs import Prover
-from hedom_cy._solve.time_plan import (
-    GUIDED_SHARE,
-    PROOF_PATIENCE_STEPS,
-    PROOF_SHARE,
-    PROOF_TURN_SHARE,
-    SETTLED_PROOF_SHARE,
-)
+from hedom_cy._solve.provers.proof import Outlook
+from hedom_cy._solve.provers.prover import Prover
 
 # Small components are bundled so that there are at most about this many bundles.
 MOST_BUNDLES = 200
-# What the Python around one such turn costs, so that many tiny ones cannot starve the search.
-TURN_OVERHEAD_STEPS = 20_000
+# The proofs' outlooks are reviewed each time that the run has grown this many times longer.
+REVIEW_GROWTH = 1.1
 # A search has settled after so many steps without a gain, and as many as its last gain took.
 SETTLING_STEPS = 5_000_000
 SETTLING_STEPS_PER_ENTRY = 2500
@@ -55,13 +50,23 @@ class Schedule:
     ) -> None:
         self._patience = patience
         self._ledger, self._run, self._on_progress = ledger, run, on_progress
-        with run.budget.strict() as budget:
-            self._searches = [
-                BundleSearch(Bundle(ledger, some, budget)) for some in _bundles(ledger)
-            ]
-        self._prover = Prover(ledger)
-        self._proof_work = self._guided_work = 0
-        self._work_before = run.budget.work
+        self._prover = Prover(ledger, run)
+        self._searches: list[BundleSearch] = []
+        self._search_work = self._guided_work = 0
+        self._proof_work = dict.fromkeys(Outlook, 0)
+        self._owed = 0.0  # steps that the search is to have before the next proof
+        self._next_review = 0.0
+        gauge = run.budget.part(time_plan.EASY_PROOFS_SHARE)
+        while self._prover.outlook == Outlook.CHEAP and not gauge.exhausted():
+            gauge.charge(self._prove())
+            on_progress()
+        if len(ledger.unproven()):
+            with run.budget.strict() as budget:
+                self._prover.add_relaxation(budget)
+                self._searches = [
+                    BundleSearch(Bundle(ledger, some, budget)) for some in _bundles(ledger)
+                ]
+            self._owed = sum(search.turn_steps for search in self._searches) / 4
 
     def search(self, until_settled: bool, until: Budget) -> bool:
         """Take turns until all is proven or `until` is over; or, if asked, settle and say so."""
@@ -73,58 +78,72 @@ class Schedule:
             if not self._searches:
                 break
             moving = [search for search in self._searches if not self._has_settled(search)]
+            if work_before >= self._next_review:
+                self._next_review = REVIEW_GROWTH * work_before
+                self._prover.reconsider()
+            outlook = self._prover.outlook
             if until_settled and not moving:
-                if self._prover.is_finished or self._proof_work > PROOF_PATIENCE_STEPS:
+                if outlook is None or not self._may_wait_for(outlook):
                     return True
-                self._prove(PROOF_PATIENCE_STEPS)
-            elif self._proof_is_due(settled=not moving):
-                self._prove(float("inf"))
-            elif self._guidance_is_due():
-                self._follow_relaxation()
+                self._prove()
+            elif outlook is not None and self._owed <= 0:
+                shares = time_plan.PROOF_SHARES if moving else time_plan.SETTLED_PROOF_SHARES
+                self._owed += self._prove() * (1 / shares[outlook] - 1)
             else:
-                self._search_turn(moving if until_settled else self._searches)
+                if self._guidance_is_due():
+                    self._follow_relaxation()
+                else:
+                    self._search_turn(moving if until_settled else self._searches)
+                self._search_work += run.budget.work - work_before
+                self._owed -= run.budget.work - work_before
             self._on_progress()
             if until is not run.budget:
                 until.charge(run.budget.work - work_before)
         return False
+
+    def finish_likely_proofs(self) -> None:
+        """Where one of our own proofs is likely, it is far quicker than HiGHS."""
+        gauge = self._run.budget.part(
+            time_plan.LIKELY_SHARE_BEFORE_HIGHS, time_plan.FARTHEST_FORESIGHT
+        )
+        while self._prover.outlook in (Outlook.CHEAP, Outlook.LIKELY) and not gauge.exhausted():
+            gauge.charge(self._prove())
+            self._on_progress()
+
+    def _may_wait_for(self, outlook: Outlook) -> bool:
+        return self._proof_work[outlook] < time_plan.PROOF_PATIENCE_STEPS[outlook]
 
     def _has_settled(self, search: BundleSearch) -> bool:
         per_entry = self._patience * SETTLING_STEPS_PER_ENTRY
         needed = SETTLING_STEPS + per_entry * search.instance.n_entries
         return search.stale_work >= max(needed, search.work / 2)
 
-    def _proof_is_due(self, settled: bool) -> bool:
-        share = SETTLED_PROOF_SHARE if settled and self._prover.is_branching else PROOF_SHARE
-        all_work = self._run.budget.work - self._work_before
-        return not self._prover.is_finished and self._proof_work < share * all_work
-
     def _guidance_is_due(self) -> bool:
-        all_work = self._run.budget.work - self._work_before
-        if self._ledger.kernel.costs is None or self._prover.relaxed is None:
+        relaxing = self._prover.relaxing
+        if self._ledger.kernel.costs is None or relaxing is None or relaxing.amounts is None:
             return False
-        return self._guided_work < GUIDED_SHARE * all_work
+        return self._guided_work < time_plan.GUIDED_SHARE * self._search_work
 
     def _follow_relaxation(self) -> None:
-        assert self._prover.relaxed is not None
+        relaxing = self._prover.relaxing
+        assert relaxing is not None and relaxing.amounts is not None
         with self._run.budget.strict() as budget:
-            settle_disagreements(self._ledger, *self._prover.relaxed, self._run.next_seed(), budget)
+            settle_disagreements(self._ledger, relaxing.bundle, relaxing.amounts, self._run, budget)
         self._guided_work += budget.work + self._ledger.kernel.n_entries
 
-    def _prove(self, steps: float) -> None:
-        share = SETTLED_PROOF_SHARE if self._prover.is_branching else PROOF_TURN_SHARE
-        n_proven = self._ledger.proven().sum()
-        with self._run.budget.part(share, steps) as budget:
+    def _prove(self) -> int:
+        """Give the proofs a turn, and return its steps."""
+        outlook = self._prover.outlook
+        assert outlook is not None
+        with self._run.budget.part() as budget:
             self._prover.take_turn(budget)
-        # A turn that proves something spares the search more than it took.
-        if self._ledger.proven().sum() == n_proven:
-            self._proof_work += budget.work + TURN_OVERHEAD_STEPS
+        self._proof_work[outlook] += budget.work
+        return budget.work
 
     def _search_turn(self, searches: list[BundleSearch]) -> None:
         ledger, run = self._ledger, self._run
         first = min(searches, key=_weariness)
         if first.wants_cooling:
-            if not self._proof_work:
-                self._prove(float("inf"))  # a cooling may last to the end
             rivals = [s for s in searches if s.wants_cooling or not self._has_settled(s)]
             all_entries = sum(search.instance.n_entries for search in rivals)
             first.cool(ledger, first.instance.n_entries / all_entries, run)

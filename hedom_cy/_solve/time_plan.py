@@ -23,17 +23,24 @@ REACH_SHARE = 0.6
 # The rules. Their kernel is of no use without the time to lay it out and cover it.
 RULES_SHARE = 0.6
 KERNEL_SWAPS_SHARE = 0.5
-EASY_PROOFS_SHARE = 0.3
+EASY_PROOFS_SHARE = 0.5
 # With `exact`, HiGHS gets what is left when the search has settled or has had this much.
 SEARCH_SHARE_BEFORE_HIGHS = 0.25
+LIKELY_SHARE_BEFORE_HIGHS = 0.6
 
-# While the search runs, proofs get this share of the work, and one turn this share of what is left.
-PROOF_SHARE = 0.07
-PROOF_TURN_SHARE = 0.03
+# Ordering a component for elimination is put off if it would take more than this.
+ORDERING_SHARE = 0.2
+# While the search runs, proofs get this share of the work: cheap, likely, possible, doubtful ones.
+PROOF_SHARES = (0.8, 0.6, 0.2, 0.03)
+# However the proofs stand, each kind of bound may have this share of all the work so far.
+BOUND_SHARE = 0.05
 # Once the search has settled, only a proof can end the run early.
-SETTLED_PROOF_SHARE = 0.5
-# With no limit given, a settled run still waits this long (half a second) for a proof.
-PROOF_PATIENCE_STEPS = 100_000_000
+SETTLED_PROOF_SHARES = (0.95, 0.95, 0.5, 0.1)
+# With no limit given, a settled run still waits so many steps for a proof of each outlook.
+PROOF_PATIENCE_STEPS = (math.inf, 3e8, 1e8, 2e7)
+# Forecasts are in steps. Beyond a few minutes' worth, none is trusted.
+STEPS_PER_SECOND = 1e8
+FARTHEST_FORESIGHT = 3e10
 # With costs, this share goes to the places where the relaxation disagrees with the best cover.
 GUIDED_SHARE = 0.02
 
@@ -53,6 +60,10 @@ def whole_budget(effort: Effort, elapsed: float, watch: Watch) -> Budget:
         seconds = DEFAULT_SECONDS
     work_limit = math.inf if effort.work_limit is None else float(effort.work_limit)
     return Budget(seconds - elapsed - LEAST_CLOSING_SECONDS, work_limit, watch)
+
+
+def steps_left(budget: Budget) -> float:
+    return min(budget.steps_left(), STEPS_PER_SECOND * budget.seconds_left())
 
 
 @contextmanager

@@ -1,0 +1,6 @@
+from typing import final
+
+from hedom_cy._exact.tree import Tree
+
+@final
+class PricedTree(Tree): ...

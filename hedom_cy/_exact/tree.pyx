@@ -1,0 +1,51 @@
+"""What the branch-and-bound trees have in common."""
+
+from hedom_cy._core.arrays cimport Arena, flags_of, u64
+from hedom_cy._core.budget cimport Budget
+from hedom_cy._core.instance cimport Instance
+
+import numpy as np
+
+# Deep enough for hundreds of nodes, so that the shares come out even.
+cdef int SHARED_DEPTH = 4
+
+
+cdef class Tree:
+    """Looks for a cover that is cheaper than its own copy, `best`. Resumes on each `run`.
+
+    Trees with each `share` from 0 to `n_shares` divide the work. Together they are a proof only
+    if all began with covers of one cost, and none has had a cheaper one since.
+
+    cover : Flags (n_candidates,), read
+    """
+
+    def __init__(self, Instance instance not None, cover, u64 share=0, u64 n_shares=1):
+        if share >= n_shares:
+            raise ValueError("no such share")
+        self.instance, self.arena = instance, Arena()
+        self.share, self.n_shares, self.shared_depth = share, n_shares, SHARED_DEPTH
+        self.path = self.arena.ids(instance.n_candidates + 1)
+        self.best = np.array(cover, np.uint8)
+        self.best_flags = flags_of(self.best, instance.n_candidates)
+        self.best_cost = instance.cost(self.best)
+
+    def adopt(self, cover):
+        """Take `cover` as the best one, if it is cheaper.
+
+        cover : Flags (n_candidates,), read
+        """
+        if self.instance.cost(cover) < self.best_cost:
+            self.best[:] = cover
+            self.best_cost = self.instance.cost(cover)
+
+    cdef int explore(self, Budget budget) except -1 nogil:
+        with gil:
+            raise NotImplementedError
+
+    def run(self, Budget budget):
+        with nogil:
+            self.explore(budget)
+
+    @property
+    def is_finished(self):
+        return self.depth < 0

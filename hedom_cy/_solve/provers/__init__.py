@@ -1,0 +1,1 @@
+"""Each way to prove a component, as work that can be done in turns, and what comes next."""

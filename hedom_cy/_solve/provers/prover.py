@@ -1,0 +1,101 @@
+"""Decides which proofs get the next turn: those with the best outlook, and the cheapest first."""
+
+import heapq
+from functools import partial
+from itertools import count
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.crew import run_together
+from hedom_cy._core.run import Run
+from hedom_cy._solve.ledger import Ledger
+from hedom_cy._solve.provers.branching import FIRST_TREE_STEPS, MOST_CANDIDATES, Branching
+from hedom_cy._solve.provers.elimination import Elimination
+from hedom_cy._solve.provers.packing import Packing
+from hedom_cy._solve.provers.proof import Job, Outlook, Proof
+from hedom_cy._solve.provers.relaxing import Relaxing
+from hedom_cy._solve.provers.splitting import Splitting
+
+# A job's turn is half as long as its proof has had so far, up to a few hundredths of a second.
+LONGEST_PROOF_TURN = 3_000_000
+# What the Python around one job costs, so that many tiny ones cannot starve the search.
+JOB_OVERHEAD_STEPS = 10_000
+# First trees count as cheap until failures outnumber successes by this many.
+MOST_FAILURES = 8
+
+
+def _run_job(proof: Proof, job: Job, works: list[tuple[Proof, int]], budget: Budget) -> None:
+    job(budget)
+    works.append((proof, budget.work + JOB_OVERHEAD_STEPS))
+
+
+class Prover:
+    def __init__(self, ledger: Ledger, run: Run) -> None:
+        self._ledger, self._run = ledger, run
+        self._queue: list[tuple[Outlook, float, int, Proof]] = []
+        self._arrivals = count()
+        self._credit = MOST_FAILURES
+        self.relaxing: Relaxing | None = None
+        for component in ledger.unproven().tolist():
+            if run.budget.exhausted():
+                break
+            self._enqueue(Elimination(ledger, run, component))
+            if ledger.sizes[component] <= MOST_CANDIDATES:
+                self._enqueue(Branching(ledger, run, component))
+
+    def add_relaxation(self, budget: Budget) -> None:
+        self.relaxing = Relaxing(self._ledger, self._run, budget)
+        self._enqueue(self.relaxing)
+        for component in self._ledger.unproven().tolist():
+            self._enqueue(Splitting(self._ledger, self._run, component, self.relaxing))
+            if self._ledger.kernel.costs is None and self._ledger.is_vertex_cover(component):
+                self._enqueue(Packing(self._ledger, self._run, component, self.relaxing))
+
+    def _entry(self, proof: Proof) -> tuple[Outlook, float, int, Proof]:
+        outlook, steps = proof.forecast()
+        if outlook == Outlook.CHEAP and self._credit <= 0 and isinstance(proof, Branching):
+            outlook = Outlook.POSSIBLE
+        return outlook, steps, next(self._arrivals), proof
+
+    def _enqueue(self, proof: Proof) -> None:
+        if not proof.is_over:
+            heapq.heappush(self._queue, self._entry(proof))
+
+    def reconsider(self) -> None:
+        """Better covers and bounds change the outlooks."""
+        self._queue = sorted(self._entry(one[-1]) for one in self._queue if not one[-1].is_over)
+
+    @property
+    def outlook(self) -> Outlook | None:
+        """Of the next turn. None if no proof is left."""
+        while self._queue:
+            outlook, _, _, proof = self._queue[0]
+            if not proof.is_over and self._entry(proof)[0] <= outlook:
+                return None if outlook == Outlook.DORMANT else outlook
+            self._enqueue(heapq.heappop(self._queue)[-1])
+        return None
+
+    def take_turn(self, budget: Budget) -> None:
+        proofs: list[Proof] = []
+        tasks: list[Job] = []
+        works: list[tuple[Proof, int]] = []
+        first_outlook, threads = self.outlook, self._run.threads
+        with budget.strict() as setting_up:
+            while len(tasks) < threads and self._queue and self.outlook == first_outlook:
+                proofs.append(proof := heapq.heappop(self._queue)[-1])
+                jobs = proof.jobs(threads - len(tasks), setting_up)
+                tasks += [partial(_run_job, proof, job, works) for job in jobs]
+                if not jobs:
+                    break
+        if tasks:
+            steps = FIRST_TREE_STEPS + max(one.work for one in proofs) // 2
+            run_together(tasks, budget, 1, min(LONGEST_PROOF_TURN, steps))
+        budget.charge(JOB_OVERHEAD_STEPS)
+        first_trees = [one for one in proofs if isinstance(one, Branching) and not one.work]
+        for proof, work in works:
+            proof.work += work
+        for proof in proofs:
+            proof.bank()
+            self._enqueue(proof)
+        if self.relaxing in proofs and self.relaxing.is_over:
+            self.reconsider()
+        self._credit += sum(1 if tree.is_over else -1 for tree in first_trees)
