@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from bench import compare, curves, limits, mip, scaling
+from bench import compare, curves, limits, mip, planner, scaling
 from bench.cases import BadAnswerError, cases_in, generated_cases
 from bench.generators import SHAPES
 
@@ -15,6 +15,8 @@ SUITES = {
     "compare": (compare.run, "size, PACE score, time and memory of each solver (the default)"),
     "weighted": (mip.weighted, "random costs: auto beside HiGHS, at the same time limit"),
     "exact": (mip.exact, "--exact beside HiGHS on the whole graph"),
+    "planner": (planner.beside_highs, "demands, budgets and shares on streets, beside HiGHS"),
+    "first": (planner.first_answers, "the time and memory to their first answers"),
     "threads": (compare.threads, "two threads for 5 s beside one for 9 s"),
     "curves": (curves.run, "plot size against the time limit, beside a folder's reference values"),
     "overruns": (limits.overruns, "runs that press on their limits, and how long they take"),

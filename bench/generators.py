@@ -74,6 +74,16 @@ def path_and_hub(n: int, rng: Random) -> Edges:
     return np.concatenate([path(n - 1, rng), np.column_stack([spokes, 0 * spokes + n - 1])])
 
 
+def streets(n: int, seed: int = 0) -> tuple[Edges, NDArray[np.float64]]:
+    """A road graph and its lengths. Blocks are 50 m long in the middle, and 200 m at the rim."""
+    rng, side = np.random.default_rng(seed), int(n**0.5)
+    lines = np.cumsum(50 + 150 * np.linspace(-1, 1, side) ** 2)
+    places = np.column_stack([np.repeat(lines, side), np.tile(lines, side)])
+    places += rng.normal(scale=12, size=places.shape)
+    edges = road(n, rng)
+    return edges, np.ceil(np.linalg.norm(places[edges[:, 0]] - places[edges[:, 1]], axis=1))
+
+
 # Each shape, with its size in the benchmark.
 SHAPES: dict[str, tuple[Callable[[int, Random], Edges], int]] = {
     "road": (road, 250_000),

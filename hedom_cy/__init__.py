@@ -8,7 +8,16 @@
 # Nothing is imported until it is used, so that the command can catch signals from the start.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from hedom_cy._api import is_dominating, read_graph, solve
+    from hedom_cy._api import (
+        classify,
+        dominators,
+        is_dominating,
+        minimum_sets,
+        read_graph,
+        solve,
+        tradeoff,
+    )
+    from hedom_cy._classes import Classes
     from hedom_cy._errors import InfeasibleError, InputError
     from hedom_cy._graph import Graph
     from hedom_cy._progress import Progress
@@ -17,17 +26,23 @@ del TYPE_CHECKING
 
 __version__ = "0.1.0"
 __all__ = [
+    "Classes",
     "Graph",
     "InfeasibleError",
     "InputError",
     "Progress",
     "Result",
+    "classify",
+    "dominators",
     "is_dominating",
+    "minimum_sets",
     "read_graph",
     "solve",
+    "tradeoff",
 ]
 
 _HOMES = {
+    "Classes": "_classes",
     "Graph": "_graph",
     "InfeasibleError": "_errors",
     "InputError": "_errors",

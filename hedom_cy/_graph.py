@@ -46,13 +46,14 @@ class Graph:
     ) -> Graph:
         """From pairs: an iterable, an (m, 2) array or a two-column data frame.
 
+        A third entry or column holds the edges' lengths.
         With `n_vertices`, the vertices are 0 to ``n_vertices - 1``, isolated ones included.
         Without it, they are whichever hashable labels occur.
 
         >>> Graph.from_edges([("a", "b"), ("b", "c")])
         <Graph: 3 vertices, 2 edges>
         """
-        return cls._of(objects.from_edges(edges, n_vertices, bool(directed)))
+        return cls._of(objects.from_edges(edges, n_vertices, bool(directed), with_lengths=True))
 
     @classmethod
     def from_adjacency(cls, matrix: ArrayLike, *, directed: bool = False) -> Graph:
@@ -129,10 +130,8 @@ class Graph:
         return f"<Graph: {self._describe(self.directed)}>"
 
 
-def as_graph(source: object, weight: object) -> Graph:
-    """Anything that `solve` takes, as a Graph. If `weight` names a node attribute, it is kept."""
+def as_graph(source: object, of_vertices: Sequence[str], of_edges: Sequence[str]) -> Graph:
+    """Anything that `solve` takes, as a Graph. The last two name the attributes to keep."""
     if isinstance(source, Graph):
         return source
-    return Graph._of(
-        objects.from_any(source, [weight] if isinstance(weight, str) and weight else [], [])
-    )
+    return Graph._of(objects.from_any(source, of_vertices, of_edges))

@@ -14,3 +14,5 @@ class Progress:
     elapsed: float
     time_left: float
     """Infinite when there is no time limit."""
+    covered: float | None = None
+    """Under a budget, the value that the best answer dominates."""

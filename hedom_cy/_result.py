@@ -1,7 +1,7 @@
 """What `solve` returns."""
 
 from dataclasses import dataclass, field
-from typing import Any, SupportsIndex, TypedDict
+from typing import Any, NotRequired, SupportsIndex, TypedDict
 
 from hedom_cy import _restore
 from hedom_cy._errors import require_known_version
@@ -14,6 +14,7 @@ class Point(TypedDict):
     elapsed: float
     size: int
     cost: float
+    covered: NotRequired[float]  # under a budget
 
 
 class Stage(Point):
@@ -32,7 +33,7 @@ class Result:
     lower_bound: float
     """No valid answer costs less."""
     optimal: bool
-    """Whether `lower_bound` meets `cost`."""
+    """Whether `lower_bound` meets `cost`; under a budget, whether `covered` meets its bound."""
     elapsed: float
     stop_reason: str
     """optimal, settled, finished, time_limit, work_limit, callback, signal, out_of_memory or
@@ -43,6 +44,16 @@ class Result:
     """The best answer at the end of each stage."""
     history: list[Point] = field(repr=False)
     """The best answer as it improved."""
+    covered: float | None = None
+    """The value of the targets that have all they need. None if an earlier release stored this."""
+    covered_bound: float | None = None
+    """No valid answer dominates more."""
+    short: list[Any] = field(default_factory=list, repr=False)
+    """With `best_effort`, the targets that cannot have all they need."""
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        """Pickles of version 1 come this way, and lack the newer fields."""
+        vars(self).update({"covered": None, "covered_bound": None, "short": []} | fields)
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
         if type(self) is not Result:

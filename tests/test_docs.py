@@ -8,9 +8,12 @@ import shutil
 import pytest
 
 import hedom_cy
-from hedom_cy import _api, _graph
+from hedom_cy import _graph
+from hedom_cy._api import answers, optima, reading
 
 from .helpers import ROOT, command
+
+PAGES = ["docs/python.md", "docs/planning.md", "docs/networks.md"]
 
 
 @pytest.fixture(autouse=True)
@@ -25,15 +28,16 @@ def blocks(page, language):
     return found
 
 
-@pytest.mark.parametrize("module", [hedom_cy, _api, _graph])
+@pytest.mark.parametrize("module", [hedom_cy, answers, optima, reading, _graph])
 def test_docstrings(module):
     failed, attempted = doctest.testmod(module)
     assert attempted and not failed
 
 
-def test_the_python_page():
-    source = "\n".join(blocks("docs/python.md", "pycon"))
-    examples = doctest.DocTestParser().get_doctest(source, {}, "python.md", None, 0)
+@pytest.mark.parametrize("page", PAGES)
+def test_python_examples(page):
+    source = "\n".join(blocks(page, "pycon"))
+    examples = doctest.DocTestParser().get_doctest(source, {}, page, None, 0)
     failed, attempted = doctest.DocTestRunner().run(examples)
     assert attempted and not failed
 
@@ -44,7 +48,7 @@ def test_the_readme_example(capsys):
     assert capsys.readouterr().out.strip() == code.rpartition("# ")[2].strip()
 
 
-@pytest.mark.parametrize("page", ["docs/python.md", "docs/formats.md"])
+@pytest.mark.parametrize("page", [*PAGES, "docs/formats.md"])
 def test_commands(page):
     for session in "".join(blocks(page, "console")).split("$ hedom-cy ")[1:]:
         line, *expected = session.splitlines()

@@ -93,7 +93,9 @@ def test_tables_agree_with_highs_however_they_are_narrowed_and_paused(seed, pric
 
 
 @all_prices
-def test_subtrees_for_threads_give_the_same_minimum(prices, monkeypatch):
+@pytest.mark.parametrize("share", [0.002, 0.01, 0.05])
+def test_subtrees_for_threads_give_the_same_minimum(prices, share, monkeypatch):
+    monkeypatch.setattr(elimination, "SUBTREE_SHARE", share)
     monkeypatch.setattr(elimination, "FEWEST_NARROWED_STEPS", 0)
     n = 1500
     graph = nx.Graph(np.array(generate("road", n)).tolist())
@@ -110,7 +112,7 @@ def test_subtrees_for_threads_give_the_same_minimum(prices, monkeypatch):
         for job in jobs:
             job(Budget(work_limit=20_000))
         proof.bank()
-    assert most_jobs == 3 and hits_all(sets, ids(ledger.chosen))
+    assert most_jobs > 1 and hits_all(sets, ids(ledger.chosen))
     assert ledger.lower_bound() == pytest.approx(instance.cost(thin(instance)[0]))
 
 

@@ -19,7 +19,7 @@ FLOORS = [
     "_problem _hedom5 _search _exact",
     "_graph",
     "_io _kernel",
-    "_greedy _labels _limits _result _progress",
+    "_greedy _classes _labels _limits _result _progress",
     "_core _errors",
 ]
 FLOOR_OF = {room: k for k, line in enumerate(FLOORS) for room in line.split()}

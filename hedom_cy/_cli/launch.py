@@ -13,9 +13,8 @@ BAD_INPUT = 2
 
 
 def launch(argv: list[str], signals: Signals) -> int:
-    verifying = argv[:1] == ["verify"]
-    parser = arguments.verify_parser() if verifying else arguments.solve_parser()
-    args = parser.parse_args(argv[1:] if verifying else argv)
+    command, parser = arguments.parser_for(argv)
+    args = parser.parse_args(argv if command == "solve" else argv[1:])
     if args.graph is None and (sys.stdin is None or sys.stdin.isatty()):
         parser.print_help(sys.stderr)
         return BAD_INPUT
@@ -29,10 +28,14 @@ def launch(argv: list[str], signals: Signals) -> int:
 
         gc.freeze()
         gc.enable()
-        if verifying:
+        if command == "verify":
             signals.restore()
             return commands.verify(args)
-        return commands.solve(args, signals)
+        if command == "solve":
+            return commands.solve(args, signals)
+        from hedom_cy._cli.surveys import SURVEYS
+
+        return SURVEYS[command](args, signals)
     except BrokenPipeError:
         return 0
     except (InputError, InfeasibleError, ImportError) as error:

@@ -1,15 +1,19 @@
-"""The picture of a run: the best answer against time and, if it is small, the graph."""
+"""Pictures: a run, a trade-off or the classes, with the graph on its map or laid out if small."""
 
 import io
 import os
 import warnings
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from hedom_cy._core.types import Ids, Reals
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.types import Ids, Mask, Reals
 from hedom_cy._errors import InputError, require_extra
 from hedom_cy._graph import Graph
+from hedom_cy._io.places import Places
+from hedom_cy._problem.problem import Problem
 from hedom_cy._result import Result
 
 PICTURE_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
@@ -19,6 +23,19 @@ MOST_NAMED_VERTICES = 60
 LONGEST_NAME = 24
 LAYOUT_STEPS = 200
 CHOSEN_COLOUR, OTHER_COLOUR, LINE_COLOUR = "#d55e00", "#b8c4cc", "#0072b2"
+# Each kind of vertex has a colour, a marker and a size.
+STYLES = {
+    "dominated": (OTHER_COLOUR, "o", 1.0),
+    "other": (OTHER_COLOUR, "o", 1.0),
+    "left out": (LINE_COLOUR, "X", 1.3),
+    "chosen": (CHOSEN_COLOUR, "s", 1.5),
+    "never": (OTHER_COLOUR, "o", 1.0),
+    "undecided": ("black", "X", 1.0),
+    "sometimes": (LINE_COLOUR, "^", 1.3),
+    "always": (CHOSEN_COLOUR, "s", 1.5),
+}
+# With more vertices than this, a vector picture holds the map as pixels.
+MOST_VECTOR_VERTICES = 5000
 
 
 def format_of(path: str) -> str:
@@ -52,50 +69,117 @@ def _layout(n: int, edges: Ids) -> Reals:
 
 def _draw_history(axes: Any, result: Result) -> None:
     times = [point["elapsed"] for point in result.history]
-    costs = [point["cost"] for point in result.history]
-    weighted = result.cost != result.size
+    costs = [point.get("covered", point["cost"]) for point in result.history]
+    has_budget = "covered" in result.history[-1]
+    weighted = result.cost != result.size or has_budget
     axes.step([*times, result.elapsed], [*costs, costs[-1]], where="post", color=LINE_COLOUR)
     axes.plot(times, costs, ".", color=LINE_COLOUR, label="best answer")
-    if result.lower_bound > 0:
-        axes.axhline(result.lower_bound, color="grey", linestyle="--", label="lower bound")
-    axes.set(
-        xlabel="seconds", ylabel="cost" if weighted else "size", xlim=(0, 1.05 * result.elapsed)
-    )
+    if bound := result.covered_bound if has_budget else result.lower_bound:
+        axes.axhline(bound, color="grey", linestyle="--", label="bound")
+    quantity = "value dominated" if has_budget else "cost" if weighted else "size"
+    axes.set(xlabel="seconds", ylabel=quantity, xlim=(0, 1.05 * result.elapsed))
     axes.ticklabel_format(axis="y", useOffset=False)
     if not weighted:
         axes.yaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
     axes.legend()
 
 
-def _draw_graph(axes: Any, graph: Graph, result: Result) -> None:
+def can_draw(graph: Graph, places: Places | None) -> bool:
+    is_small = 0 < graph.n_vertices <= MOST_DRAWN_VERTICES and graph._content.sets is None
+    return is_small or places is not None
+
+
+def _draw_graph(axes: Any, graph: Graph, places: Places | None, kinds: Mapping[str, Mask]) -> None:
     n, labels = graph.n_vertices, graph._content.labels
     edges = np.unique(np.sort(graph._content.ends.reshape(-1, 2), axis=1), axis=0)
-    places = _layout(n, edges)
-    strokes = np.concatenate([places[edges], np.full((len(edges), 1, 2), np.nan)], axis=1)
-    axes.plot(*strokes.reshape(-1, 2).T, color=OTHER_COLOUR, linewidth=0.8, zorder=1)
-    chosen = np.zeros(n, bool)
-    chosen[labels.ids_of(result.vertices, "vertices")] = True
-    area = min(90, 6000 / n)
-    axes.scatter(*places[~chosen].T, s=area, color=OTHER_COLOUR)
-    axes.scatter(*places[chosen].T, s=1.5 * area, color=CHOSEN_COLOUR, marker="s", label="chosen")
-    for name, place in zip(labels.all if n <= MOST_NAMED_VERTICES else (), places, strict=False):
+    points = _layout(n, edges) if places is None else places.points
+    strokes = np.concatenate([points[edges], np.full((len(edges), 1, 2), np.nan)], axis=1)
+    as_pixels, width = n > MOST_VECTOR_VERTICES, min(0.8, max(0.15, 40 / n**0.5))
+    axes.plot(
+        *strokes.reshape(-1, 2).T,
+        color=OTHER_COLOUR,
+        linewidth=width,
+        zorder=1,
+        rasterized=as_pixels,
+    )
+    for name, mask in kinds.items():
+        colour, marker, size = STYLES[name]
+        # Few vertices of a kind stay large enough to find, however large the graph.
+        area = size * min(90, 6000 / (n * max(1, mask.sum()) ** 2) ** (1 / 3))
+        style = {"color": colour, "marker": marker, "linewidths": 0, "rasterized": as_pixels}
+        if mask.any():
+            axes.scatter(*points[mask].T, s=area, label=f"{name} ({mask.sum():,})", **style)
+    for name, point in zip(labels.all if n <= MOST_NAMED_VERTICES else (), points, strict=False):
         text = "".join(c if c.isprintable() else " " for c in str(name)[:LONGEST_NAME])
         options = {"textcoords": "offset points", "ha": "center", "size": 8, "parse_math": False}
-        axes.annotate(text, place, xytext=(0, 8), **options)
-    axes.margins(0.1)
+        axes.annotate(text, point, xytext=(0, 8), **options)
+    if places is not None:
+        latitude = np.nanmean(points[:, 1]) if places.are_degrees else 0
+        axes.set_aspect(1 / np.cos(np.radians(latitude)), "datalim")
+    axes.margins(0.1 if n <= MOST_NAMED_VERTICES else 0.02)
     axes.set_axis_off()
-    axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), frameon=False)
+    legend = axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), frameon=False, ncols=4)
+    for handle in legend.legend_handles:
+        handle.set_sizes([40])
 
 
-def draw(graph: Graph, result: Result, title: str, picture_format: str) -> bytes:
+def _figure(width: float, height: float) -> Any:
+    import matplotlib
     from matplotlib.figure import Figure
 
-    small = 0 < graph.n_vertices <= MOST_DRAWN_VERTICES and graph._content.sets is None
-    figure = Figure(figsize=(12 if small else 7, 5), layout="constrained")
+    matplotlib.rcParams["agg.path.chunksize"] = 20_000  # a city's streets are one long path
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def of_run(problem: Problem, chosen: Mask, places: Places | None, result: Result) -> Any:
+    if not can_draw(problem.graph, places):
+        figure = _figure(7, 5)
+        _draw_history(figure.add_subplot(), result)
+        return figure
+    figure = _figure(12, 5 if places is None else 7)
+    left, right = figure.subplots(1, 2, width_ratios=[1, 1 if places is None else 2.5])
+    _draw_history(left, result)
+    missed = np.zeros_like(chosen)
+    if problem.graph._content.sets is None:
+        missed = (problem.wanted > problem.satisfied(chosen, Budget())) | problem.short
+    kinds = {"dominated": ~(missed | chosen), "left out": missed, "chosen": chosen}
+    if problem.terms.targets is not None or problem.graph._content.sets is not None:
+        kinds["other"] = kinds.pop("dominated")
+    _draw_graph(
+        right, problem.graph, places, {name: kinds[name] for name in STYLES if name in kinds}
+    )
+    return figure
+
+
+def of_classes(graph: Graph, places: Places | None, classes: Mapping[str, list[Any]]) -> Any:
+    figure, everyone = _figure(8, 7), np.arange(graph.n_vertices)
+    ids = {
+        name: graph._content.labels.ids_of(classes[name], name)
+        for name in STYLES
+        if name in classes
+    }
+    _draw_graph(
+        figure.add_subplot(), graph, places, {name: np.isin(everyone, ids[name]) for name in ids}
+    )
+    return figure
+
+
+def of_tradeoff(budgets: Sequence[float], results: Sequence[Result]) -> Any:
+    figure = _figure(7, 5)
+    axes, order = figure.add_subplot(), np.argsort(budgets)
+    spent = np.array(budgets)[order]
+    axes.plot(
+        spent, [results[k].covered for k in order], "o-", color=LINE_COLOUR, label="best answer"
+    )
+    axes.plot(spent, [results[k].covered_bound for k in order], "--", color="grey", label="bound")
+    axes.set(xlabel="budget", ylabel="value dominated", ylim=(0, None))
+    axes.grid(alpha=0.3)
+    axes.legend(loc="lower right")
+    return figure
+
+
+def rendered(figure: Any, title: str, picture_format: str) -> bytes:
     figure.suptitle(title)
-    _draw_history(figure.add_subplot(1, 1 + small, 1), result)
-    if small:
-        _draw_graph(figure.add_subplot(1, 2, 2), graph, result)
     picture = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")

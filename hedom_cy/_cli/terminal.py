@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from hedom_cy._errors import counted
 
 if TYPE_CHECKING:
+    from hedom_cy._problem.terms import Terms
     from hedom_cy._progress import Progress
     from hedom_cy._result import Result
 
@@ -45,7 +46,9 @@ class ProgressLine:
     def show(self, progress: Progress) -> None:
         left = progress.time_left
         clock = f"{progress.elapsed:.0f} s so far" if math.isinf(left) else f"{left:.0f} s left"
-        self._draw(f"{progress.phase}: {amount(progress.size, progress.cost)}, {clock}")
+        answer = f": {amount(progress.size, progress.cost)}" if progress.size else ""
+        covered = "" if progress.covered is None else f", dominating {progress.covered:,.12g}"
+        self._draw(f"{progress.phase}{answer}{covered}, {clock}")
 
     def _draw(self, line: str) -> None:
         with suppress(OSError):
@@ -63,8 +66,13 @@ def say_stages(result: Result) -> None:
         say(f"{stage['elapsed']:8.3f} s  {stage['name']:10} {amount(stage['size'], stage['cost'])}")
 
 
-def summary(result: Result) -> str:
+def summary(result: Result, terms: Terms) -> str:
     answer = amount(result.size, result.cost)
+    if terms.budget is not None or terms.share is not None:
+        answer += f", dominating {result.covered:,.12g}"
+    if terms.budget is not None:
+        bound = f"; none within the budget passes {result.covered_bound:,.12g}"
+        return answer + (", proven maximum" if result.optimal else bound)
     if result.optimal:
         return f"{answer}, proven minimum"
     if result.lower_bound <= 0 or math.isinf(gap := 100 * (result.cost / result.lower_bound - 1)):

@@ -19,6 +19,7 @@ cdef class Budget:
     cdef Budget parent
     cdef i64 next_check
     cdef bint over, is_strict
+    cdef char[128] padding  # or two threads' budgets would share a cache line
     cdef int check(self) except -1 nogil
     cdef int abandon(self) except -1 nogil
     cdef bint is_cancelled(self) noexcept nogil

@@ -21,3 +21,8 @@ cdef class Instance:
 
 cdef inline double cost_of(const Incidence* instance, i32 candidate) noexcept nogil:
     return 1.0 if instance.cost == NULL else instance.cost[candidate]
+
+
+cdef inline double negligible_cost(Instance instance) except -1:
+    """What a free candidate counts as costing, in a ratio."""
+    return 1 if instance.costs is None else 1e-9 * instance.costs.max(initial=0) + 1e-280

@@ -2,7 +2,7 @@
 
 cimport cython
 
-from hedom_cy._core.arrays cimport flags_of, reals_of, u8
+from hedom_cy._core.arrays cimport flags_of, ids_of, reals_of, u8
 from hedom_cy._core.budget cimport Budget, may_abandon
 from hedom_cy._core.rows cimport view_rows
 
@@ -51,6 +51,25 @@ cdef class Instance:
         if self.costs is None:
             return float(np.count_nonzero(chosen))
         return float(self.costs[chosen.view(bool)].sum())
+
+    def counts(self, chosen, Budget budget):
+        """For each target, how many chosen candidates cover it.
+
+        chosen : Flags (n_candidates,), read
+        """
+        cdef const u8* is_chosen = flags_of(chosen, self.n_candidates)
+        counts = np.zeros(self.n_targets, np.int32)
+        cdef i32* count = ids_of(counts, 0)
+        cdef const RowView* covers = &self.view.covers
+        cdef i32 c
+        cdef i64 i
+        with nogil:
+            for c in range(self.n_candidates):
+                if is_chosen[c]:
+                    for i in range(covers.start[c], covers.start[c + 1]):
+                        count[covers.items[i]] += 1
+                    may_abandon(budget, covers.start[c + 1] - covers.start[c])
+        return counts
 
     def covered(self, chosen, Budget budget):
         """A flag for each target, worked out afresh from the rows.

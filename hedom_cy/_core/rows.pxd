@@ -34,3 +34,11 @@ cdef inline void prefetch_rows(const RowView* rows, const i32* upcoming, i64 lef
     if left > 2 * LOOKAHEAD:
         prefetch(&rows.start[upcoming[2 * LOOKAHEAD]])
         prefetch(row(rows, upcoming[LOOKAHEAD]))
+
+
+cdef inline double row_sum(const RowView* rows, i32 r, const double* values) noexcept nogil:
+    cdef double total = 0
+    cdef i64 i
+    for i in range(rows.start[r], rows.start[r + 1]):
+        total += values[rows.items[i]]
+    return total

@@ -23,6 +23,8 @@ class Run:
     on_answer: Callable[[int, float], None]  # a cover of this size and cost is at hand
     on_stage: Callable[[str], None]  # this stage begins
     lower_bound: float = 0.0
+    covered: float | None = None  # under a budget: the best value so far, and a bound on it
+    covered_bound: float | None = None
     proven: bool = False
     stop_reason: str | None = None  # if the algorithm ended for a reason of its own
 

@@ -81,7 +81,8 @@ def with_clique_rows(Instance instance not None, Budget budget):
     """
     cdef const Incidence* view = &instance.view
     cdef i32 n = instance.n_candidates, c, k, j, t, size, other
-    cdef i64 room = (CLIQUE_ENTRIES + 2) * instance.n_entries + 2 * <i64>n + 2, n_rows = 0, earned = n
+    cdef i64 room = (CLIQUE_ENTRIES + 2) * instance.n_entries + 2 * <i64>n + 2
+    cdef i64 n_rows = 0, earned = n
     starts, entries = np.zeros(room // 2 + 1, np.int64), np.empty(room, np.int32)
     needs = np.empty(room // 2)
     cdef i64* start = offsets_of(starts, 0)

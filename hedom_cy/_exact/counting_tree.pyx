@@ -109,6 +109,7 @@ cdef class CountingTree(Tree):
     cdef i32* counts
     cdef i32 candidate_words
     cdef i64 steps
+    cdef char[128] padding  # as in Budget
 
     def __init__(self, Instance instance not None, cover, u64 share=0, u64 n_shares=1):
         Tree.__init__(self, instance, cover, share, n_shares)

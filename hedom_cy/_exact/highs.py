@@ -1,4 +1,4 @@
-"""A covering instance as a request to HiGHS, and how much of the reply can be believed."""
+"""A program as a request to HiGHS, and how much of the reply can be believed."""
 
 import math
 from typing import NamedTuple
@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hedom_cy._core.budget import Budget
-from hedom_cy._core.instance import Instance
 from hedom_cy._core.types import Flags
-from hedom_cy._exact.highs_worker import HighsError, Worker
+from hedom_cy._exact.highs_worker import Worker
+from hedom_cy._exact.program import Program
 
 # HiGHS overruns its own limit a little. An early stop gets its bound back for the search to meet.
 SHARE_OF_TIME_LEFT = 0.88
@@ -32,27 +32,30 @@ LARGEST_INT = 2**31 - 1
 
 
 class Verdict(NamedTuple):
-    cover: Flags
-    bound: float
+    chosen: Flags | None
+    bound: float  # infinite if there is no solution at all
 
 
-def ask_highs(worker: Worker, instance: Instance, cover: Flags, budget: Budget) -> Verdict | None:
-    """None if the budget does not allow an answer. HiGHS's word "optimal" is never taken."""
-    size = max(SMALLEST_SIZE, instance.n_targets * instance.n_entries)
+def ask_highs(
+    worker: Worker, program: Program, known: Flags | None, known_cost: float, budget: Budget
+) -> Verdict | None:
+    """None if the budget does not allow an answer. HiGHS's word "optimal" is never taken.
+
+    `known` gives the first variables of a solution. What comes back has yet to be checked.
+    """
+    size = max(SMALLEST_SIZE, program.n_rows * program.n_entries)
     most_checks = (budget.steps_left() / size - STEPS_AT_ROOT) / STEPS_PER_CHECK
-    if most_checks < 1 or instance.n_entries > LARGEST_INT:
+    if most_checks < 1 or program.n_entries > LARGEST_INT:
         return None
-    costs = np.ones(instance.n_candidates) if instance.costs is None else instance.costs
-    # What costs more than a whole cover is in no better one, and would drown the other costs.
-    costs = np.minimum(costs, 2 * instance.cost(cover))
-    plain = instance.whole_costs and costs.max() <= LARGEST_PLAIN_COST
-    unit = 1.0 if plain else costs.max() / LARGEST_PLAIN_COST
-    request = {
+    # What costs more than a whole solution is in no better one, and would drown the other costs.
+    costs = np.minimum(program.costs, 2 * known_cost)
+    are_whole = not (program.costs % 1).any()
+    unit = (
+        1.0 if are_whole and costs.max() <= LARGEST_PLAIN_COST else costs.max() / LARGEST_PLAIN_COST
+    )
+    request = program.arrays() | {
         "costs": costs / unit,
-        "n_targets": instance.n_targets,
-        "start": instance.covers.start.astype(np.int32),
-        "items": instance.covers.items,
-        "cover": cover,
+        "known": known,
         "most_checks": most_checks,
         "options": {"threads": 1, "time_limit": SHARE_OF_TIME_LEFT * budget.seconds_left()},
     }
@@ -63,11 +66,14 @@ def ask_highs(worker: Worker, instance: Instance, cover: Flags, budget: Budget) 
             budget.charge(math.ceil(budget.steps_left()))
         return None
     budget.charge(int(size * (STEPS_AT_ROOT + STEPS_PER_CHECK * reply["n_checks"])))
-    found = reply["cover"].astype(np.uint8)
-    if not instance.covered(found, budget).all():
-        raise HighsError("its answer was not a cover")
-    error = ABSOLUTE_ERROR * instance.n_candidates + RELATIVE_ERROR * abs(reply["bound"])
-    bound, cost = unit * (reply["bound"] - error), instance.cost(found)
-    if not instance.whole_costs and bound >= (1 - NEGLIGIBLE_GAP) * cost:
-        bound = max(bound, cost)
-    return Verdict(found, bound)
+    bound, found = reply["bound"], reply["chosen"]
+    if math.isfinite(bound):
+        bound = unit * (bound - ABSOLUTE_ERROR * len(costs) - RELATIVE_ERROR * abs(bound))
+    return Verdict(None if found is None else found.astype(np.uint8), bound)
+
+
+def closed_up(bound: float, cost: float, are_whole: bool) -> float:
+    """HiGHS's bound, rounded up to a whole cost, or over a negligible gap."""
+    if are_whole:
+        return float(np.ceil(bound))
+    return max(bound, cost) if bound >= (1 - NEGLIGIBLE_GAP) * cost else bound

@@ -16,16 +16,17 @@ import numpy as np
 
 
 def solve(request: dict[str, Any], is_cancelled: Callable[[], bool] = bool) -> dict[str, Any]:
-    n, m = len(request["costs"]), request["n_targets"]
+    n, kinds = len(request["costs"]), highspy.HighsVarType
     model = highspy.HighsLp()
-    model.num_col_, model.num_row_ = n, m
+    model.num_col_, model.num_row_ = n, len(request["lower"])
     model.col_cost_ = request["costs"]
-    model.col_lower_, model.col_upper_ = np.zeros(n), np.ones(n)
-    model.row_lower_, model.row_upper_ = np.ones(m), np.full(m, highspy.kHighsInf)
-    model.integrality_ = [highspy.HighsVarType.kInteger] * n
+    model.col_lower_, model.col_upper_ = np.zeros(n), request["highest"]
+    model.row_lower_, model.row_upper_ = request["lower"], request["upper"]
+    n_whole = request["n_whole"]
+    model.integrality_ = [kinds.kInteger] * n_whole + [kinds.kContinuous] * (n - n_whole)
     model.a_matrix_.format_ = highspy.MatrixFormat.kColwise
     model.a_matrix_.start_, model.a_matrix_.index_ = request["start"], request["items"]
-    model.a_matrix_.value_ = np.ones(len(request["items"]))
+    model.a_matrix_.value_ = request["values"]
     solver = highspy.Highs()
     # By default HiGHS calls a gap of 0.01% optimal.
     options = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0, **request["options"]}
@@ -42,18 +43,21 @@ def solve(request: dict[str, Any], is_cancelled: Callable[[], bool] = bool) -> d
 
     solver.cbMipInterrupt.subscribe(check)
     solver.passModel(model)
-    start = highspy.HighsSolution()
-    start.col_value = request["cover"].astype(float)
-    solver.setSolution(start)
+    if (known := request["known"]) is not None:
+        solver.setSolution(len(known), np.arange(len(known), dtype=np.int32), known.astype(float))
     solver.run()
     status, statuses = solver.getModelStatus(), highspy.HighsModelStatus
-    if status not in (statuses.kOptimal, statuses.kTimeLimit, statuses.kInterrupt):
+    is_infeasible = status == statuses.kInfeasible and known is None
+    if (
+        status not in (statuses.kOptimal, statuses.kTimeLimit, statuses.kInterrupt)
+        and not is_infeasible
+    ):
         raise RuntimeError(f"it ended with the status {solver.modelStatusToString(status)}")
     solution = solver.getSolution()
     return {
-        "bound": solver.getInfo().mip_dual_bound,
+        "bound": np.inf if is_infeasible else solver.getInfo().mip_dual_bound,
         "n_checks": n_checks,
-        "cover": np.array(solution.col_value) > 0.5 if solution.value_valid else request["cover"],
+        "chosen": np.array(solution.col_value) > 0.5 if solution.value_valid else known,
     }
 
 

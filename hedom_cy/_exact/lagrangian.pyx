@@ -13,20 +13,12 @@ from libc.math cimport INFINITY, sqrt
 from hedom_cy._core.arrays cimport Arena, i32, i64, ids_of, reals_of
 from hedom_cy._core.budget cimport Budget, may_abandon, should_stop
 from hedom_cy._core.instance cimport Incidence, Instance, cost_of
-from hedom_cy._core.rows cimport RowView, row_length
+from hedom_cy._core.rows cimport row_length, row_sum
 
 import numpy as np
 
 # Each step goes this far past its end point; anything below 2 converges, and sooner than 1 does.
 cdef double OVERSHOOT = 1.8
-
-
-cdef inline double row_sum(const RowView* rows, i32 r, const double* values) noexcept nogil:
-    cdef double total = 0
-    cdef i64 i
-    for i in range(rows.start[r], rows.start[r + 1]):
-        total += values[rows.items[i]]
-    return total
 
 
 @cython.final
@@ -94,7 +86,7 @@ cdef class Relaxation:
             while n_done < n_passes and not should_stop(budget, 1):
                 while c < view.covers.count:
                     length = max(1, row_length(&view.covers, c))
-                    if should_stop(budget, length // 2 + 2):
+                    if should_stop(budget, length // 6 + 2):
                         break
                     moved = row_sum(&view.covers, c, self.price) - cost_of(view, c)
                     moved = min(1.0, max(0.0, self.amount[c] + moved / (balance * length)))
@@ -103,7 +95,7 @@ cdef class Relaxation:
                     c += 1
                 while c == view.covers.count and t < view.coverers.count:
                     length = row_length(&view.coverers, t)
-                    if should_stop(budget, length // 2 + 2):
+                    if should_stop(budget, length // 6 + 2):
                         break
                     moved = self.need[t] - row_sum(&view.coverers, t, self.leading)
                     moved = max(0.0, self.price[t] + balance * moved / length)

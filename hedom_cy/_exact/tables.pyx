@@ -128,6 +128,9 @@ cdef class Tables:
         while child >= 0:
             self.n_unjoined += 1
             child = nodes[child].sibling
+        if self.n_unjoined > self.n_tables:
+            with gil:
+                raise ValueError("the run lacks the table of a subtree")
         while self.n_unjoined < 2:
             self.push(1, 0)[0] = State(0, 0, 0, 0, 0)
             self.n_unjoined += 1

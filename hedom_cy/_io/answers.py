@@ -1,6 +1,6 @@
 """Answers as they are written. `vertex_files.py` reads each of these forms back."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -30,5 +30,22 @@ def format_answer(vertices: Sequence[Any], labels: Labels) -> bytes:
     return size + "".join(f"{_label_line(label)}\n" for label in vertices).encode()
 
 
-def format_json(fields: Mapping[str, Any]) -> bytes:
+def format_json(fields: Mapping[str, Any] | Sequence[Any]) -> bytes:
     return _as_json(fields).encode() + b"\n"
+
+
+def _cell(value: object) -> object:
+    """A spreadsheet would run a text that starts like a formula, unless an apostrophe leads it."""
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    is_risky = isinstance(value, str) and value.lstrip().startswith(tuple("=+-@"))
+    return f"'{value}" if is_risky else value
+
+
+def format_csv(rows: Iterable[Iterable[object]]) -> bytes:
+    import csv
+    import io
+
+    text = io.StringIO()
+    csv.writer(text).writerows(map(_cell, row) for row in rows)
+    return text.getvalue().encode(errors="backslashreplace")

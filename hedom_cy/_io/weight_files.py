@@ -1,8 +1,9 @@
-"""Files of vertex costs."""
+"""Files of an amount for each vertex: weights, values or demands."""
 
 import math
 import re
 import warnings
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,11 @@ from hedom_cy._io.tables.table import sniff
 from hedom_cy._io.vertex_files import find_vertex
 from hedom_cy._labels import Labels
 
-WEIGHT_NAMES = ("weight", "cost", "price")
+COLUMN_NAMES = {
+    "weight": ("weight", "cost", "price"),
+    "value": ("value", "population", "people"),
+    "demand": ("demand", "need"),
+}
 CURRENCY = re.compile(r"^(?:[A-Z]{0,2}\$|[€£¥₹]|USD|EUR|GBP|CHF) ?| ?(?:[$€£¥₹]|USD|EUR|GBP|CHF)$")
 GROUPED = re.compile(r"[1-9]\d{0,2}([,. '\u202f])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 
@@ -40,11 +45,11 @@ def _is_amount(word: str) -> bool:
     return is_number(_as_number(word, None))
 
 
-def _parse_weight(given: str, thousands: str | None, line_number: int) -> float:
+def _parse_weight(given: str, thousands: str | None, line_number: int, noun: str) -> float:
     word = _as_number(given, thousands)
     if not is_number(word) or not 0 <= (weight := float(word.replace(",", "."))) < math.inf:
         raise InputError(
-            f"line {line_number}: {quote(given)} is not a weight (a number, 0 or more)"
+            f"line {line_number}: {quote(given)} is not a {noun} (a number, 0 or more)"
         )
     whole, comma, decimals = word.partition(",")
     if comma and len(decimals) == 3 and whole.strip("+0") and thousands != ".":
@@ -66,15 +71,15 @@ def _starts_with_costs(rows: list[Row], column: int, labels: Labels) -> bool:
     return not labels.are_integers or 2 * known < len(rows) - 1
 
 
-def _find_columns(rows: list[Row], labels: Labels) -> tuple[int, int, bool]:
+def _find_columns(rows: list[Row], labels: Labels, noun: str) -> tuple[int, int, bool]:
     """The vertex column, the weight column, and whether the first row is a header."""
     number, fields = rows[0]
     used = [k for k, field in enumerate(fields) if field]
     is_header = not any(map(_is_amount, fields)) and find_vertex(fields[used[0]], labels) is None
-    named = [k for k in used if is_header and fields[k].lower().startswith(WEIGHT_NAMES)]
+    named = [k for k in used if is_header and fields[k].lower().startswith(COLUMN_NAMES[noun])]
     named = named[1:] if len(named) > 1 and named[0] == used[0] else named
     if len(used) > 2 and len(named) != 1:
-        raise InputError(f"line {number}: several columns; name one 'weight' in a header")
+        raise InputError(f"line {number}: several columns; name one '{noun}' in a header")
     others = [k for k in used if k not in named] or used
     if not is_header and not _starts_with_costs(rows, used[0], labels):
         others = others[:1]
@@ -99,14 +104,23 @@ def _read_plain(lines: list[str], delimiter: str, width: int, labels: Labels) ->
     return weights if ((weights >= 0) & (weights < math.inf)).all() else None
 
 
-def read_weights(source: Source, labels: Labels, encoding: str | None = None) -> Reals:
-    """A vertex and its weight on each line, or one weight a line in the order of the vertices."""
+def read_weights(
+    source: Source,
+    labels: Labels,
+    encoding: str | None = None,
+    noun: str = "weight",
+    needed: list[Any] | None = None,
+) -> Reals:
+    """A vertex and its weight on each line, or one weight a line in the order of the vertices.
+
+    If only some vertices are `needed`, the others have 0 unless they are listed.
+    """
     with open_text(source, encoding) as text:
         table = sniff(text)
         if not table.head:
-            raise InputError("there are no weights in the file")
+            raise InputError(f"there are no {noun}s in the file")
         text.skip_to(table.head[0][0])
-        vertex_column, weight_column, has_header = _find_columns(table.rows, labels)
+        vertex_column, weight_column, has_header = _find_columns(table.rows, labels, noun)
         lines, width = list(text.lines()), len(table.head[0][1])
         if (vertex_column, weight_column) == (0, width - 1) and width <= 2:
             plain = _read_plain(lines[has_header:], table.delimiter, width, labels)
@@ -117,7 +131,7 @@ def read_weights(source: Source, labels: Labels, encoding: str | None = None) ->
         thousands = _thousands_mark(body, weight_column)
         in_order = vertex_column == weight_column
         if in_order and (len(body) != len(labels) or not labels.are_integers):
-            raise InputError("expected a vertex and its weight on each line")
+            raise InputError(f"expected a vertex and its {noun} on each line")
         for place, (number, fields) in enumerate(body):
             if len(fields) <= max(vertex_column, weight_column) or any(fields[width:]):
                 raise InputError(f"line {number}: its columns differ from the first line's")
@@ -126,8 +140,12 @@ def read_weights(source: Source, labels: Labels, encoding: str | None = None) ->
             if vertex is None:
                 raise InputError(f"line {number}: {quote(name)} is not in the graph")
             if not math.isnan(weights[vertex]):
-                raise InputError(f"line {number}: a second weight for {quote(name)}")
-            weights[vertex] = _parse_weight(fields[weight_column], thousands, number)
+                raise InputError(f"line {number}: a second {noun} for {quote(name)}")
+            weights[vertex] = _parse_weight(fields[weight_column], thousands, number, noun)
+        if needed is not None:
+            is_spare = np.isnan(weights)
+            is_spare[labels.ids_of(needed, "targets")] = False
+            weights[is_spare] = 0
         if (missing := np.isnan(weights)).any():
-            raise InputError(f"no weight for vertex {quote(labels.name_of(int(missing.argmax())))}")
+            raise InputError(f"no {noun} for vertex {quote(labels.name_of(int(missing.argmax())))}")
         return weights

@@ -1,14 +1,40 @@
 """Judging a set against the graph itself. Nothing here uses the instance that the search saw."""
 
+import numpy as np
+
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.types import Mask
-from hedom_cy._errors import InfeasibleError, quote
+from hedom_cy._errors import InfeasibleError, counted, quote
+from hedom_cy._problem.pieces import label_pieces
 from hedom_cy._problem.problem import Problem
-from hedom_cy._problem.reach import SetReach
 
 
-def _missed(problem: Problem, chosen: Mask, budget: Budget) -> Mask:
-    return problem.wanted > problem.reach.dominated(chosen, budget)
+def _shortfall(problem: Problem, missed: Mask, chosen: Mask, budget: Budget) -> tuple[int, int]:
+    """What the first missed target has, and what it needs."""
+    assert problem.needs is not None
+    first = missed.argmax()
+    return int(problem.counts(chosen, budget)[first]), int(problem.needs[first])
+
+
+def _shape_fault(problem: Problem, chosen: Mask, budget: Budget) -> str | None:
+    pair = None
+    if problem.terms.independent:
+        ends = problem.graph._content.ends.reshape(-1, 2)
+        clashes = ends[chosen[ends].all(axis=1) & (ends[:, 0] != ends[:, 1])]
+        pair = clashes[0] if len(clashes) else None
+    elif problem.terms.connected:
+        graph, ids = problem.graph._neighbourhoods(False, budget), np.flatnonzero(chosen)
+        components = label_pieces(graph, np.ones(len(chosen), np.uint8), budget)[ids]
+        pieces = label_pieces(graph, chosen.view(np.uint8), budget)[ids]
+        some_piece = np.zeros(len(chosen), np.int32)
+        some_piece[components] = pieces
+        if len(apart := np.flatnonzero(some_piece[components] != pieces)):
+            pair = np.array([pieces[apart[0]], some_piece[components[apart[0]]]])
+    if pair is None:
+        return None
+    one, other = map(quote, problem.labels.names_of(pair))
+    fault = "are adjacent" if problem.terms.independent else "are not connected through chosen ones"
+    return f"the vertices {one} and {other} {fault}"
 
 
 def find_fault(problem: Problem, chosen: Mask, budget: Budget) -> str | None:
@@ -17,22 +43,60 @@ def find_fault(problem: Problem, chosen: Mask, budget: Budget) -> str | None:
         return f"vertex {problem.first_name(missing)} is required, but not chosen"
     if (barred := problem.forbidden & chosen).any():
         return f"vertex {problem.first_name(barred)} is chosen, but forbidden"
-    if not (missed := _missed(problem, chosen, budget)).any():
+    if fault := _shape_fault(problem, chosen, budget):
+        return fault
+    if problem.terms.budget is not None:
+        cost = problem.cost(chosen)
+        is_over = cost > problem.most_cost()
+        return f"it costs {cost:,.15g}, which is over the budget" if is_over else None
+    satisfied = problem.satisfied(chosen, budget)
+    if problem.terms.share is not None:
+        worth, whole = problem.worth(satisfied), problem.worth(problem.wanted)
+        is_under = worth < problem.least_worth()
+        return (
+            f"it dominates {worth:,.15g} of {whole:,.15g}, less than the share"
+            if is_under
+            else None
+        )
+    if not (missed := problem.wanted > satisfied).any():
         return None
-    if isinstance(problem.reach, SetReach):
-        return f"{problem.set_name(int(missed.argmax()))} is not hit"
-    return f"vertex {problem.first_name(missed)} is not dominated"
+    name, verb = problem.target_name(missed), "hit" if problem.graph._content.sets else "dominated"
+    if problem.needs is None:
+        return f"{name} is not {verb}"
+    has, needs = _shortfall(problem, missed, chosen, budget)
+    return f"{name} is {verb} {counted(has, 'time')}, and needs {needs:,}"
 
 
 def require_feasible(problem: Problem, budget: Budget) -> None:
     if (both := problem.required & problem.forbidden).any():
         name = problem.labels.name_of(int(both.argmax()))
         raise InfeasibleError(f"vertex {quote(name)} is both required and forbidden", name)
-    if not problem.forbidden.any() and problem.reach.reaches_all():
+    if (cost := problem.cost(problem.required)) > problem.most_cost():
+        raise InfeasibleError(f"the required vertices cost {cost:,.15g}, which is over the budget")
+    if problem.terms.independent and (fault := _shape_fault(problem, problem.required, budget)):
+        raise InfeasibleError(f"{fault}, and both are required")
+    is_plain = problem.needs is None and not problem.forbidden.any() and problem.reach.reaches_all()
+    if is_plain or problem.terms.budget is not None or problem.terms.best_effort:
         return
-    if not (missed := _missed(problem, ~problem.forbidden, budget)).any():
+    satisfied = problem.satisfied(~problem.forbidden, budget)
+    if not (missed := problem.wanted > satisfied).any():
         return
-    if isinstance(problem.reach, SetReach):
-        raise InfeasibleError(f"nothing can hit {problem.set_name(int(missed.argmax()))}")
-    name = problem.labels.name_of(int(missed.argmax()))
-    raise InfeasibleError(f"nothing can dominate vertex {quote(name)}", name)
+    name, is_set = problem.target_name(missed), problem.graph._content.sets is not None
+    vertex = None if is_set else problem.labels.name_of(int(missed.argmax()))
+    if problem.terms.share is not None:
+        if (worth := problem.worth(satisfied)) >= problem.least_worth():
+            return
+        most = np.floor(1e4 * worth / problem.worth(problem.wanted)) / 1e4
+        raise InfeasibleError(
+            f"a share of at most {most:g} can be dominated; {name} cannot", vertex
+        )
+    verb, n_missed = "hit" if is_set else "dominate", int(np.count_nonzero(missed))
+    if not problem.terms.uses("demand"):
+        raise InfeasibleError(f"nothing can {verb} {name}", vertex)
+    has = 0 if problem.needs is None else _shortfall(problem, missed, ~problem.forbidden, budget)[0]
+    raise InfeasibleError(
+        f"only {counted(has, 'vertex', 'vertices')} can {verb} {name}, fewer than its demand; "
+        f"{counted(n_missed, 'target is', 'targets are')} short, and best_effort "
+        "(--best-effort) gives each all that it can have",
+        vertex,
+    )

@@ -1,4 +1,4 @@
-"""Vertex weights: checking the caller's, and scaling them for the algorithms."""
+"""Weights, values and demands: checking the caller's, and scaling them for the algorithms."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,27 +6,27 @@ from typing import Any
 import numpy as np
 
 from hedom_cy._core.instance import EXACT_SUM_LIMIT
-from hedom_cy._core.types import Reals
+from hedom_cy._core.types import Mask, Reals
 from hedom_cy._errors import InputError, quote
-from hedom_cy._io.content import Content
+from hedom_cy._labels import Labels
 from hedom_cy._limits import HIGHEST_COST
 
 # Weights with up to this many decimals become whole numbers, which add up without rounding.
 MOST_DECIMALS = 6
 
 
-def _listed(weight: Any, content: Content) -> Any:
+def _listed(weight: Any, labels: Labels, attributes: Mapping[str, Any]) -> Any:
     """One entry for each vertex, in order; None where it has no weight."""
     if isinstance(weight, str):
-        if weight not in content.attributes:
+        if weight not in attributes:
             raise InputError(f"the graph has no node attribute {quote(weight)}")
-        return content.attributes[weight]
+        return attributes[weight]
     if isinstance(weight, Mapping) or hasattr(weight, "items"):
         # A pandas Series goes by its index. A defaultdict answers for vertices that it lacks.
         table = weight if isinstance(weight, Mapping) else dict(weight.items())
         complete = hasattr(table, "__missing__")
         table = table.copy() if complete and hasattr(table, "copy") else table
-        return [table[v] if complete or v in table else None for v in content.labels.all]
+        return [table[v] if complete or v in table else None for v in labels.all]
     return weight
 
 
@@ -34,31 +34,40 @@ def _were_rounded(listed: Any, weights: Reals) -> bool:
     """Whether some integer was too long for a double."""
     large = np.flatnonzero(weights >= EXACT_SUM_LIMIT)
     given = np.asarray(listed, object)[large] if len(large) else ()
-    return any(int(one) != int(kept) for one, kept in zip(given, weights[large], strict=True))
+    return any(
+        not isinstance(one, str) and int(one) != int(kept)
+        for one, kept in zip(given, weights[large], strict=True)
+    )
 
 
-def checked_weights(weight: Any, content: Content) -> tuple[Reals, bool]:
-    """The weights, and whether any had to be rounded."""
-    labels, listed = content.labels, _listed(weight, content)
+def checked_amounts(
+    amounts: Any, noun: str, labels: Labels, attributes: Mapping[str, Any], needed: Mask | None
+) -> tuple[Reals, bool]:
+    """One for each label, and whether any had to be rounded. Those not `needed` may be missing."""
+    listed = _listed(amounts, labels, attributes)
     try:
         given = np.asarray(listed)
+        if isinstance(amounts, str) and given.dtype.kind == "U":
+            given = given.astype(object)  # many formats store their numbers as text
         if given.dtype.kind not in "biufO" or np.ma.is_masked(listed):
             raise TypeError
-        weights = given.astype(np.float64)
+        found = given.astype(np.float64)
     except (TypeError, ValueError, OverflowError):
-        raise InputError("weights must be real numbers, one for each vertex") from None
-    if weights.shape != (len(labels),):
-        raise InputError(f"{len(labels)} vertices need as many weights, not shape {weights.shape}")
-    bad = ~((weights >= 0) & (weights <= HIGHEST_COST))
+        raise InputError(f"{noun}s must be real numbers, one for each vertex") from None
+    if found.shape != (len(labels),):
+        raise InputError(f"{len(labels)} vertices need as many {noun}s, not shape {found.shape}")
+    if needed is not None:
+        found[~needed] = 0
+    bad = ~((found >= 0) & (found <= HIGHEST_COST))
     if bad.any():
         vertex = int(bad.argmax())
         name = quote(labels.name_of(vertex))
         if given[vertex] is None:
-            raise InputError(f"vertex {name} has no weight")
+            raise InputError(f"vertex {name} has no {noun}")
         raise InputError(
-            f"vertex {name} has weight {weights[vertex]}; weights lie from 0 to {HIGHEST_COST:g}"
+            f"vertex {name} has {noun} {found[vertex]}; {noun}s lie from 0 to {HIGHEST_COST:g}"
         )
-    return weights, _were_rounded(listed, weights)
+    return found, _were_rounded(listed, found)
 
 
 def as_reported(cost: float) -> float:
@@ -67,7 +76,9 @@ def as_reported(cost: float) -> float:
 
 
 def scaled(costs: Reals) -> tuple[Reals | None, float]:
-    """Positive costs in the largest unit that makes them whole, and that unit. None: all are 1."""
+    """Costs in the largest unit that makes them whole, and that unit. None: all are 1."""
+    if len(costs) and not costs.any():
+        return costs, 1.0
     if not len(costs) or costs.min() == costs.max():
         return None, float(costs.max(initial=0)) or 1.0
     for decimals in range(MOST_DECIMALS + 1):

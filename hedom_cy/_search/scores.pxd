@@ -4,6 +4,12 @@ from hedom_cy._core.arrays cimport i32, i64, u8, u32
 from hedom_cy._core.instance cimport Incidence, cost_of
 from hedom_cy._core.rows cimport row, row_length
 
+cdef extern from *:
+    # An age counts for this much, which only breaks ties.
+    const double OLDER_FIRST "2e-10"
+    # How fast the weight that a unit of cost is worth follows the members that are dropped.
+    const double RATE_PULL "0.05"
+
 
 cdef struct Target:
     i32 count, owners, weight

@@ -7,28 +7,45 @@ from contextlib import closing
 import numpy as np
 
 from hedom_cy._core.budget import Budget
-from hedom_cy._exact.highs import ask_highs
-from hedom_cy._exact.highs_worker import HighsError, start_worker
+from hedom_cy._exact.highs import ask_highs, closed_up
+from hedom_cy._exact.highs_worker import HighsError, Worker, start_worker
+from hedom_cy._exact.program import Program
 from hedom_cy._solve.ledger import Bundle, Ledger
 
 
-def prove_with_highs(ledger: Ledger, budget: Budget, on_progress: Callable[[], None]) -> bool:
-    """Go on until the budget allows no more. Return False, with a warning, if HiGHS fails."""
+def with_highs(task: Callable[[Worker], None]) -> bool:
+    """Return False, with a warning, if HiGHS fails."""
     try:
         with closing(start_worker()) as worker:
-            for component in ledger.unproven().reshape(-1, 1):
-                bundle = Bundle(ledger, component, budget)
-                verdict = ask_highs(worker, bundle.instance, ledger.cover_of(bundle), budget)
-                if verdict is None:
-                    break
-                ledger.offer(bundle, verdict.cover)
-                ledger.raise_bounds(bundle, np.array([verdict.bound]))
-                if verdict.bound == bundle.instance.cost(verdict.cover):
-                    ledger.mark_proven(component)  # its own sum may be rounded another way
-                on_progress()
-                if budget.exhausted():
-                    break
+            task(worker)
     except HighsError as error:
         warnings.warn(f"HiGHS failed, so its proof is missing: {error}", RuntimeWarning, 2)
         return False
     return True
+
+
+def prove_with_highs(ledger: Ledger, budget: Budget, on_progress: Callable[[], None]) -> bool:
+    """Go on until the budget allows no more."""
+
+    def prove(worker: Worker) -> None:
+        for component in ledger.unproven().reshape(-1, 1):
+            bundle = Bundle(ledger, component, budget)
+            instance, cover = bundle.instance, ledger.cover_of(bundle)
+            verdict = ask_highs(
+                worker, Program.covering(instance), cover, instance.cost(cover), budget
+            )
+            if verdict is None:
+                break
+            if verdict.chosen is None or not instance.covered(verdict.chosen, budget).all():
+                raise HighsError("its answer was not a cover")
+            cost = instance.cost(verdict.chosen)
+            bound = closed_up(verdict.bound, cost, instance.whole_costs)
+            ledger.offer(bundle, verdict.chosen)
+            ledger.raise_bounds(bundle, np.array([bound]))
+            if bound == cost:
+                ledger.mark_proven(component)  # its own sum may be rounded another way
+            on_progress()
+            if budget.exhausted():
+                break
+
+    return with_highs(prove)

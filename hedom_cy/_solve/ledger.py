@@ -36,7 +36,7 @@ class Bundle:
         self.candidates, self.candidate_starts = _ranges(ledger.candidate_starts, components)
         targets, self.target_starts = _ranges(ledger.target_starts, components)
         self.instance = ledger.kernel
-        if len(components) < len(ledger.costs):
+        if len(components) < len(ledger.costs) or (np.diff(components) < 0).any():
             self.instance = ledger.kernel.restrict(self.candidates, targets, budget)
 
 

@@ -21,6 +21,10 @@ CALLBACK_SECONDS = 0.2
 HISTORY_RESOLUTION = 0.01
 
 
+def _score(point: Point) -> float:
+    return -point["covered"] if "covered" in point else point["cost"]
+
+
 class Monitor:
     def __init__(
         self,
@@ -44,7 +48,7 @@ class Monitor:
         return self.budget
 
     def follow(self, residual: Residual, run: Run) -> None:
-        self._residual, self._run = residual, run
+        self._residual, self._run, self.history, self.stages = residual, run, [], []
 
     def close(self) -> None:
         """Break the cycle through the watch, so that the run's arrays are freed at once."""
@@ -59,22 +63,32 @@ class Monitor:
         self._record(self._residual.fixed_size + size, self._residual.full_cost(cost))
         self._observe()
 
-    def record_answer(self, size: int, cost: float) -> None:
+    def on_note(self, phase: str) -> None:
+        """For a run that has no one best answer to tell of."""
+        self._phase, self.history = phase, [Point(elapsed=self.elapsed(), size=0, cost=0)]
+        self._observe()
+
+    def record_answer(self, size: int, cost: float, covered: float | None) -> None:
         """Rounding, or free vertices, can have left the last estimates a little off."""
-        found = self.elapsed()
-        while self.history and self.history[-1]["cost"] <= cost:
-            found = self.history.pop()["elapsed"]
-        self.history.append(Point(elapsed=found, size=size, cost=cost))
+        point = Point(elapsed=self.elapsed(), size=size, cost=cost)
+        if covered is not None:
+            point["covered"] = covered
+        while self.history and _score(self.history[-1]) <= _score(point):
+            point["elapsed"] = self.history.pop()["elapsed"]
+        self.history.append(point)
 
     def _record(self, size: int, cost: float) -> None:
         now, history = self.elapsed(), self.history
-        if history and cost >= history[-1]["cost"]:
+        point = Point(elapsed=now, size=size, cost=cost)
+        if self._run is not None and self._run.covered is not None:
+            point["covered"] = self._run.covered
+        if history and _score(point) >= _score(history[-1]):
             return
         if len(history) > 1 and now - self._point_opened < HISTORY_RESOLUTION * now:
             history.pop()
         else:
             self._point_opened = now
-        history.append(Point(elapsed=now, size=size, cost=cost))
+        history.append(point)
 
     def on_stage(self, name: str) -> None:
         if self.history and name != self._phase:
@@ -101,6 +115,7 @@ class Monitor:
             size=self.history[-1]["size"],
             cost=self.history[-1]["cost"],
             lower_bound=self._residual.full_bound(self._run.lower_bound),
+            covered=self.history[-1].get("covered"),
             elapsed=now,
             time_left=self.budget.seconds_left(),
         )

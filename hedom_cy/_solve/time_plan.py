@@ -44,6 +44,11 @@ FARTHEST_FORESIGHT = 3e10
 # With costs, this share goes to the places where the relaxation disagrees with the best cover.
 GUIDED_SHARE = 0.02
 
+# The other goals: their rules, their bounds beside their search, and a cooling that takes the rest.
+GOAL_RULES_SHARE = 0.2
+GOAL_BOUND_SHARE = 0.15
+COOLING_SHARE = 0.85
+
 # Where leaves settle this share of the targets, a kernel comes sooner than hedom5's answer.
 LEAFY_SHARE = 0.3
 # On a smaller instance, hedom5 takes no time worth saving.

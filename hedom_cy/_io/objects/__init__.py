@@ -24,4 +24,4 @@ def from_any(source: Any, of_vertices: Sequence[str], of_edges: Sequence[str]) -
             return from_adjacency(source, directed=False)
     if isinstance(source, Mapping) and not libraries.is_edge_view(source):
         raise TypeError("a mapping is not a graph: pass its edges as pairs")
-    return from_edges(source, None, directed=False)
+    return from_edges(source, None, directed=False, with_lengths=bool(of_edges))

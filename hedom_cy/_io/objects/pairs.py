@@ -11,8 +11,9 @@ import numpy as np
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.numbering import number_integers, number_objects
 from hedom_cy._core.rows import tidy_rows
-from hedom_cy._core.types import Ids
+from hedom_cy._core.types import Ids, Reals
 from hedom_cy._errors import InputError, quote
+from hedom_cy._io.builder import as_reals
 from hedom_cy._io.content import Content
 from hedom_cy._io.objects.libraries import is_edge_view, library_of
 from hedom_cy._labels import Labels
@@ -24,13 +25,15 @@ Array = np.ndarray[Any, Any]
 EXACT_FLOATS = 2.0**53
 
 
-def from_edges(edges: Any, n_vertices: int | None, directed: bool) -> Content:
+def from_edges(edges: Any, n_vertices: int | None, directed: bool, with_lengths: bool) -> Content:
+    """Only `with_lengths` are three columns taken: a 3 x 3 array could be an adjacency matrix."""
     if isinstance(edges, str | bytes | os.PathLike) or hasattr(edges, "read"):
         raise TypeError("a file is not a graph: read it with read_graph first")
     if is_edge_view(edges):
         edges = list(edges())  # without a multigraph's keys
     if not isinstance(edges, Iterable) or library_of(edges):
         raise TypeError(f"expected a graph or pairs of vertices, not {type(edges).__name__}")
+    edges, attributes = _split_lengths(edges) if with_lengths else (edges, {})
     if hasattr(edges, "columns") and hasattr(edges, "to_numpy"):
         edges = _frame_as_array(edges)
     ends = _ends_of_array(edges) if isinstance(edges, np.ndarray) else list(_ends_of_pairs(edges))
@@ -42,9 +45,30 @@ def from_edges(edges: Any, n_vertices: int | None, directed: bool) -> Content:
         require_size(n, 0)
         if isinstance(ends, list):
             raise InputError(f"with n_vertices, vertices must be integers from 0 to {n - 1}")
-        return Content(Labels(range(n)), ids_below(ends, n), directed=directed)
+        return Content(Labels(range(n)), ids_below(ends, n), directed, edge_attributes=attributes)
     ids, labels = _number(ends)
-    return Content(labels, ids, directed=directed)
+    return Content(labels, ids, directed, edge_attributes=attributes)
+
+
+def _split_lengths(edges: Any) -> tuple[Any, dict[str, Reals]]:
+    if hasattr(edges, "columns") and len(edges.columns) == 3:
+        *ends, name = edges.columns
+        return edges[ends], {str(name): as_reals(edges[name].to_list())}
+    if isinstance(edges, np.ndarray):
+        if edges.shape[1:] != (3,) or np.ma.is_masked(edges):
+            return edges, {}
+        return edges[:, :2], {"length": as_reals(np.asarray(edges)[:, 2])}
+    edges = edges if hasattr(edges, "columns") else list(edges)
+    if not isinstance(edges, list) or not all(
+        isinstance(e, tuple | list) and len(e) == 3 for e in edges
+    ):
+        return edges, {}
+    pairs, rests = [edge[:2] for edge in edges], [edge[2] for edge in edges]
+    if not all(isinstance(rest, Mapping) for rest in rests):
+        return pairs, {"length": as_reals(rests)}
+    names = dict.fromkeys(name for rest in rests for name in rest if isinstance(name, str))
+    found = {name: as_reals(rest.get(name) for rest in rests) for name in names}
+    return pairs, {name: one for name, one in found.items() if not np.isnan(one).all()}
 
 
 def from_sets(sets: Iterable[Iterable[Hashable]]) -> Content:

@@ -1,6 +1,7 @@
 """Proving one component by elimination: order it, narrow the order, and fill the tables."""
 
 import math
+from collections import defaultdict
 from functools import partial
 
 from hedom_cy._core.budget import Budget
@@ -43,8 +44,8 @@ SUBTREE_SHARE = 0.02
 class _Subtree:
     """Its run of the plan's order can start once the subtrees below it are finished."""
 
-    def __init__(self, first: int, start: int, end: int, below: list["_Subtree"]) -> None:
-        self.first, self.start, self.end, self.below = first, start, end, below
+    def __init__(self, start: int, end: int, below: list["_Subtree"]) -> None:
+        self.start, self.end, self.below = start, end, below
         self.tables: Tables | None = None
         self.outcome: bool | None = None
         self.join_work = 0  # spent on the join at hand
@@ -111,13 +112,20 @@ class _Attempt:
         found = [(self._n_vertices, self._n_vertices)]
         if self._threads > 1 and self.plan.weight > FEWEST_NARROWED_STEPS:
             found = self.plan.heavy_subtrees(SUBTREE_SHARE * self.plan.weight)
-        stack: list[_Subtree] = []
+        ends = defaultdict(list)
         for end, size in found:
-            below = [one for one in stack if one.first >= end - size]
-            stack[len(stack) - len(below) :] = [
-                _Subtree(end - size, below[-1].end if below else end - size, end, below)
-            ]
-            self._subtrees.append(stack[-1])
+            ends[end - size].append(end)
+
+        def add(first: int) -> _Subtree:
+            """Only the subtrees that it begins with can be done apart: a run has no gaps."""
+            start, end, below = first, ends[first].pop(), []
+            while ends[start]:
+                below.append(add(start))
+                start = below[-1].end
+            self._subtrees.append(_Subtree(start, end, below))
+            return self._subtrees[-1]
+
+        add(0)
 
     def _fill(self, subtree: _Subtree, budget: Budget) -> None:
         if subtree.tables is None:

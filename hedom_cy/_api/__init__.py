@@ -1,0 +1,15 @@
+"""The public functions."""
+
+from hedom_cy._api.answers import dominators, is_dominating, solve, tradeoff
+from hedom_cy._api.optima import classify, minimum_sets
+from hedom_cy._api.reading import read_graph
+
+__all__ = [
+    "classify",
+    "dominators",
+    "is_dominating",
+    "minimum_sets",
+    "read_graph",
+    "solve",
+    "tradeoff",
+]

@@ -1,0 +1,62 @@
+"""`read_graph`."""
+
+import warnings
+from collections.abc import Sequence
+
+from hedom_cy._graph import Graph
+from hedom_cy._io.formats import read_content
+from hedom_cy._io.reading import Reading
+from hedom_cy._io.source import Source
+
+
+def read_graph(
+    path_or_file: Source,
+    *,
+    format: str | None = None,
+    columns: Sequence[str | int] | None = None,
+    header: bool | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    label_attribute: str | None = None,
+    weight_attribute: str | None = None,
+) -> Graph:
+    """Read a graph, packed or not, in a format that is recognised from the content.
+
+    Parameters
+    ----------
+    path_or_file
+        A path, or an open file in binary or text mode.
+    format
+        To overrule: "pace", "dimacs", "mtx", "metis", "edgelist", "csv", "tsv", "excel",
+        "adjlist", "matrix", "coverage", "sif", "graphml", "gml", "gexf", "pajek", "dot", "json",
+        "graph6", "sparse6", "epanet", "matpower" or "orlib".
+    columns, header, delimiter
+        For edge lists: the two columns, by name or counted from 1; whether the first row names
+        the columns; the character between them.
+    encoding
+        By default UTF-8, UTF-16 or UTF-32 as the file shows, or else Windows-1252.
+    sheet
+        Of a workbook that has several.
+    label_attribute, weight_attribute
+        The vertex attribute to name the vertices by, and the one with the costs that `solve`
+        then uses unless it is given others.
+
+    Warns
+    -----
+    UserWarning
+        Another reading is plausible, or something in the file was passed over.
+
+    Examples
+    --------
+    >>> import io
+    >>> read_graph(io.StringIO("p ds 3 1\\n1 2\\n"))
+    <Graph: 3 vertices, 1 edge>
+    """
+    reading = Reading(
+        format, columns, header, delimiter, encoding, sheet, label_attribute, weight_attribute
+    )
+    content = read_content(path_or_file, reading)
+    for warning in content.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return Graph._of(content)

@@ -1,0 +1,31 @@
+"""What `classify` returns."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from hedom_cy import _restore
+from hedom_cy._errors import require_known_version
+
+CLASSES_STATE_VERSION = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Classes:
+    """Each vertex is in one of these lists. The first three hold only what is proven."""
+
+    always: list[Any]
+    """In every minimum set: critical."""
+    sometimes: list[Any]
+    """In some, and not in others: intermittent."""
+    never: list[Any]
+    """In none: redundant."""
+    undecided: list[Any]
+    """Empty unless a limit ended the run."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore, ("Classes", CLASSES_STATE_VERSION, dict(vars(self)))
+
+    @classmethod
+    def _from_state(cls, version: int, state: dict[str, Any]) -> "Classes":
+        require_known_version("Classes", version, CLASSES_STATE_VERSION)
+        return cls(**state)

@@ -1,0 +1,76 @@
+"""What the commands that search have in common: checking, reading, watching and writing."""
+
+from __future__ import annotations
+
+import warnings
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from hedom_cy._cli import inputs, terminal
+from hedom_cy._cli.output import Destination, deliver, write_to_stdout
+from hedom_cy._cli.signals import Signals
+from hedom_cy._errors import InputError
+from hedom_cy._solve.effort import Effort
+from hedom_cy._solve.monitor import Monitor
+
+if TYPE_CHECKING:
+    from hedom_cy._io.places import Places
+
+
+class Job:
+    """Whatever can be refused is refused here, before the search."""
+
+    def __init__(self, args: Namespace, signals: Signals) -> None:
+        self._args, self._signals = args, signals
+        self.effort = Effort(*(getattr(args, name) for name in Effort._fields))
+        self.effort.check()
+        self._taken = inputs.check_inputs(args, args.initial)
+        self.output = self._claim(None if args.output == "-" else args.output)
+        self._taken += filter(None, [args.initial])
+        self.assignment, self.picture = self._claim(args.assign), self._claim(args.plot)
+        if args.plot is not None:
+            from hedom_cy._cli import plot
+
+            self.picture_format = plot.format_of(args.plot)
+        elif args.coordinates is not None:
+            raise InputError("--coordinates is of use only with --plot")
+        self.graph = inputs.read_graph(args)
+        self.terms = inputs.read_terms(args, self.graph)
+        self.initial = inputs.read_listed(args.initial, self.graph, counted=None)
+        self.places = None if args.plot is None else self._read_places()
+        inputs.say_what_was_read(self.graph, args)
+        self.is_live = terminal.is_watched() and not args.quiet
+
+    def _claim(self, path: str | None) -> Destination | None:
+        if path is None:
+            return None
+        destination = inputs.destination(path, self._taken)
+        self._taken.append(path)
+        return destination
+
+    def _read_places(self) -> Places | None:
+        from hedom_cy._io.places import places_in, read_places
+
+        args, content = self._args, self.graph._content
+        if args.coordinates is None:
+            return places_in(content)
+        return read_places(inputs.source_of(args.coordinates), content.labels, args.encoding)
+
+    @contextmanager
+    def watched(self) -> Iterator[Monitor]:
+        line, signals = terminal.ProgressLine(), self._signals
+        try:
+            with warnings.catch_warnings(record=True) as caught:
+                yield Monitor(
+                    signals.started, line.show if self.is_live else None, signals.is_signalled
+                )
+        finally:
+            line.clear()
+        for message in dict.fromkeys(str(warning.message) for warning in caught):
+            terminal.say(f"hedom-cy: warning: {message}")
+
+    def deliver(self, answer: bytes) -> None:
+        write = write_to_stdout if self.output is None else self.output.write
+        deliver(answer, write, self._signals.is_signalled())

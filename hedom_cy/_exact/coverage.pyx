@@ -1,0 +1,87 @@
+"""Prices that bound the value which a budget can buy.
+
+For any prices y >= 0 on the targets, an answer is worth at most the sum of max(0, value - need *
+y), plus the prices of the targets of each of its members. The most that the second part can come to
+is a knapsack. Good prices come from the primal-dual method, as in `lagrangian.pyx`.
+"""
+
+cimport cython
+
+from hedom_cy._core.arrays cimport Arena, i32, ids_of, reals_of
+from hedom_cy._core.budget cimport Budget, count_steps, should_stop
+from hedom_cy._core.instance cimport Incidence, Instance, cost_of
+from hedom_cy._core.rows cimport row_length, row_sum
+
+import numpy as np
+
+# The rate moves by up to this share in a pass, towards spending just the budget.
+cdef double RATE_STEP = 0.02
+
+
+@cython.final
+cdef class CoverageRelaxation:
+    """`prices` : Reals (n_targets,) are written by `improve`. `rate` is a guess at the value that
+    the last unit of the budget buys.
+
+    needs : Ids (n_targets,), kept and read
+    values : Reals (n_targets,), kept and read
+    """
+
+    cdef object kept
+    cdef Arena arena
+    cdef const Incidence* view
+    cdef const i32* need
+    cdef const double* value
+    cdef readonly object prices
+    cdef double* price
+    cdef double* amount
+    cdef double* leading
+    cdef double rate, balance
+
+    def __init__(self, Instance instance not None, needs, values, double rate):
+        self.kept, self.arena, self.view = (instance, needs, values), Arena(), &instance.view
+        self.need = ids_of(needs, instance.n_targets)
+        self.value = reals_of(values, instance.n_targets)
+        self.prices = values / needs / 2
+        self.price, self.rate, self.balance = reals_of(self.prices, 0), rate, values.mean()
+        self.amount = self.arena.reals(instance.n_candidates)
+        self.leading = self.arena.reals(instance.n_candidates)
+
+    def improve(self, int n_passes, double most_cost, Budget budget):
+        """Take up to `n_passes`, each O(entries)."""
+        cdef const Incidence* view = self.view
+        cdef i32 c, t, length
+        cdef double moved, spent, balance = self.balance
+        cdef int _pass
+        with nogil:
+            for _pass in range(n_passes):
+                spent = 0
+                for c in range(view.covers.count):
+                    length = max(1, row_length(&view.covers, c))
+                    moved = row_sum(&view.covers, c, self.price) - self.rate * cost_of(view, c)
+                    moved = min(1.0, max(0.0, self.amount[c] + moved / (balance * length)))
+                    self.leading[c], self.amount[c] = 2 * moved - self.amount[c], moved
+                    spent += self.leading[c] * cost_of(view, c)
+                    if should_stop(budget, length // 8 + 2):
+                        break
+                if budget.over:
+                    break
+                self.rate *= 1 + RATE_STEP * min(1.0, max(-1.0, spent / most_cost - 1))
+                for t in range(view.coverers.count):
+                    length = max(1, row_length(&view.coverers, t))
+                    moved = self.need[t] - row_sum(&view.coverers, t, self.leading)
+                    moved = max(0.0, self.price[t] + balance * moved / length)
+                    self.price[t] = min(moved, self.value[t] / self.need[t])
+                    if should_stop(budget, length // 8 + 2):
+                        break
+
+    def earnings(self, Budget budget):
+        """For each candidate, the prices of its targets."""
+        found = np.empty(self.view.covers.count)
+        cdef double* earning = reals_of(found, 0)
+        cdef i32 c
+        with nogil:
+            for c in range(self.view.covers.count):
+                earning[c] = row_sum(&self.view.covers, c, self.price)
+                count_steps(budget, row_length(&self.view.covers, c) // 8 + 2)
+        return found

@@ -1,0 +1,52 @@
+"""Edge lengths: which attribute has them, and how they become whole numbers."""
+
+import math
+
+import numpy as np
+
+from hedom_cy._core.types import Offsets, Reals
+from hedom_cy._errors import InputError, quote
+from hedom_cy._io.content import Content
+
+USUAL_LENGTH_NAMES = ("length", "weight")
+# Lengths are rounded down to this share of the distance. Their sums are then the same in any order.
+LENGTH_UNITS = 1 << 52
+# And a path may be this much longer, which is more than adding up its lengths can err by.
+WHOLE_LIMIT = LENGTH_UNITS + (LENGTH_UNITS >> 42)
+
+
+def _find(content: Content, name: str | None) -> str:
+    names = list(content.edge_attributes)
+    for wanted in USUAL_LENGTH_NAMES if name is None else [name]:
+        if wanted in names:
+            return wanted
+        if found := [one for one in names if one.casefold() == wanted.casefold()]:
+            return found[0]
+    is_from_a_table = content.format in ("", "edge list", "DOT", "JSON", "GML")
+    if name is None and len(names) == 1 and is_from_a_table:
+        return names[0]
+    problem = "distance needs edge lengths" if name is None else f"no edge has a {quote(name)}"
+    if not names:
+        raise InputError(f"{problem}, and none were found; for hops, use radius")
+    raise InputError(f"{problem}: name one of {quote(', '.join(names))} as the length")
+
+
+def checked_lengths(content: Content, name: str | None) -> Reals:
+    if not len(content.ends):
+        return np.empty(0)
+    name = _find(content, name)
+    lengths, ends = content.edge_attributes[name], content.ends.reshape(-1, 2)
+    is_loop = ends[:, 0] == ends[:, 1]
+    if (bad := ~(lengths >= 0) & ~is_loop).any():
+        edge = int(bad.argmax())
+        tail, head = map(quote, content.labels.names_of(ends[edge]))
+        fault = "no number as its" if math.isnan(lengths[edge]) else "a negative"
+        raise InputError(f"the edge from {tail} to {head} has {fault} {quote(name)}")
+    return np.where(is_loop, math.inf, lengths)
+
+
+def whole_lengths(lengths: Reals, distance: float) -> Offsets:
+    """In units in which `distance` is just under WHOLE_LIMIT. What is longer is one more."""
+    with np.errstate(all="ignore"):
+        units = np.where(lengths == 0, 0, lengths / distance * LENGTH_UNITS)
+    return np.where(units <= WHOLE_LIMIT, units, WHOLE_LIMIT + 1).astype(np.int64)

@@ -1,0 +1,26 @@
+from typing import final
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.types import Flags, Ids, Offsets, Reals, Rows
+
+def arcs_by_tail(
+    n: int, tails: Ids, heads: Ids, lengths: Offsets, budget: Budget
+) -> tuple[Rows, Offsets]: ...
+
+@final
+class Paths:
+    def __init__(self, arcs: Rows, lengths: Offsets | None, limit: int, total: bool) -> None: ...
+    def balls(
+        self,
+        centres: Ids,
+        new_ids: Ids,
+        thinning: int,
+        most_entries: float,
+        free_steps: float,
+        budget: Budget,
+    ) -> Rows: ...
+    def counts(self, chosen: Flags, most: int, budget: Budget) -> Ids: ...
+    def nearest(self, chosen: Flags, most: int, budget: Budget) -> tuple[Ids, Ids, Offsets]: ...
+    def prune(
+        self, chosen: Flags, order: Ids, needs: Ids, values: Reals, slack: float, budget: Budget
+    ) -> None: ...

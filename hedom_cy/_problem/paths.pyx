@@ -1,0 +1,258 @@
+"""Who is within a distance of whom, by Dijkstra's search on whole lengths."""
+
+cimport cython
+
+from hedom_cy._core.arrays cimport Arena, flags_of, i32, i64, ids_of, offsets_of, reals_of, u8
+from hedom_cy._core.budget cimport Budget, count_steps, may_abandon
+from hedom_cy._core.buffer cimport release
+from hedom_cy._core.heap cimport Heap, Keyed, pop, push
+from hedom_cy._core.rows cimport RowView, view_rows
+
+import numpy as np
+
+from hedom_cy._core.types import Rows
+
+# Counting more sources than this at once would take more than a search from each of them.
+cdef i32 MOST_LABELS = 12
+
+
+def arcs_by_tail(i32 n, tails, heads, lengths, Budget budget):
+    """Unsorted Rows (n) of heads, and the lengths in the same order. Parallel arcs all stay.
+
+    tails, heads : Ids (n_arcs,), read
+    lengths : Offsets (n_arcs,), read
+    """
+    cdef i64 count = len(tails), i, place
+    cdef const i32* tail = ids_of(tails, 0)
+    cdef const i32* head = ids_of(heads, count)
+    cdef const i64* length = offsets_of(lengths, count)
+    starts = np.cumsum(np.bincount(tails, minlength=n + 1), dtype=np.int64)
+    items, ordered = np.empty(count, np.int32), np.empty(count, np.int64)
+    cdef i64* start = offsets_of(starts, 0)
+    cdef i32* item = ids_of(items, 0)
+    cdef i64* new_length = offsets_of(ordered, 0)
+    with nogil:
+        for i in range(count):
+            start[tail[i]] -= 1
+            place = start[tail[i]]
+            item[place], new_length[place] = head[i], length[i]
+            count_steps(budget, 1)
+    return Rows(starts, items), ordered
+
+
+@cython.final
+cdef class Paths:
+    """A source reaches what lies within `limit`; with `total`, not itself. For one thread.
+
+    arcs : Rows (n_vertices), kept and read
+    lengths : Offsets (n_arcs,) of at most limit + 1, kept and read; None if all are 1
+    """
+
+    cdef object kept
+    cdef Arena arena
+    cdef RowView arcs
+    cdef const i64* lengths
+    cdef i64 limit, stamp
+    cdef bint total
+    cdef Heap heap
+    cdef i64* distances
+    cdef i64* stamps
+    cdef i32* ball
+    cdef i64* furthest  # with thinning: for each vertex, the most length left, plus one, falling
+    cdef i32 n_furthest
+
+    def __init__(self, arcs, lengths, i64 limit, bint total):
+        self.kept, self.arena, self.limit, self.total = (arcs, lengths), Arena(), limit, total
+        view_rows(arcs, &self.arcs)
+        if lengths is not None:
+            self.lengths = offsets_of(lengths, len(arcs.items))
+        self.distances = <i64*>self.arena.zeros(self.arcs.count, sizeof(i64))
+        self.stamps = <i64*>self.arena.zeros(self.arcs.count, sizeof(i64))
+        self.ball = self.arena.ids(self.arcs.count)
+
+    def __dealloc__(self):
+        release(&self.heap.space)
+
+    cdef inline bint goes_further(self, i32 v, i64 left) noexcept nogil:
+        cdef i64* best = self.furthest + <i64>v * self.n_furthest
+        cdef i32 k = self.n_furthest - 1
+        if left < best[k]:
+            return False
+        while k and best[k - 1] <= left:
+            best[k] = best[k - 1]
+            k -= 1
+        best[k] = left + 1
+        return True
+
+    cdef i32 gather(self, i32 centre, i64* steps) except -1 nogil:
+        """List what the centre reaches, and return how many they are."""
+        cdef const RowView* arcs = &self.arcs
+        cdef Keyed nearest
+        cdef i32 u, size = 0
+        cdef i64 i, far
+        self.stamp += 1
+        self.stamps[centre], self.distances[centre], self.heap.size = self.stamp, 0, 0
+        push(&self.heap, Keyed(0, centre, 0))
+        while self.heap.size:
+            nearest = pop(&self.heap)
+            if nearest.key > self.distances[nearest.item]:
+                continue
+            self.ball[size] = nearest.item
+            size += nearest.item != centre or not self.total
+            steps[0] += 6
+            if self.lengths == NULL and nearest.key == self.limit:
+                continue
+            if self.n_furthest and not self.goes_further(nearest.item, self.limit - nearest.key):
+                continue
+            for i in range(arcs.start[nearest.item], arcs.start[nearest.item + 1]):
+                u, far = arcs.items[i], nearest.key + (self.lengths[i] if self.lengths else 1)
+                if far <= self.limit and (self.stamps[u] != self.stamp or far < self.distances[u]):
+                    self.stamps[u], self.distances[u] = self.stamp, far
+                    push(&self.heap, Keyed(far, u, 0))
+            steps[0] += arcs.start[nearest.item + 1] - arcs.start[nearest.item]
+        return size
+
+    def balls(
+        self, centres, new_ids, i32 thinning, double most_entries, double free_steps, Budget budget
+    ):
+        """As `hops.balls`. With `thinning`, a search stops where so many earlier ones had as far.
+
+        centres : Ids (any length, distinct), read
+        new_ids : Ids (n_vertices,), read
+        """
+        cdef i32 n = len(centres), done = 0, k, size
+        cdef const i32* centre = ids_of(centres, 0)
+        cdef const i32* new_id = ids_of(new_ids, self.arcs.count)
+        cdef Arena arena = Arena()
+        self.furthest = <i64*>arena.zeros(<i64>self.arcs.count * thinning, sizeof(i64))
+        self.n_furthest = thinning
+        starts, entries = np.zeros(<i64>n + 1, np.int64), np.empty(0, np.int32)
+        cdef i64* start = offsets_of(starts, 0)
+        cdef i32* items
+        cdef i64 capacity, count = 0, steps
+        try:
+            while done < n:
+                if count > most_entries:
+                    raise MemoryError
+                capacity = count + count // 4 + 4 * <i64>self.arcs.count
+                entries.resize(capacity + 1, refcheck=False)
+                items = ids_of(entries, 0)
+                with nogil:
+                    while done < n and count + self.arcs.count <= capacity:
+                        steps = 0
+                        size = self.gather(centre[done], &steps)
+                        for k in range(size):
+                            items[count] = new_id[self.ball[k]]
+                            count += items[count] >= 0
+                        done, free_steps = done + 1, free_steps - steps
+                        start[done] = count
+                        if free_steps >= 0:
+                            count_steps(budget, steps)
+                        else:
+                            may_abandon(budget, steps)
+        finally:
+            self.n_furthest = 0
+        entries.resize(count, refcheck=False)
+        return Rows(starts, entries)
+
+    cdef int count_balls(self, const u8* chosen, i32* counts, Budget budget) except -1 nogil:
+        cdef i32 v, k
+        cdef i64 steps
+        for v in range(self.arcs.count):
+            steps = 1
+            for k in range(self.gather(v, &steps) if chosen[v] else 0):
+                counts[self.ball[k]] += 1
+            count_steps(budget, steps)
+        return 0
+
+    def counts(self, chosen, i32 most, Budget budget):
+        """For each vertex, how many chosen ones reach it, counted up to `most` at least.
+
+        chosen : Flags (n_vertices,), read
+        """
+        if most <= MOST_LABELS and (self.lengths != NULL or self.limit > 1):
+            return self.nearest(chosen, most, budget)[0]
+        counts = np.zeros(self.arcs.count, np.int32)
+        cdef const u8* is_chosen = flags_of(chosen, self.arcs.count)
+        cdef i32* count = ids_of(counts, 0)
+        with nogil:
+            self.count_balls(is_chosen, count, budget)
+        return counts
+
+    def nearest(self, chosen, i32 most, Budget budget):
+        """One search from all chosen vertices at once, in which each vertex passes on `most`.
+
+        Return, for each vertex, how many reached it, the nearest or -1, and how far that is.
+
+        chosen : Flags (n_vertices,), read
+        """
+        cdef const RowView* arcs = &self.arcs
+        cdef const u8* is_chosen = flags_of(chosen, arcs.count)
+        cdef i32 n = arcs.count, room = max(1, most) + self.total, v, u, k
+        counts, firsts = np.zeros(n, np.int32), np.full(n, -1, np.int32)
+        distances = np.zeros(n, np.int64)
+        cdef i32* count = ids_of(counts, 0)
+        cdef i32* first = ids_of(firsts, 0)
+        cdef i64* distance = offsets_of(distances, 0)
+        cdef Arena arena = Arena()
+        cdef i32* n_labels = arena.ids(n)
+        cdef i32* labels = arena.ids(<i64>n * room)
+        cdef Keyed entry
+        cdef i64 i, far
+        with nogil:
+            self.heap.size = 0
+            for v in range(n):
+                if is_chosen[v]:
+                    push(&self.heap, Keyed(0, v, v))
+            while self.heap.size:
+                entry = pop(&self.heap)
+                v, k = entry.item, 0
+                while k < n_labels[v] and labels[<i64>v * room + k] != entry.tag:
+                    k += 1
+                if k < n_labels[v] or k == room:
+                    continue
+                labels[<i64>v * room + k] = entry.tag
+                n_labels[v] += 1
+                if entry.tag != v or not self.total:
+                    count[v] += 1
+                    if first[v] < 0:
+                        first[v], distance[v] = entry.tag, entry.key
+                for i in range(arcs.start[v], arcs.start[v + 1]):
+                    u, far = arcs.items[i], entry.key + (self.lengths[i] if self.lengths else 1)
+                    if far <= self.limit and n_labels[u] < room:
+                        push(&self.heap, Keyed(far, u, entry.tag))
+                count_steps(budget, 6 + arcs.start[v + 1] - arcs.start[v])
+        return counts, firsts, distances
+
+    def prune(self, chosen, order, needs, values, double slack, Budget budget):
+        """Drop, in order, each vertex whose loss of value fits in what is left of `slack`.
+
+        No ball is stored: each is searched for twice.
+
+        chosen : Flags (n_vertices,), read and written
+        order : Ids (any length) of chosen vertices, read
+        needs : Ids (n_vertices,), read: a vertex's value counts if so many reach it
+        values : Reals (n_vertices,), read
+        """
+        cdef i32 n = self.arcs.count, n_tried = len(order), j, k, size, v
+        cdef u8* is_chosen = flags_of(chosen, n)
+        cdef const i32* tried = ids_of(order, 0)
+        cdef const i32* need = ids_of(needs, n)
+        cdef const double* value = reals_of(values, n)
+        cdef Arena arena = Arena()
+        cdef i32* count = arena.ids(n)
+        cdef i64 steps
+        cdef double loss
+        with nogil:
+            self.count_balls(is_chosen, count, budget)
+            for j in range(n_tried):
+                steps, loss = 1, 0
+                size = self.gather(tried[j], &steps)
+                for k in range(size):
+                    v = self.ball[k]
+                    loss += value[v] if count[v] == need[v] else 0
+                if loss <= slack:
+                    is_chosen[tried[j]], slack = False, slack - loss
+                    for k in range(size):
+                        count[self.ball[k]] -= 1
+                count_steps(budget, steps)

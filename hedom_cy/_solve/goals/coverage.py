@@ -1,0 +1,71 @@
+"""A problem with a budget or a share, in the units and on the candidates of its search."""
+
+import math
+
+import numpy as np
+
+from hedom_cy._core.instance import EXACT_SUM_LIMIT
+from hedom_cy._core.run import Run
+from hedom_cy._core.types import Flags
+from hedom_cy._problem.costs import as_reported, scaled
+from hedom_cy._problem.problem import SUM_TOLERANCE, Problem
+from hedom_cy._problem.residual import AFTER_SCALING, AFTER_SUMMING, Residual
+from hedom_cy._solve import time_plan
+from hedom_cy._solve.goals.partial import PartialCover, Territory
+
+
+class Coverage:
+    """One of these serves every budget of a trade-off."""
+
+    def __init__(self, problem: Problem, residual: Residual, run: Run) -> None:
+        self._problem, self._residual = problem, residual
+        ones = np.ones(residual.instance.n_targets)
+        values = ones if problem.values is None else problem.values[residual.targets]
+        whole, self._unit = scaled(values)
+        self._values = ones if whole is None else whole
+        self._reachable = as_reported(math.fsum([residual.fixed_worth, *values.tolist()]))
+        needs = ones.astype(np.int32) if residual.needs is None else residual.needs
+        with run.budget.part(time_plan.GOAL_RULES_SHARE) as budget:
+            self._territory = Territory(residual.instance, needs, self._values, budget)
+        self._are_whole = not (self._values % 1).any()
+
+    def _most_missed(self) -> float:
+        if self._problem.terms.share is None:
+            return -1
+        least_worth = self._problem.least_worth(SUM_TOLERANCE / 2)
+        wanted = max(0.0, (least_worth - self._residual.fixed_worth) / self._unit)
+        return max(
+            0.0, float(self._values.sum() - (np.ceil(wanted) if self._are_whole else wanted))
+        )
+
+    def _worth(self, missed: float) -> float:
+        return as_reported(max(0.0, self._reachable - self._unit * missed))
+
+    def solve(self, start: Flags | None, run: Run) -> Flags:
+        territory, instance = self._territory, self._residual.instance
+        most_missed = self._most_missed()
+        is_exact = self._values.sum() < EXACT_SUM_LIMIT or not self._are_whole
+        can_prove = self._residual.is_complete and is_exact and not self._problem.rounded_values
+
+        def report(pursuit: PartialCover) -> None:
+            bound = max(0.0, min(pursuit.bound, pursuit.score))
+            if most_missed >= 0:
+                run.lower_bound = bound if is_exact else 0
+            else:
+                bound *= 1 if can_prove else AFTER_SUMMING * self._residual.is_complete
+                slack = 1 if self._are_whole and self._unit.is_integer() else AFTER_SCALING
+                run.covered_bound = min(self._reachable, as_reported(self._worth(bound) / slack))
+                run.covered = self._worth(pursuit.score)
+            run.proven = pursuit.is_proven and can_prove
+            run.report(territory.instance, pursuit.best)
+
+        run.on_stage("greedy")
+        pursuit = PartialCover(territory, self._residual.most_cost(), most_missed, run, report)
+        answers = []
+        if start is not None:
+            answers = [pursuit.polished(instance, start), start]
+            pursuit.offer(pursuit.polished(territory.instance, answers[0][territory.survivors]))
+        pursuit.pursue()
+        answers.insert(0, territory.lift(pursuit.polished(territory.instance, pursuit.best)))
+        answers.insert(1, territory.lift(pursuit.best))
+        return min(answers, key=lambda chosen: pursuit.score_in(instance, chosen))

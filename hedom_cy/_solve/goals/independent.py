@@ -1,0 +1,106 @@
+"""The least cover in which no two chosen vertices are adjacent."""
+
+import math
+
+import numpy as np
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.instance import Instance
+from hedom_cy._core.rows import select
+from hedom_cy._core.run import Run
+from hedom_cy._core.types import Flags, Ids, Mask, Rows, ids_in
+from hedom_cy._errors import InfeasibleError, quote
+from hedom_cy._exact.program import Program, entries_of
+from hedom_cy._greedy.demands import Filling
+from hedom_cy._problem.problem import Problem
+from hedom_cy._problem.residual import Residual
+from hedom_cy._search.weigher import Weigher
+from hedom_cy._solve.goals.plain import plain_bound
+from hedom_cy._solve.goals.windows import Window, WindowPursuit
+
+
+def independent_masks(problem: Problem, budget: Budget) -> tuple[Mask, Mask]:
+    """The fixed vertices and the open ones. Even a free vertex can be in the way."""
+    graph = problem.graph._neighbourhoods(False, budget)
+    beside = Instance(graph, graph).covered(problem.required.view(np.uint8), budget).view(bool)
+    allowed = ~(problem.forbidden | beside)
+    if (missed := problem.wanted > problem.satisfied(allowed | problem.required, budget)).any():
+        name = problem.labels.name_of(int(missed.argmax()))
+        raise InfeasibleError(
+            f"all that could dominate vertex {quote(name)} are beside required ones", name
+        )
+    return problem.required, allowed
+
+
+class IndependentCover(WindowPursuit):
+    def __init__(self, instance: Instance, conflicts: Rows, start: Flags | None, run: Run) -> None:
+        """Each candidate's row of `conflicts` holds itself too."""
+        super().__init__(run, instance.n_entries, instance.covers, instance.coverers)
+        self._instance, self._conflicts = instance, Instance(conflicts, conflicts)
+        self._needs = np.ones(instance.n_targets, np.int32)
+        self.has_whole_scores = instance.whole_costs
+        self.best = self._completed(np.zeros(instance.n_candidates, np.uint8))
+        self.score = self.score_of(self.best)
+        if start is not None:
+            self.offer(self._completed(start))
+
+    def _clashing(self, chosen: Flags) -> Mask:
+        return np.asarray(self._conflicts.counts(chosen, self.run.budget) * chosen > 1)
+
+    def _completed(self, start: Flags) -> Flags:
+        budget, start = self.run.budget, (start > self._clashing(start)).view(np.uint8)
+        filling = Filling(self._instance, self._needs, self._needs.astype(float), start, budget)
+        filling.fill(math.inf, 0, budget, self._conflicts.covers)
+        filling.trim(math.inf, -math.inf, budget)
+        return filling.chosen
+
+    def score_of(self, chosen: Flags) -> float:
+        is_cover = self._instance.covered(chosen, self.run.budget).all()
+        return (
+            self._instance.cost(chosen)
+            if is_cover and not self._clashing(chosen).any()
+            else math.inf
+        )
+
+    def open_window(self, candidates: Ids, budget: Budget) -> Window:
+        outside = self.best.copy()
+        outside[candidates] = 0
+        candidates = candidates[self._conflicts.covered(outside, budget)[candidates] == 0]
+        targets = ids_in(self._instance.covered(outside, budget) == 0)
+        inner = self._instance.restrict(candidates, targets, budget)
+        conflicts = select(self._conflicts.covers, candidates, candidates, len(outside), budget)
+        start, seed = self.best[candidates], self.run.next_seed()
+        engine = Weigher(inner, self._needs[targets], conflicts, start, seed, budget)
+        return Window(candidates, engine, inner.n_entries)
+
+    def bound_turn(self, budget: Budget) -> bool:
+        plain = plain_bound(self._instance, np.zeros(len(self.best), bool), self.run, budget)
+        self.offer(self._completed(plain.chosen))
+        self.raise_bound(plain.bound)
+        return False
+
+    def program(self) -> Program:
+        program = Program.covering(self._instance)
+        tails, heads = entries_of(self._conflicts.covers)
+        tails, heads = tails[tails < heads], heads[tails < heads]
+        pairs = np.arange(len(tails))
+        program.add_rows(len(pairs), [(pairs, tails, 1), (pairs, heads, 1)], upper=1)
+        return program
+
+
+def independent_cover(problem: Problem, residual: Residual, start: Flags | None, run: Run) -> Flags:
+    ids, graph = ids_in(residual.open), problem.graph._neighbourhoods(False, run.budget)
+    run.on_stage("greedy")
+    conflicts = select(graph, ids, ids, len(residual.open), run.budget)
+    pursuit = IndependentCover(residual.instance, conflicts, start, run)
+    pursuit.pursue()
+    if math.isinf(pursuit.score):
+        if pursuit.is_proven and residual.is_complete:
+            raise InfeasibleError(
+                "no independent set of the allowed vertices dominates the targets"
+            )
+        raise TimeoutError(
+            "no independent set that dominates the targets was found; there may be none, "
+            "which exact (--exact) can tell"
+        )
+    return pursuit.best

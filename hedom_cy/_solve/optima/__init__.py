@@ -1,0 +1,1 @@
+"""Questions about all the minimum sets together."""

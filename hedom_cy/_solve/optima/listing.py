@@ -1,0 +1,129 @@
+"""Every minimum set, each once: the components' own lists, combined as on an odometer."""
+
+from collections import deque
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.cover import CoverState
+from hedom_cy._core.instance import Instance
+from hedom_cy._core.types import Flags, Mask
+from hedom_cy._graph import Graph
+from hedom_cy._greedy.exchanges import even_exchanges
+from hedom_cy._problem.terms import Terms
+from hedom_cy._solve import time_plan
+from hedom_cy._solve.effort import Effort
+from hedom_cy._solve.ledger import Bundle
+from hedom_cy._solve.monitor import Monitor
+from hedom_cy._solve.optima.landscape import Landscape
+
+
+@dataclass
+class _Wheel:
+    vertices: Any
+    settings: list[Any]  # that it has had
+    others: Iterator[Flags]
+    place: int = 0
+
+
+class _Lister:
+    def __init__(self, landscape: Landscape, effort: Effort, first: Flags) -> None:
+        self._landscape, self._effort, self._first = landscape, effort, first
+        self._watch = landscape.run.budget.watch
+
+    def _budget(self) -> Budget:
+        """Each proof has the limits anew, so the caller's own time does not count."""
+        return time_plan.whole_budget(self._effort, 0, self._watch)
+
+    def _by_branching(self, instance: Instance, first: Flags) -> Iterator[Flags]:
+        """The others. A node knows one minimum cover, and asks for the one least like it."""
+        none = np.zeros(len(first), bool)
+        is_free = none if instance.costs is None else instance.costs == 0
+        stack: list[tuple[Flags, Mask, Mask]] = [(first, none, none)]
+        while stack:
+            known, taken, barred = stack.pop()
+            other = self._landscape.nudged(
+                instance, known.astype(float), taken, barred, self._budget()
+            )
+            if not other.proven:
+                raise TimeoutError("the limit ran out before the list was complete")
+            if (left := known > other.chosen).any():
+                vertex = np.arange(len(first)) == left.argmax()
+                # With every free candidate that it may have, so that no other cover contains it.
+                cover = other.chosen | (is_free > (barred | vertex))
+                yield cover
+                stack += [(known, taken | vertex, barred), (cover, taken, barred | vertex)]
+
+    def _of_component(self, component: int) -> Iterator[Flags]:
+        """The others. Exchanges find most of them at little cost, and branching finds the rest."""
+        budget = Budget(watch=self._watch)
+        bundle = Bundle(self._landscape.ledger, np.array([component]), budget)
+        instance, first = bundle.instance, self._first[bundle.candidates]
+        seen: set[bytes] = {np.packbits(first).tobytes()}
+        queue = deque(seen)
+
+        def is_new(cover: Flags) -> bool:
+            if (key := np.packbits(cover).tobytes()) in seen:
+                return False
+            seen.add(key)
+            queue.append(key)
+            return True
+
+        branching = self._by_branching(instance, first)
+        while True:
+            while queue:
+                cover = np.unpackbits(np.frombuffer(queue.popleft(), np.uint8), count=len(first))
+                for pair in even_exchanges(CoverState(instance, cover, budget), budget):
+                    other = cover.copy()
+                    other[pair] ^= 1
+                    if is_new(other):
+                        yield other
+            if (found := next(filter(is_new, branching), None)) is None:
+                return
+            yield found
+
+    def sets(self) -> Iterator[list[Any]]:
+        landscape, ledger = self._landscape, self._landscape.ledger
+        chosen = landscape.always.copy()
+        chosen[landscape.vertices] = self._first
+
+        def wheels() -> Iterator[_Wheel]:
+            for vertex in np.flatnonzero(landscape.loose):
+                yield _Wheel(vertex, [False, True], iter(()))
+            for k in np.argsort(ledger.sizes, kind="stable"):
+                vertices = landscape.vertices[slice(*ledger.candidate_starts[k : k + 2])]
+                yield _Wheel(vertices, [chosen[vertices]], self._of_component(k))
+
+        def advance(wheel: _Wheel) -> bool:
+            """Return False if it has come round to its first setting."""
+            if wheel.place + 1 == len(wheel.settings):
+                wheel.settings += islice(wheel.others, 1)
+            wheel.place = (wheel.place + 1) % len(wheel.settings)
+            chosen[wheel.vertices] = wheel.settings[wheel.place]
+            return wheel.place > 0
+
+        unopened, opened = wheels(), list[_Wheel]()
+        while True:
+            yield landscape.problem.labels.names_of(np.flatnonzero(chosen))
+            if not any(map(advance, opened)):
+                if (wheel := next(filter(advance, unopened), None)) is None:
+                    return
+                opened.append(wheel)
+
+
+def drive_listing(
+    graph: Graph, terms: Terms, effort: Effort, monitor: Monitor
+) -> Iterator[list[Any]]:
+    with closing(monitor):
+        landscape = Landscape(graph, terms, effort, monitor)
+        instance, none = landscape.kernel.instance, np.zeros(len(landscape.vertices), bool)
+        monitor.on_note("proving the minimum")
+        first = landscape.nudged(instance, none * 1.0, none, none, monitor.budget)
+        if not (first.proven and landscape.residual.is_complete):
+            raise TimeoutError("the minimum was not proven within the limit, so no set is listed")
+    return _Lister(landscape, effort, first.chosen).sets()
