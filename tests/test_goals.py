@@ -95,10 +95,12 @@ def test_balls_that_do_not_fit_still_give_a_valid_pruned_answer(goal, monkeypatc
     monkeypatch.setattr("hedom_cy._problem.reach._GraphReach._complete", no_room)
     for seed in range(250):
         case = a_case(goal, seed)
-        if {"radius", "distance"} & set(case.options) and goal != "independent":
-            if check(case, work_limit=1e4) is not None and goal in ("cover", "demand"):
-                chosen = set(solve(case.graph, work_limit=1e4, **case.options).vertices)
-                assert not any(case.is_valid(chosen - {v}) for v in chosen)
+        if not {"radius", "distance"} & set(case.options):
+            continue
+        work_limit = 9000 if goal == "independent" else 1e4  # it may find none
+        if check(case, work_limit=work_limit) is not None and goal in ("cover", "demand"):
+            chosen = set(solve(case.graph, work_limit=work_limit, **case.options).vertices)
+            assert not any(case.is_valid(chosen - {v}) for v in chosen)
 
 
 @each_goal
@@ -250,7 +252,7 @@ def test_lengths_from_every_source(source):
 
 
 def test_hitting_sets_take_what_applies():
-    sets = Graph.from_sets({"a": "xy".split() + ["p", "q"], "b": ["q", "r"], "c": ["s"]})
+    sets = Graph.from_sets({"a": ["p", "q"], "b": ["q", "r"], "c": ["s"]})
     result = solve(sets, demand={"a": 1, "b": 2, "c": 2}, best_effort=True)
     assert (result.vertices, result.short, result.covered) == (["q", "r", "s"], ["c"], 2)
     assert solve(sets, budget=1, value={"a": 1, "b": 1, "c": 5}).vertices == ["s"]

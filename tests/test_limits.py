@@ -19,11 +19,15 @@ from hedom_cy._exact.thin import solve_thin
 from hedom_cy._greedy.covers import minimal_cover
 from hedom_cy._greedy.swaps import swap_and_prune
 from hedom_cy._hedom5.annealing import anneal_feasibly
+from hedom_cy._kernel.demands import DemandKernel
 from hedom_cy._kernel.reduction import reduce
 from hedom_cy._problem.reach import FREE_STEPS
 from hedom_cy._search.annealer import Annealer
+from hedom_cy._search.digger import Digger
 from hedom_cy._search.merge import Merger
+from hedom_cy._search.mover import Mover
 from hedom_cy._search.walker import Walker
+from hedom_cy._search.weigher import Weigher
 from hedom_cy._solve import time_plan
 
 from .helpers import flags
@@ -63,6 +67,16 @@ def grow_tree(instance, state, budget):
         kind(instance, state.chosen).run(budget)
 
 
+def ones(instance):
+    return np.ones(instance.n_targets, np.int32)
+
+
+def move(instance, state, budget):
+    mover = Mover(instance, ones(instance), 1.0 * ones(instance), 0)
+    mover.restart(state.chosen, instance.cost(state.chosen), -1, 1, budget)
+    mover.cool(1, 0.1, budget)
+
+
 ROUTINES = {
     "greedy": lambda i, s, b: minimal_cover(i, flags(i.n_candidates), b),
     "swaps": lambda i, s, b: swap_and_prune(s, 0, 0, b),
@@ -70,6 +84,10 @@ ROUTINES = {
     "rules": lambda i, s, b: reduce(i, s.chosen, b),
     "merge": merge_with_everything,
     "walker": lambda i, s, b: Walker(i, s.chosen, 0, b).run(b),
+    "digger": lambda i, s, b: Digger(i, s.chosen, 0, b).run(b),
+    "weigher": lambda i, s, b: Weigher(i, ones(i), None, s.chosen, 0, b).run(b),
+    "demand rules": lambda i, s, b: DemandKernel(i, 2 * ones(i), b),
+    "mover": move,
     "annealer": lambda i, s, b: Annealer(i, 1, 0, b).run(0.1, 0.5, b),
     "relaxation": lambda i, s, b: Relaxation(i, 1, b).improve(10**6, b),
     "elimination": eliminate,

@@ -6,8 +6,11 @@ import pytest
 
 import hedom_cy
 from bench.generators import SHAPES, generate
+from hedom_cy import Graph, solve
 from hedom_cy._core.budget import Budget
+from hedom_cy._greedy.covers import minimal_cover
 from hedom_cy._search.annealer import Annealer
+from hedom_cy._search.cooling import Cooling
 from hedom_cy._search.merge import Merger
 from hedom_cy._search.walker import Walker
 
@@ -149,3 +152,32 @@ def test_a_leafy_graph_goes_for_the_kernel_first(monkeypatch, most_uninsured):
     stages = [stage["name"] for stage in result.stages]
     assert "swap" not in stages and ("greedy" in stages) == (most_uninsured == 0)
     assert result.optimal and dominates(n, edges, result.vertices)
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+def test_a_planted_cover_is_found_among_abundant_candidates(weighted):
+    """No candidate covers more than its share, so the planted ones are a minimum."""
+    rng = np.random.default_rng(0)
+    matrix = np.zeros((120, 3000), bool)
+    for c in range(3000):
+        matrix[rng.choice(120, rng.integers(4, 11), replace=False), c] = True
+    matrix[:, :12] = np.arange(120)[:, None] % 12 == np.arange(12)
+    weight = np.append(np.full(12, 2), rng.integers(2, 5, 2988)) if weighted else None
+    order = rng.permutation(3000)
+    graph = Graph.from_coverage(matrix[:, order])
+    assert solve(graph, weight=weight[order] if weighted else None, work_limit=3e8).size == 12
+
+
+def test_a_cooling_shows_its_progress_and_quenches_when_it_is_stopped():
+    n = 5000
+    instance = instance_of(n, dominated_by(n, generate("small-world", n).tolist()))
+    start, shown = minimal_cover(instance, flags(n), Budget()).chosen, []
+    budget = Budget(work_limit=3e8)
+
+    def show(end):
+        shown.append(minimal_cover(instance, end, Budget()).chosen.sum())
+        budget.watch.stopped = len(shown) == 4
+
+    [end] = Cooling(instance, start, [0], Budget()).run(budget, False, show)
+    assert len(shown) == 4 and max(shown) < 0.93 * start.sum()
+    assert minimal_cover(instance, end, Budget()).chosen.sum() <= 1.01 * min(shown)

@@ -160,7 +160,7 @@ def verify_parser() -> _Parser:
     return parser
 
 
-PARSERS = {
+COMMANDS = {
     "verify": verify_parser,
     "tradeoff": tradeoff_parser,
     "classify": classify_parser,
@@ -170,7 +170,7 @@ PARSERS = {
 
 def parser_for(argv: list[str]) -> tuple[str, _Parser]:
     """A graph in a file that is named like one of the newer commands is still solved."""
-    name = argv[0] if argv and argv[0] in PARSERS else "solve"
+    name = argv[0] if argv and argv[0] in COMMANDS else "solve"
     if name not in ("solve", "verify") and os.path.isfile(name):
         name = name if solve_parser().parse_known_args(argv)[1] else "solve"
-    return name, PARSERS.get(name, solve_parser)()
+    return name, COMMANDS.get(name, solve_parser)()

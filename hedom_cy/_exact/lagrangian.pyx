@@ -19,6 +19,8 @@ import numpy as np
 
 # Each step goes this far past its end point; anything below 2 converges, and sooner than 1 does.
 cdef double OVERSHOOT = 1.8
+# Prices that move this much more slowly than the amounts give a good bound several times sooner.
+cdef double PRICE_PACE = 0.15
 
 
 @cython.final
@@ -52,7 +54,7 @@ cdef class Relaxation:
         self.price = reals_of(self.prices, 0)
         self.leading = self.arena.reals(instance.n_candidates)
         self.safe_price = self.arena.reals(instance.n_targets)
-        self.balance = typical_cost * sqrt(
+        self.balance = PRICE_PACE * typical_cost * sqrt(
             (instance.n_candidates + 1.0) / (instance.n_targets + 1.0)
         )
         with nogil:

@@ -21,8 +21,9 @@ cdef double SIFTING = 0.15, SIFTING_GROWTH = 1.74
 cdef i32 HUB_DEGREE = 1000
 # A scope this narrow is joined in at the foot of its parent's chain, so that the chain is unbroken.
 cdef i32 WIDEST_LOWERED = 12
-# The first order is only a little random.
+# The first order is a little random; but not on so many vertices, where ties keep to the cache.
 cdef float FIRST_NOISE = 0.1
+cdef i32 FEWEST_ORDERLY = 200_000
 
 cdef double[MOST_WIDTH + 1] joining, sifting
 joining[:] = [LEAST_STEPS + JOINING * JOINING_GROWTH**width for width in range(MOST_WIDTH + 1)]
@@ -76,7 +77,7 @@ cdef class Plan:
                     self.filler.append(v, self.nodes[around.items[k] + around.shift].place)
             count_steps(budget, around.count + 5)
         self.filler.count_fill(True)
-        self.filler.begin(&self.rng, FIRST_NOISE)
+        self.filler.begin(&self.rng, FIRST_NOISE if n < FEWEST_ORDERLY else 0)
         return 0
 
     cdef int advance(self, i32 most_width, Budget budget) except -1 nogil:

@@ -1,7 +1,7 @@
 from typing import final
 
 from hedom_cy._core.budget import Budget
-from hedom_cy._core.types import Flags, Ids, Offsets, Reals, Rows
+from hedom_cy._core.types import Flags, Ids, Offsets, Rows
 
 def arcs_by_tail(
     n: int, tails: Ids, heads: Ids, lengths: Offsets, budget: Budget
@@ -20,7 +20,4 @@ class Paths:
         budget: Budget,
     ) -> Rows: ...
     def counts(self, chosen: Flags, most: int, budget: Budget) -> Ids: ...
-    def nearest(self, chosen: Flags, most: int, budget: Budget) -> tuple[Ids, Ids, Offsets]: ...
-    def prune(
-        self, chosen: Flags, order: Ids, needs: Ids, values: Reals, slack: float, budget: Budget
-    ) -> None: ...
+    def nearest(self, chosen: Flags, most: int, budget: Budget) -> tuple[Rows, Offsets]: ...

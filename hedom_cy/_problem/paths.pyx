@@ -2,7 +2,7 @@
 
 cimport cython
 
-from hedom_cy._core.arrays cimport Arena, flags_of, i32, i64, ids_of, offsets_of, reals_of, u8
+from hedom_cy._core.arrays cimport Arena, flags_of, i32, i64, ids_of, offsets_of, u8
 from hedom_cy._core.budget cimport Budget, count_steps, may_abandon
 from hedom_cy._core.buffer cimport release
 from hedom_cy._core.heap cimport Heap, Keyed, pop, push
@@ -171,7 +171,7 @@ cdef class Paths:
         chosen : Flags (n_vertices,), read
         """
         if most <= MOST_LABELS and (self.lengths != NULL or self.limit > 1):
-            return self.nearest(chosen, most, budget)[0]
+            return np.diff(self.nearest(chosen, most, budget)[0].start).astype(np.int32)
         counts = np.zeros(self.arcs.count, np.int32)
         cdef const u8* is_chosen = flags_of(chosen, self.arcs.count)
         cdef i32* count = ids_of(counts, 0)
@@ -182,21 +182,19 @@ cdef class Paths:
     def nearest(self, chosen, i32 most, Budget budget):
         """One search from all chosen vertices at once, in which each vertex passes on `most`.
 
-        Return, for each vertex, how many reached it, the nearest or -1, and how far that is.
+        Return unsorted Rows (n_vertices) of those that reached it, nearest first, and how far the
+        nearest is.
 
         chosen : Flags (n_vertices,), read
         """
         cdef const RowView* arcs = &self.arcs
         cdef const u8* is_chosen = flags_of(chosen, arcs.count)
         cdef i32 n = arcs.count, room = max(1, most) + self.total, v, u, k
-        counts, firsts = np.zeros(n, np.int32), np.full(n, -1, np.int32)
-        distances = np.zeros(n, np.int64)
-        cdef i32* count = ids_of(counts, 0)
-        cdef i32* first = ids_of(firsts, 0)
+        sources, distances = np.full((n, room), -1, np.int32), np.full(n, -1, np.int64)
         cdef i64* distance = offsets_of(distances, 0)
         cdef Arena arena = Arena()
         cdef i32* n_labels = arena.ids(n)
-        cdef i32* labels = arena.ids(<i64>n * room)
+        cdef i32* labels = ids_of(sources.ravel(), 0)
         cdef Keyed entry
         cdef i64 i, far
         with nogil:
@@ -213,46 +211,14 @@ cdef class Paths:
                     continue
                 labels[<i64>v * room + k] = entry.tag
                 n_labels[v] += 1
-                if entry.tag != v or not self.total:
-                    count[v] += 1
-                    if first[v] < 0:
-                        first[v], distance[v] = entry.tag, entry.key
+                if distance[v] < 0 and (entry.tag != v or not self.total):
+                    distance[v] = entry.key
                 for i in range(arcs.start[v], arcs.start[v + 1]):
                     u, far = arcs.items[i], entry.key + (self.lengths[i] if self.lengths else 1)
                     if far <= self.limit and n_labels[u] < room:
                         push(&self.heap, Keyed(far, u, entry.tag))
                 count_steps(budget, 6 + arcs.start[v + 1] - arcs.start[v])
-        return counts, firsts, distances
-
-    def prune(self, chosen, order, needs, values, double slack, Budget budget):
-        """Drop, in order, each vertex whose loss of value fits in what is left of `slack`.
-
-        No ball is stored: each is searched for twice.
-
-        chosen : Flags (n_vertices,), read and written
-        order : Ids (any length) of chosen vertices, read
-        needs : Ids (n_vertices,), read: a vertex's value counts if so many reach it
-        values : Reals (n_vertices,), read
-        """
-        cdef i32 n = self.arcs.count, n_tried = len(order), j, k, size, v
-        cdef u8* is_chosen = flags_of(chosen, n)
-        cdef const i32* tried = ids_of(order, 0)
-        cdef const i32* need = ids_of(needs, n)
-        cdef const double* value = reals_of(values, n)
-        cdef Arena arena = Arena()
-        cdef i32* count = arena.ids(n)
-        cdef i64 steps
-        cdef double loss
-        with nogil:
-            self.count_balls(is_chosen, count, budget)
-            for j in range(n_tried):
-                steps, loss = 1, 0
-                size = self.gather(tried[j], &steps)
-                for k in range(size):
-                    v = self.ball[k]
-                    loss += value[v] if count[v] == need[v] else 0
-                if loss <= slack:
-                    is_chosen[tried[j]], slack = False, slack - loss
-                    for k in range(size):
-                        count[self.ball[k]] -= 1
-                count_steps(budget, steps)
+        kept = sources >= 0
+        if self.total:
+            kept &= sources != np.arange(n)[:, None]
+        return Rows(np.append(0, np.cumsum(kept.sum(axis=1))), sources[kept]), distances

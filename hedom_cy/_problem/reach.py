@@ -70,18 +70,16 @@ class Reach(ABC):
 
     def nearest(self, chosen: Mask, budget: Budget) -> tuple[Ids, Reals]:
         """Each target's nearest chosen dominator, or -1, and how far away that is."""
-        _, firsts, distances = self._paths().nearest(self._sources(chosen), 1, budget)
+        (start, sources), distances = self._paths().nearest(self._sources(chosen), 1, budget)
+        firsts = np.where(np.diff(start), np.append(sources, -1)[start[:-1]], -1).astype(np.int32)
         return firsts[self._first_target :], distances[self._first_target :].astype(float)
 
-    def pruned(
-        self, chosen: Mask, order: Ids, needs: Ids, values: Reals, slack: float, budget: Budget
-    ) -> Mask:
-        """Without those of `order` that can go at a loss of `slack` in value, all told."""
-        kept, before = self._sources(chosen), (self._first_target, 0)
-        self._paths().prune(
-            kept, order, np.pad(needs, before), np.pad(values, before), slack, budget
-        )
-        return kept[: len(chosen)].view(bool)
+    def nearest_few(self, chosen: Mask, most: int, budget: Budget) -> Instance:
+        """On all vertices and targets. Each target has its `most` nearest chosen dominators."""
+        start, sources = self._paths().nearest(self._sources(chosen), most, budget)[0]
+        start = start[self._first_target :]
+        covers = transpose(Rows(start - start[0], sources[start[0] :]), len(chosen), budget)
+        return Instance(covers, transpose(covers, self.n_targets, budget))
 
 
 class SetReach(Reach):

@@ -7,16 +7,16 @@ import numpy as np
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import EXACT_SUM_LIMIT, Instance
-from hedom_cy._core.types import Flags, Ids, Mask, ids_in
+from hedom_cy._core.types import Flags, Ids, Mask
 from hedom_cy._errors import InputError
 from hedom_cy._problem.costs import as_reported, scaled
 from hedom_cy._problem.problem import SUM_TOLERANCE, Problem
+from hedom_cy._problem.surplus import without_surplus
 
 # Takes a bound below anything that rounding in the scaling of costs can have added.
 AFTER_SCALING = 1 - 1e-12
 # Likewise for sums of up to two billion costs.
-SUMMING_ERROR = 1e-6
-AFTER_SUMMING = 1 - SUMMING_ERROR
+AFTER_SUMMING = 1 - 1e-6
 
 
 class Residual:
@@ -77,20 +77,8 @@ class Residual:
         """
         problem, chosen = self._problem, self.with_fixed(cover)
         may_drop_any = not self.is_complete and not problem.terms.connected
-        spare = ids_in((chosen if may_drop_any else self._fixed) > problem.required)
-        if not len(spare):
-            return chosen
-        if problem.weights is not None:
-            spare = spare[np.argsort(-problem.weights[spare], kind="stable")]
-        values = problem.wanted * 1.0
-        if problem.is_partial and problem.values is not None:
-            values *= problem.values
-        slack = 0.0
-        if problem.terms.share is not None:
-            worth = problem.worth(problem.satisfied(chosen, budget))
-            slack = max(0.0, worth - problem.least_worth(0) - SUMMING_ERROR * worth)
-        needs = problem.wanted.astype(np.int32) if problem.needs is None else problem.needs
-        return problem.reach.pruned(chosen, spare, needs, values, slack, budget)
+        spare = (chosen if may_drop_any else self._fixed) > problem.required
+        return without_surplus(problem, chosen, spare, budget) if spare.any() else chosen
 
     def most_cost(self) -> float:
         """The budget that is left, in the instance's units."""

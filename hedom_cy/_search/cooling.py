@@ -6,6 +6,7 @@ same fall in temperature suited every mean degree tried, from 6 to 48.
 """
 
 import math
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -48,6 +49,9 @@ SWEEPS_PER_MERGE = 100
 MERGES_PER_CYCLE = 25
 # With threads, all go on from the lowest mean energy after this many stages.
 STAGES_PER_SELECTION = 20
+# A copy is then quenched, in this share of the cooling, so that the best answer keeps up.
+QUENCH_SHARE = 0.003
+LAST_QUENCH_STEPS = 30_000_000
 
 
 def _between(first: float, last: float, fraction: float) -> float:
@@ -73,6 +77,7 @@ class Cooling:
         n_members = np.count_nonzero(cover)
         typical_cost = instance.cost(cover) / n_members
         self._annealers = [Annealer(instance, typical_cost, seed, budget) for seed in seeds]
+        self._spare = Annealer(instance, typical_cost, seeds[0] ^ 1, budget)
         for annealer in self._annealers:
             annealer.move_to(cover, budget)
         by_price = PENALTY_PER_PRICE * n_members / instance.n_targets
@@ -81,20 +86,34 @@ class Cooling:
         self._last_penalty = self._first_penalty**PENALTY_EXPONENT
         self._first_temperature = TEMPERATURE_GUESS * self._last_penalty
 
-    def run(self, budget: Budget, brief: bool) -> list[Flags]:
-        """Use up the budget. Return where each annealer ended, perhaps with holes."""
+    def run(self, budget: Budget, brief: bool, show: Callable[[Flags], None]) -> list[Flags]:
+        """Use up the budget. Return where each annealer ended, perhaps with holes.
+
+        On the way, `show` gets what a copy comes to when it is cooled in haste.
+        """
         if not brief:
             with budget.part(TUNING_SHARE) as part:
                 self._tune(part)
         n_stages = STAGES_IF_BRIEF if brief else STAGES
         settings = [self._setting((stage + 1) / n_stages) for stage in range(n_stages)]
+        leader, done = self._annealers[0], 0.0
         while settings and not budget.exhausted():
             batch, share = settings[:STAGES_PER_SELECTION], STAGES_PER_SELECTION / len(settings)
             del settings[:STAGES_PER_SELECTION]
             tasks = [partial(_cool, annealer, batch) for annealer in self._annealers]
             energies = run_together(tasks, budget, min(1, share), math.inf)
-            if settings:
-                self._follow(self._annealers[int(np.argmin(energies))], budget)
+            if not settings or budget.exhausted():
+                break
+            leader, done = self._annealers[int(np.argmin(energies))], 1 - len(settings) / n_stages
+            self._follow(leader, budget)
+            if not brief:
+                self._spare.move_to(leader.chosen, budget)
+                with budget.part(QUENCH_SHARE / (1 - done), LAST_QUENCH_STEPS) as part:
+                    self._quench(self._spare, done, part)
+                show(self._spare.chosen)
+        if budget.watch.stopped and not brief:
+            # The answer is wanted now, and this takes a tenth of a second.
+            self._quench(leader, done, Budget(work_limit=LAST_QUENCH_STEPS))
         return [annealer.chosen for annealer in self._annealers]
 
     @property
@@ -115,6 +134,13 @@ class Cooling:
                 mergers[0].merge(best, cover, budget)
             for cover in covers:
                 cover[:] = best
+
+    def _quench(self, annealer: Annealer, done: float, budget: Budget) -> None:
+        points = [
+            *np.linspace(done, 1 - HOLE_CLOSING_SHARE, 9),
+            *(1 - HOLE_CLOSING_SHARE * np.linspace(0.7, 0, 3)),
+        ]
+        _cool(annealer, list(map(self._setting, points)), budget)
 
     def _warm(self, annealer: Annealer, merger: Merger, best: Flags, budget: Budget) -> None:
         annealer.move_to(best, budget)

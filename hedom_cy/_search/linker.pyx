@@ -23,6 +23,8 @@ import numpy as np
 
 # Weights are halved when their mean reaches this. A long memory does best here.
 cdef double FADED_WEIGHT = 1000
+# But on dense random graphs, few and light weights do. So some searches are gentle.
+cdef double GENTLE_SHARE = 0.5, GENTLE_WEIGHT = 8
 # Steps that close a loop at random. On a sparse graph, that is the only way to reroute a path.
 cdef double LOOP_SHARE = 0.03, SPARSE_LOOP_SHARE = 0.2
 cdef double SPARSE_DEGREE = 5
@@ -53,6 +55,7 @@ cdef class Linker:
     cdef Joint* joints
     cdef i32* links  # laid out as the edges are: the members beside each candidate come first
     cdef i32 n_free
+    cdef bint is_gentle
     cdef u32 stamp
     cdef u64 rng
     cdef Heap heap
@@ -77,6 +80,7 @@ cdef class Linker:
         state.candidates = <Candidate*>arena.zeros(n, sizeof(Candidate))
         state.members, state.holes = arena.ids(n), arena.ids(m)
         state.n_holes = state.total_weight = m
+        self.is_gentle = random_fraction(&self.rng) < GENTLE_SHARE
         is_sparse = len(graph.items) < (SPARSE_DEGREE + 1) * n
         self.loop_share = SPARSE_LOOP_SHARE if is_sparse else LOOP_SHARE
         cdef double least_cost = negligible_cost(instance)
@@ -176,7 +180,8 @@ cdef class Linker:
             c = state.members[k]
             if c < self.n_free and not self.joints[c].is_cut:
                 age = state.step - state.candidates[c].moved
-                loss = (state.candidates[c].score + (1 - age * OLDER_FIRST) / 1000) * self.joints[c].rate
+                loss = state.candidates[c].score + (1 - age * OLDER_FIRST) / 1000
+                loss *= self.joints[c].rate
                 if loss < least and (age or not spare_newcomers):
                     least, best = loss, c
         if best >= 0:
@@ -285,7 +290,7 @@ cdef class Linker:
 
     cdef int advance(self) except -1 nogil:
         cdef Scores* state = &self.state
-        cdef i32 k, c
+        cdef i32 k, c, n_holes = state.n_holes
         state.step += 1
         if not state.n_holes:
             self.keep_if_better()
@@ -300,14 +305,16 @@ cdef class Linker:
             self.close_hole(random_below(&self.rng, LONGEST_ABSENCE) + 1)
         while state.cost >= self.best_cost * (1 - 1e-15) and self.drop_cheapest(True):
             pass
-        for k in range(state.n_holes):
+        if self.is_gentle and state.n_holes and state.n_holes >= n_holes:
+            reweigh(state, state.holes[random_below(&self.rng, state.n_holes)], 1)
+        for k in range(0 if self.is_gentle else state.n_holes):
             reweigh(state, state.holes[k], 1)
         return 0
 
     def run(self, Budget budget):
         cdef Scores* state = &self.state
         cdef i32 t, m = state.instance.coverers.count
-        cdef double heaviest = min(FADED_WEIGHT * m, 2.0**29)
+        cdef double heaviest = min((GENTLE_WEIGHT if self.is_gentle else FADED_WEIGHT) * m, 2.0**29)
         cdef i64 steps = 0
         with nogil:
             while self.n_free and not should_stop(budget, steps):

@@ -7,6 +7,7 @@ from hedom_cy._core.types import Flags, Ids, Reals
 @final
 class Mover:
     best: Flags
+    chosen: Flags
     def __init__(self, instance: Instance, needs: Ids, values: Reals, seed: int) -> None: ...
     def restart(
         self, start: Flags, most_cost: float, most_missed: float, rate: float, budget: Budget

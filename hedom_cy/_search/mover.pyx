@@ -62,14 +62,14 @@ cdef class Mover:
     cdef i32* overlaps
     cdef i32* touched
     cdef i32* members
-    cdef u8* chosen
+    cdef u8* is_chosen
     cdef float[N_NOISES] noises
     cdef i32 n_members, n_short
     cdef u64 rng
     cdef i64 work, until_record
     cdef double cost, missed, most_cost, most_missed, rate, temperature, scale, least_saving
     cdef double best_score
-    cdef readonly object best
+    cdef readonly object best, chosen
     cdef u8* best_flags
 
     def __init__(self, Instance instance not None, needs, values, u64 seed):
@@ -80,7 +80,8 @@ cdef class Mover:
         self.need, self.value = ids_of(needs, m), reals_of(values, m)
         self.deficit, self.worth = arena.ids(m), <float*>arena.zeros(m, sizeof(float))
         self.alike, self.overlaps = arena.ids(<i64>n * N_ALIKE), arena.ids(n)
-        self.touched, self.members, self.chosen = arena.ids(n), arena.ids(n), arena.flags(n)
+        self.touched, self.members, self.chosen = arena.ids(n), arena.ids(n), np.zeros(n, np.uint8)
+        self.is_chosen = flags_of(self.chosen, n)
         self.best = np.zeros(n, np.uint8)
         self.best_flags = flags_of(self.best, n)
         self.scale = 1 / values.mean()
@@ -96,7 +97,7 @@ cdef class Mover:
         cdef i32 c, t
         self.best[:] = start
         with nogil:
-            memset(self.chosen, 0, self.view.covers.count)
+            memset(self.is_chosen, 0, self.view.covers.count)
             self.n_members, self.n_short, self.cost = 0, self.view.coverers.count, 0
             for t in range(self.view.coverers.count):
                 self.deficit[t] = self.need[t]
@@ -131,7 +132,7 @@ cdef class Mover:
         self.missed -= change * crossed
         self.n_short -= change * n_crossed
         self.cost += change * cost_of(self.view, c)
-        self.chosen[c] = change > 0
+        self.is_chosen[c] = change > 0
         self.work += row_length(&self.view.covers, c) // 3 + 2
 
     cdef inline void add(self, i32 c) noexcept nogil:
@@ -203,7 +204,7 @@ cdef class Mover:
 
     cdef inline void consider(self, Pick* pick, i32 c) noexcept nogil:
         cdef double merit
-        if not self.chosen[c] and self.cost + cost_of(self.view, c) <= self.most_cost:
+        if not self.is_chosen[c] and self.cost + cost_of(self.view, c) <= self.most_cost:
             merit = self.merit_of(c) + self.noise()
             if merit > pick.merit:
                 pick[0] = Pick(c, merit)

@@ -6,12 +6,13 @@ from collections.abc import Callable
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.crew import run_together
 from hedom_cy._core.run import Run
-from hedom_cy._core.types import Flags
+from hedom_cy._core.types import Flags, Reals
 from hedom_cy._search.merge import Merger
 from hedom_cy._search.scout import Scout
 from hedom_cy._search.walker import Walker
 from hedom_cy._solve.cooling_plan import RACE_SHARE, CoolingPlan
 from hedom_cy._solve.ledger import Bundle, Ledger
+from hedom_cy._solve.prospector import Prospector, core_prices, has_abundance, suits_digging
 
 # A turn of the walker spans a few merges, and from a millisecond to a third of a second.
 TURN_STEPS_PER_ENTRY = 40
@@ -19,6 +20,9 @@ SHORTEST_TURN = 200_000
 LONGEST_TURN = 40_000_000
 # After so many steps without a gain, a bundle looks elsewhere too.
 STALE_STEPS_PER_ENTRY = 1000
+# Who gets the turns then, or from the start where candidates abound.
+ROTA_WITH_DIGGER = "pwps"
+ROTA_WITH_CORE = "pppppppppppw"
 
 
 class BundleSearch:
@@ -34,6 +38,8 @@ class BundleSearch:
         )
         self._walkers: list[Walker] = []
         self._scouts: list[Scout] = []
+        self._prospectors: list[Prospector] = []
+        self._prices: Reals | None = None
         self._finds: list[Flags] = []  # where the tasks of this turn leave their covers
         self._turns = 0
         self._merger: Merger | None = None
@@ -43,25 +49,43 @@ class BundleSearch:
     def wants_cooling(self) -> bool:
         return self.work >= self._plan.due_at
 
-    def walks(self, ledger: Ledger, count: int, run: Run) -> list[Callable[[Budget], None]]:
-        """Tasks that may run together. Once gains dry up, every second turn is a scout's."""
-        cover = ledger.cover_of(self.bundle)
-        n_scouts = 0
-        if self.stale_work > STALE_STEPS_PER_ENTRY * self.instance.n_entries:
-            n_scouts = (self._turns + count) // 2 - self._turns // 2
+    def _next_roles(self, cover: Flags, count: int) -> str:
+        """A letter for each task: walker, scout or prospector."""
+        is_stale = self.stale_work > STALE_STEPS_PER_ENTRY * self.instance.n_entries
+        rota = "ws" if is_stale else "w"
+        if has_abundance(self.instance) and self._turns:
+            rota = ROTA_WITH_CORE
+        elif is_stale and suits_digging(self.instance, cover) and not self._plan.has_won:
+            rota = ROTA_WITH_DIGGER
         self._turns += count
-        self._scouts += [Scout(self.instance) for _ in range(n_scouts - len(self._scouts))]
-        scouts = self._scouts[:n_scouts]
+        return "".join(rota[turn % len(rota)] for turn in range(self._turns - count, self._turns))
+
+    def walks(self, ledger: Ledger, count: int, run: Run) -> list[Callable[[Budget], None]]:
+        """Tasks that may run together."""
+        instance, cover = self.instance, ledger.cover_of(self.bundle)
+        n_walkers, n_scouts, n_prospectors = map(self._next_roles(cover, count).count, "wsp")
+        self._scouts += [Scout(instance) for _ in range(n_scouts - len(self._scouts))]
         with run.budget.strict() as budget:
-            while len(self._walkers) < count - n_scouts:
-                self._walkers.append(Walker(self.instance, cover, run.next_seed(), budget))
+            while len(self._walkers) < n_walkers:
+                self._walkers.append(Walker(instance, cover, run.next_seed(), budget))
+            if n_prospectors and self._prices is None and has_abundance(instance):
+                self._prices = core_prices(instance, cover, budget)
+            while len(self._prospectors) < n_prospectors:
+                self._prospectors.append(Prospector(instance, self._prices))
+            scouts, prospectors = self._scouts[:n_scouts], self._prospectors[:n_prospectors]
             scouting = [scout.prepare(int(cover.sum()), run, budget) for scout in scouts]
-        walkers = self._walkers[: count - n_scouts]
+            for prospector in prospectors:
+                prospector.prepare(cover, run, budget)
+        walkers = self._walkers[:n_walkers]
         for walker in walkers:
             walker.adopt(cover)
         self._finds = [walker.best for walker in walkers] or [cover]
-        self._finds += [walker.best for walker in scouting]
-        return [*(walker.run for walker in walkers), *(scout.walk for scout in scouts)]
+        self._finds += [walker.best for walker in scouting] + [one.best for one in prospectors]
+        return [
+            *(walker.run for walker in walkers),
+            *(scout.walk for scout in scouts),
+            *(prospector.walk for prospector in prospectors),
+        ]
 
     def bank_walks(self, ledger: Ledger, work: int, run: Run) -> None:
         self._bank(ledger, self._finds[0], self._finds[1:], work, run)
@@ -75,7 +99,7 @@ class BundleSearch:
         self.stale_work = 0 if gained else self.stale_work + work
         return gained
 
-    def cool(self, ledger: Ledger, share: float, run: Run) -> None:
+    def cool(self, ledger: Ledger, share: float, run: Run, on_progress: Callable[[], None]) -> None:
         """Anneal within this bundle's `share` of the budget. The first time, race the walker."""
         plan, before = self._plan, run.budget.work
         if not plan.has_raced:
@@ -88,9 +112,17 @@ class BundleSearch:
             before = run.budget.work
         cover = ledger.cover_of(self.bundle)
         known = self.instance.cost(cover)
-        covers = plan.anneal(cover, share, run)
+
+        def show(found: Flags) -> None:
+            ledger.offer(self.bundle, found)
+            on_progress()
+
+        covers = plan.anneal(cover, share, run, show)
         spent = run.budget.work - before
-        gained = self._bank(ledger, cover, covers, spent, run)
+        cover = ledger.cover_of(self.bundle)
+        self._bank(ledger, cover, covers, spent, run)
+        gained = self.instance.cost(cover) < known
+        self.stale_work *= not gained
         if plan.has_raced:
             plan.plan_next(self.work, spent, gained)
         else:

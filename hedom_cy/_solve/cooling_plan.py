@@ -1,6 +1,7 @@
 """When and how long one bundle is annealed. A short race against the walker decides whether."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from hedom_cy._core.run import Run
 from hedom_cy._core.types import Flags
 from hedom_cy._greedy.covers import minimal_cover
 from hedom_cy._search.cooling import Cooling
+from hedom_cy._solve.prospector import has_abundance
 
 # Numbered breadth-first, a target's candidates lie this share of all ids apart in an expander,
 # and a few times 1 / sqrt(n) apart in a road network or a mesh.
@@ -40,6 +42,7 @@ def _is_dense_expander(instance: Instance) -> bool:
     n = instance.n_candidates
     return bool(
         n >= SMALLEST_ANNEALED
+        and not has_abundance(instance)
         and instance.n_entries >= FEWEST_OPTIONS * instance.n_targets
         and np.mean(items[start[1:] - 1] - items[start[:-1]]) >= EXPANDER_SPREAD * n
     )
@@ -49,7 +52,7 @@ class CoolingPlan:
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
         self.due_at = 0 if _is_dense_expander(instance) else math.inf  # in the bundle's work
-        self.has_raced = False
+        self.has_raced = self.has_won = False
         self.race_steps = RACE_STEPS_PER_ENTRY * instance.n_entries
         self._steps = 2.0 * self.race_steps
         self._share = 2 * RACE_SHARE
@@ -57,7 +60,9 @@ class CoolingPlan:
     def can_afford(self, race_work: int) -> bool:
         return race_work >= SHORTEST_RACE_PER_ENTRY * self._instance.n_entries
 
-    def anneal(self, cover: Flags, share: float, run: Run) -> list[Flags]:
+    def anneal(
+        self, cover: Flags, share: float, run: Run, show: Callable[[Flags], None]
+    ) -> list[Flags]:
         """Run the next cooling within the bundle's `share` of the budget; best cover first."""
         instance, brief = self._instance, not self.has_raced
         seeds = [run.next_seed() for _ in range(run.threads)]
@@ -66,7 +71,9 @@ class CoolingPlan:
         cycling = cooling.suits_cycling and not brief
         with run.budget.part(share * self._share, self._steps) as whole:
             with whole.part(1 - CYCLING_SHARE * cycling) as budget:
-                ends = cooling.run(budget, brief)
+                ends = cooling.run(
+                    budget, brief, lambda end: show(minimal_cover(instance, end, whole).chosen)
+                )
             # Not strict: this is the work of a whole cooling, and it only has a few holes to patch.
             covers = [minimal_cover(instance, end, whole).chosen for end in ends]
             covers.sort(key=instance.cost)
@@ -76,7 +83,8 @@ class CoolingPlan:
 
     def judge_race(self, walked: float, annealed: float, run: Run) -> None:
         self.has_raced = True
-        if annealed >= walked:
+        self.has_won = annealed < walked
+        if not self.has_won:
             self.due_at = math.inf
         self._share = SHARE_IF_CLEAR if annealed < (1 - CLEAR_WIN) * walked else SHARE_IF_CLOSE
         factor = HASTY_STEPS_PER_SQUARE if run.may_settle else STEPS_PER_SQUARE

@@ -23,6 +23,8 @@ REVIEW_GROWTH = 1.1
 # A search has settled after so many steps without a gain, and as many as its last gain took.
 SETTLING_STEPS = 5_000_000
 SETTLING_STEPS_PER_ENTRY = 2500
+# A wide gap to the bound multiplies that, since there may be much to find.
+PATIENCE_PER_GAP, MOST_PATIENCE = 60, 12
 # A search's claim falls with its work since the last gain, and by this much of all its work.
 AGEING = 0.1
 # Larger bundles need more than their size's share to settle.
@@ -87,7 +89,8 @@ class Schedule:
                     return True
                 self._prove()
             elif outlook is not None and self._owed <= 0:
-                shares = time_plan.PROOF_SHARES if moving else time_plan.SETTLED_PROOF_SHARES
+                is_lively = any(not self._has_settled(s, outlook > Outlook.LIKELY) for s in moving)
+                shares = time_plan.PROOF_SHARES if is_lively else time_plan.SETTLED_PROOF_SHARES
                 self._owed += self._prove() * (1 / shares[outlook] - 1)
             else:
                 if self._guidance_is_due():
@@ -113,10 +116,13 @@ class Schedule:
     def _may_wait_for(self, outlook: Outlook) -> bool:
         return self._proof_work[outlook] < time_plan.PROOF_PATIENCE_STEPS[outlook]
 
-    def _has_settled(self, search: BundleSearch) -> bool:
-        per_entry = self._patience * SETTLING_STEPS_PER_ENTRY
+    def _has_settled(self, search: BundleSearch, gap_counts: bool = True) -> bool:
+        components = search.bundle.components
+        gap = 1 - self._ledger.bounds[components].sum() / self._ledger.costs[components].sum()
+        patience = max(self._patience, min(MOST_PATIENCE, 1 + PATIENCE_PER_GAP * gap * gap_counts))
+        per_entry = patience * SETTLING_STEPS_PER_ENTRY
         needed = SETTLING_STEPS + per_entry * search.instance.n_entries
-        return search.stale_work >= max(needed, search.work / 2)
+        return bool(search.stale_work >= max(needed, search.work / 2))
 
     def _guidance_is_due(self) -> bool:
         relaxing = self._prover.relaxing
@@ -146,7 +152,7 @@ class Schedule:
         if first.wants_cooling:
             rivals = [s for s in searches if s.wants_cooling or not self._has_settled(s)]
             all_entries = sum(search.instance.n_entries for search in rivals)
-            first.cool(ledger, first.instance.n_entries / all_entries, run)
+            first.cool(ledger, first.instance.n_entries / all_entries, run, self._on_progress)
             return
         crews = Counter([first])
         walking = [search for search in searches if not search.wants_cooling]

@@ -18,6 +18,7 @@ from hedom_cy._greedy.demands import Filling
 from hedom_cy._kernel.supersets import outdone_candidates
 from hedom_cy._search.mover import Mover
 from hedom_cy._solve import time_plan
+from hedom_cy._solve.goals.crossing import crossed
 from hedom_cy._solve.goals.knapsack import Knapsack
 from hedom_cy._solve.goals.pursuit import Pursuit
 
@@ -26,7 +27,8 @@ HOTTEST = 0.2, 0.35
 COLDEST = 0.025
 # The first cooling has so many steps for each member, and each later one this many times more.
 FIRST_COOLING, COOLING_GROWTH = 5000, 4
-LONGEST_COOLING = 5e6
+# Beyond this, crossing several coolings does better than one long one.
+LONGEST_COOLING = 1e5
 # The bound is read after so many passes, and left after so many readings that closed little.
 PASSES_PER_READING, IDLE_READINGS, LEAST_CLOSING = 40, 6, 0.01
 # HiGHS must not be able to rule out a sum that is just at its limit.
@@ -128,9 +130,14 @@ class PartialCover(Pursuit):
             )
         run_together(tasks, run.budget, time_plan.COOLING_SHARE, steps)
         for mover in territory.movers:
+            covers, limits = (self.best, mover.chosen), (self._most_cost, self._most_missed)
             self.offer(mover.best)
             if not run.budget.exhausted():
                 self.offer(self.polished(instance, mover.best))
+                for mix in crossed(
+                    instance, territory.needs, territory.values, covers, limits, run.budget
+                ):
+                    self.offer(self.polished(instance, mix))
 
     def _read(self, knapsack: Knapsack) -> float:
         if self._is_share:

@@ -21,6 +21,9 @@ MOST_WINDOWS_TO_A_SWEEP = 300
 # A visit starts at this many steps for each entry of the window, and grows with each sweep.
 FIRST_VISIT = 10
 SHORTEST_VISIT, LONGEST_VISIT = 100_000, 60_000_000
+# Some instances do better with a quick return to the best cover. Each style of visit has a factor
+# for the window, one for its steps, and a share of the work.
+VISIT_STYLES = (1, 1, 0.6), (1, 0.05, 0.2), (0.25, 0.3, 0.2)
 
 
 class Engine(Protocol):
@@ -42,14 +45,15 @@ class WindowPursuit(Pursuit):
         self._out, self._back = out, back
         self._random = random.Random(run.next_seed())
         self._sweeps = 0.0
+        self._styles = dict.fromkeys(VISIT_STYLES, 0)  # and the work that each has had
 
     @abstractmethod
     def open_window(self, candidates: Ids, budget: Budget) -> Window: ...
 
-    def _draw_window(self, budget: Budget) -> Window:
+    def _draw_window(self, shrinkage: float, budget: Budget) -> Window:
         n, n_members = len(self.best), max(1, int(np.count_nonzero(self.best)))
         size = FEWEST_MEMBERS * (MOST_MEMBERS / FEWEST_MEMBERS) ** self._random.random()
-        size = max(size, n_members / MOST_WINDOWS_TO_A_SWEEP)
+        size = max(size * shrinkage, n_members / MOST_WINDOWS_TO_A_SWEEP)
         if 2 * size > n_members or math.isinf(self.score):
             size, candidates = n_members, np.arange(n, dtype=np.int32)
         else:
@@ -60,12 +64,15 @@ class WindowPursuit(Pursuit):
         return self.open_window(candidates, budget)
 
     def search_turn(self) -> None:
-        run, start = self.run, self.best
+        run, start, before = self.run, self.best, self.run.budget.work
+        style = min(self._styles, key=lambda one: self._styles[one] / one[2])
+        shrinkage, haste, _ = style
         with run.budget.strict() as budget:
-            windows = [self._draw_window(budget) for _ in range(run.threads)]
+            windows = [self._draw_window(shrinkage, budget) for _ in range(run.threads)]
         steps = FIRST_VISIT * (1 + self._sweeps) * max(w.n_entries for w in windows)
-        steps = max(SHORTEST_VISIT, min(LONGEST_VISIT, steps))
+        steps = max(SHORTEST_VISIT, haste * min(LONGEST_VISIT, steps))
         run_together([window.engine.run for window in windows], run.budget, 1, steps)
+        self._styles[style] += run.budget.work - before
         for candidates, engine, _ in windows:
             found = engine.best[: len(candidates)]
             if (found != start[candidates]).any():

@@ -1,8 +1,8 @@
 """Which vertices are in all, some or none of the minimum sets.
 
 Each solve is nudged towards the vertices that no minimum set has had yet, and away from those that
-all have had. Those that were nudged in a component are decided once a proven minimum changes none of
-them. Nudges keep the rules from firing, so where a proof fails, fewer are nudged at a time.
+all have had. A component's nudged vertices are decided once a proven minimum changes none of them.
+Nudges keep the rules from firing, so where a proof fails, fewer are nudged at a time.
 """
 
 import heapq
@@ -93,7 +93,7 @@ class _Survey:
             self._ask(ALLOWANCE_GROWTH * steps if self._queue else math.inf, asked)
 
     def run(self, monitor: Monitor) -> None:
-        steps = FIRST_ALLOWANCE + ALLOWANCE_PER_ENTRY * self._ledger.kernel.n_entries
+        steps = float(FIRST_ALLOWANCE + ALLOWANCE_PER_ENTRY * self._ledger.kernel.n_entries)
         self._ask(steps, np.arange(len(self.decided)))
         while self._queue and not self._landscape.run.budget.exhausted():
             steps, _, asked = heapq.heappop(self._queue)
