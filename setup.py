@@ -2,6 +2,7 @@
 
 import os
 import sys
+import sysconfig
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -19,6 +20,8 @@ DIRECTIVES = {
 FLAGS = ["/O2"] if sys.platform == "win32" else ["-O3", "-g0"]
 if "-fsanitize" in os.environ.get("CFLAGS", ""):
     FLAGS = []
+# One wheel serves CPython 3.11 and all later ones. Free-threaded builds have no such interface.
+IS_STABLE = not sysconfig.get_config_var("Py_GIL_DISABLED")
 
 extensions = [
     Extension(
@@ -26,10 +29,15 @@ extensions = [
         [path.as_posix()],
         include_dirs=[path.parent.as_posix(), "hedom_cy/_core"],
         extra_compile_args=FLAGS,
+        define_macros=[("Py_LIMITED_API", "0x030B0000")] * IS_STABLE,
+        py_limited_api=IS_STABLE,
     )
     for path in sorted(Path("hedom_cy").rglob("*.pyx"))
 ]
 setup(
     ext_modules=cythonize(extensions, compiler_directives=DIRECTIVES, build_dir="build/cython"),
-    options={"build_ext": {"parallel": os.cpu_count()}},
+    options={
+        "build_ext": {"parallel": os.cpu_count()},
+        "bdist_wheel": {"py_limited_api": "cp311"} if IS_STABLE else {},
+    },
 )

@@ -12,14 +12,21 @@ from contextlib import contextmanager, suppress
 READER_EXIT_SECONDS = 0.1
 
 
-def write_to_stdout(data: bytes) -> None:
-    """Past Python's buffer, which would complain at exit about a closed pipe or a full disk."""
-    if sys.stdout is None:
-        raise OSError(errno.EBADF, "standard output is closed")
-    with open(sys.stdout.fileno(), "wb", buffering=0, closefd=False) as stream:
+def write_all(descriptor: int, data: bytes) -> None:
+    """Past Python's buffer, which would complain at exit about a closed pipe or a full disk.
+
+    Not by `os.write`: on a Windows console, only a stream from `open` turns UTF-8 into letters.
+    """
+    with open(descriptor, "wb", buffering=0, closefd=False) as stream:
         rest = memoryview(data)
         while rest:
             rest = rest[stream.write(rest) or 0 :]
+
+
+def write_to_stdout(data: bytes) -> None:
+    if sys.stdout is None:
+        raise OSError(errno.EBADF, "standard output is closed")
+    write_all(sys.stdout.fileno(), data)
 
 
 @contextmanager

@@ -8,6 +8,7 @@ import sys
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
+from hedom_cy._cli.output import write_all
 from hedom_cy._errors import counted
 
 if TYPE_CHECKING:
@@ -20,7 +21,7 @@ def _write(text: str) -> None:
     """Unbuffered, and never at the cost of the answer: standard error may be closed or full."""
     if sys.stderr is not None:
         with suppress(OSError):
-            os.write(sys.stderr.fileno(), text.encode(sys.stderr.encoding, "backslashreplace"))
+            write_all(sys.stderr.fileno(), text.encode(sys.stderr.encoding, "backslashreplace"))
 
 
 def say(line: str) -> None:

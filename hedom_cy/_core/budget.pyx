@@ -2,8 +2,10 @@
 
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
-from cpython.time cimport monotonic
 from libc.math cimport INFINITY
+
+cdef extern from "clock.h":
+    double monotonic "hedom_monotonic"() noexcept nogil
 
 cdef extern from "pythread.h":
     unsigned long PyThread_get_thread_ident() nogil
@@ -81,6 +83,9 @@ cdef class Budget:
 
     def exhausted(self):
         return bool(self.check())
+
+    def seconds_used(self):
+        return monotonic() - self.started
 
     def seconds_left(self):
         return max(0.0, self.deadline - monotonic())

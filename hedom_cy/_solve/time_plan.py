@@ -81,7 +81,7 @@ def building(budget: Budget) -> Iterator[None]:
 
 def lifting_seconds(first_cover: Budget) -> float:
     """The time to keep back for lifting, given a part that was opened for the first cover."""
-    return LIFTING_PER_FIRST_COVER * (time.monotonic() - first_cover.started)
+    return LIFTING_PER_FIRST_COVER * first_cover.seconds_used()
 
 
 def may_skip_swaps(instance: Instance, leaves: Flags, budget: Budget) -> bool:
