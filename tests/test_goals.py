@@ -269,6 +269,7 @@ PATH = [(1, 2, 5), (2, 3, 5)]
         ([(1, 2, 3), (2, 3, -1)], {"distance": 1}, "from 2 to 3 has a negative"),
         ([(1, 2, 3), (2, 3, math.nan)], {"distance": 1}, "from 2 to 3 has no number"),
         (nx.Graph([(1, 2, {"length": 1}), (2, 3)]), {"distance": 1}, "from 2 to 3 has no number"),
+        (np.array([[0, 2, 3], [2, 0, 0], [3, 0, 0]]), {"distance": 1}, "from_adjacency"),
         (PATH, {"distance": 1, "length": "km"}, "no edge has a 'km'"),
         (PATH, {"distance": 1, "radius": 2}, "distance cannot be combined with radius"),
         (PATH, {"distance": math.nan}, "distance must be 0 or more"),

@@ -99,9 +99,8 @@ def list_sets(args: Namespace, signals: Signals) -> int:
     except TimeoutError:
         if not signals.is_signalled():
             raise
-    finally:
-        if job.output is not None:
-            job.deliver(b"".join(lines))
+    if job.output is not None:
+        job.deliver(b"".join(lines))
     if not args.quiet:
         terminal.say(
             counted(n_listed, "minimum set") + ("" if is_complete else "; there may be more")

@@ -154,7 +154,7 @@ cdef class Rivals:
                     and self.bag.price[question.slots[n]] * (allowed + 1) > slack
                 ):
                     n += 1
-                strike(block.debtors, question.slots, n, NULL, 0, allowed, &passed)
+                strike(block.debtors, question.slots, n, question.members[0], 0, allowed, &passed)
                 self.steps += 3 + allowed
                 if not passed.lanes[0] | passed.lanes[1] | passed.lanes[2] | passed.lanes[3]:
                     break

@@ -51,9 +51,8 @@ class Monitor:
         self._residual, self._run, self.history, self.stages = residual, run, [], []
 
     def close(self) -> None:
-        """Break the cycle through the watch, so that the run's arrays are freed at once."""
+        """The watch leads back here, so the run's arrays would not be freed at once."""
         self._residual = self._run = self._callback = None
-        self.budget = Budget()
 
     def elapsed(self) -> float:
         return time.monotonic() - self._started

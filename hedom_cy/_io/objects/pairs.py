@@ -26,7 +26,7 @@ EXACT_FLOATS = 2.0**53
 
 
 def from_edges(edges: Any, n_vertices: int | None, directed: bool, with_lengths: bool) -> Content:
-    """Only `with_lengths` are three columns taken: a 3 x 3 array could be an adjacency matrix."""
+    """Only `with_lengths` is a third column taken."""
     if isinstance(edges, str | bytes | os.PathLike) or hasattr(edges, "read"):
         raise TypeError("a file is not a graph: read it with read_graph first")
     if is_edge_view(edges):
@@ -50,7 +50,20 @@ def from_edges(edges: Any, n_vertices: int | None, directed: bool, with_lengths:
     return Content(labels, ids, directed, edge_attributes=attributes)
 
 
+def _may_be_a_matrix(edges: Any) -> bool:
+    if not isinstance(edges, np.ndarray | list) or len(edges) != 3:
+        return False
+    if not all(isinstance(row, np.ndarray | list) and len(row) == 3 for row in edges):
+        return False
+    cells = as_reals(chain.from_iterable(edges)).reshape(3, 3)
+    return bool(
+        np.isin(cells, (0, 1)).all() or np.array_equal(cells, cells.T) or not cells.diagonal().any()
+    )
+
+
 def _split_lengths(edges: Any) -> tuple[Any, dict[str, Reals]]:
+    if _may_be_a_matrix(edges):
+        return edges, {}
     if hasattr(edges, "columns") and len(edges.columns) == 3:
         *ends, name = edges.columns
         return edges[ends], {str(name): as_reals(edges[name].to_list())}
