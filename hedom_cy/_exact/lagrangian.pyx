@@ -19,8 +19,9 @@ import numpy as np
 
 # Each step goes this far past its end point; anything below 2 converges, and sooner than 1 does.
 cdef double OVERSHOOT = 1.8
-# Prices that move this much more slowly than the amounts give a good bound several times sooner.
-cdef double PRICE_PACE = 0.15
+# Beyond pairs, prices that move more slowly than the amounts give a good bound several times
+# sooner: by the square of a target's candidates, down to this.
+cdef double SLOWEST_PRICES = 0.12
 
 
 @cython.final
@@ -54,7 +55,8 @@ cdef class Relaxation:
         self.price = reals_of(self.prices, 0)
         self.leading = self.arena.reals(instance.n_candidates)
         self.safe_price = self.arena.reals(instance.n_targets)
-        self.balance = PRICE_PACE * typical_cost * sqrt(
+        cdef double pace = (2 * instance.n_targets / (instance.n_entries + 1.0)) ** 2
+        self.balance = max(SLOWEST_PRICES, min(1.0, pace)) * typical_cost * sqrt(
             (instance.n_candidates + 1.0) / (instance.n_targets + 1.0)
         )
         with nogil:

@@ -103,6 +103,8 @@ class BundleSearch:
         """Anneal within this bundle's `share` of the budget. The first time, race the walker."""
         plan, before = self._plan, run.budget.work
         if not plan.has_raced:
+            plan.skip_race(share, run)
+        if not plan.has_raced:
             tasks = self.walks(ledger, run.threads, run)
             run_together(tasks, run.budget, share * RACE_SHARE, plan.race_steps)
             self.bank_walks(ledger, run.budget.work - before, run)

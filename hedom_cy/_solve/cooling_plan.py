@@ -10,11 +10,14 @@ from hedom_cy._core.run import Run
 from hedom_cy._core.types import Flags
 from hedom_cy._greedy.covers import minimal_cover
 from hedom_cy._search.cooling import Cooling
+from hedom_cy._solve import time_plan
 from hedom_cy._solve.prospector import has_abundance
 
 # Numbered breadth-first, a target's candidates lie this share of all ids apart in an expander,
 # and a few times 1 / sqrt(n) apart in a road network or a mesh.
 EXPANDER_SPREAD = 0.1
+# A city with a wide radius can reach that too, but not this.
+TRUE_SPREAD = 0.4
 # Below this many candidates the walker reaches the optimum before an annealer has cooled.
 SMALLEST_ANNEALED = 1000
 # With fewer candidates to a target, as in vertex cover, the walker has always done as well.
@@ -25,6 +28,10 @@ RACE_STEPS_PER_ENTRY = 1000
 RACE_SHARE = 0.011
 # If the walker's run is cut to fewer steps than this, the budget is too small to cool in.
 SHORTEST_RACE_PER_ENTRY = 0.5
+# A race of fewer steps for each entry tells little, and a cooling of fewer gains nothing.
+TELLING_RACE_PER_ENTRY = 15
+SHORTEST_COOLING = 25
+LONG_OPTIONS = 6
 # Of a bundle's share of the budget, after a win by CLEAR_WIN or by less. The walker gets the rest.
 CLEAR_WIN = 0.008
 SHARE_IF_CLEAR, SHARE_IF_CLOSE = 0.97, 0.5
@@ -37,14 +44,17 @@ STEPS_PER_SQUARE, HASTY_STEPS_PER_SQUARE = 200, 10
 POLISHING_SHARE = 0.1
 
 
-def _is_dense_expander(instance: Instance) -> bool:
+def _spread(instance: Instance) -> float:
     start, items = instance.coverers
-    n = instance.n_candidates
-    return bool(
-        n >= SMALLEST_ANNEALED
+    return float(np.mean(items[start[1:] - 1] - items[start[:-1]])) / instance.n_candidates
+
+
+def _is_dense_expander(instance: Instance) -> bool:
+    return (
+        instance.n_candidates >= SMALLEST_ANNEALED
         and not has_abundance(instance)
         and instance.n_entries >= FEWEST_OPTIONS * instance.n_targets
-        and np.mean(items[start[1:] - 1] - items[start[:-1]]) >= EXPANDER_SPREAD * n
+        and _spread(instance) >= EXPANDER_SPREAD
     )
 
 
@@ -59,6 +69,18 @@ class CoolingPlan:
 
     def can_afford(self, race_work: int) -> bool:
         return race_work >= SHORTEST_RACE_PER_ENTRY * self._instance.n_entries
+
+    def skip_race(self, share: float, run: Run) -> None:
+        """A race too short to tell is not run. On a true expander the annealer has always won."""
+        instance = self._instance
+        at_hand = share * time_plan.steps_left(run.budget) / instance.n_entries
+        if (
+            SHORTEST_COOLING < at_hand < TELLING_RACE_PER_ENTRY / RACE_SHARE
+            and instance.costs is None
+            and instance.n_entries >= LONG_OPTIONS * instance.n_targets
+            and _spread(instance) >= TRUE_SPREAD
+        ):
+            self.judge_race(1, 0, run)
 
     def anneal(
         self, cover: Flags, share: float, run: Run, show: Callable[[Flags], None]

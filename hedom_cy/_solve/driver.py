@@ -76,6 +76,9 @@ class Driver:
         self._backbone: Backbone | None = None
         with monitor.budget.part(time_plan.REACH_SHARE) as part:
             self._residual = self._open_part(part)
+        if self._backbone is not None:
+            # Its last window and its check each label the pieces, as its rules have just done.
+            monitor.budget.keep_back(part.seconds_used())
 
     def _open_part(self, budget: Budget) -> Residual:
         problem = self._problem

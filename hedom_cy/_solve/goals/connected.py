@@ -18,9 +18,6 @@ from hedom_cy._solve.goals.backbone import Backbone
 from hedom_cy._solve.goals.plain import plain_bound
 from hedom_cy._solve.goals.windows import Window, WindowPursuit
 
-# Each step looks at every member, so a window's size counts their square too.
-CUTS_PER_ENTRY = 1
-
 
 class ConnectedCover(WindowPursuit):
     def __init__(
@@ -87,7 +84,8 @@ class ConnectedCover(WindowPursuit):
         )
         cover = np.pad(self.best[candidates], more, constant_values=1)
         engine = Linker(inner, graph, cover, n_free, self.run.next_seed(), budget)
-        return Window(candidates, engine, len(graph.items) + CUTS_PER_ENTRY * int(cover.sum()) ** 2)
+        # Each step looks at every member, so the window's size counts their square too.
+        return Window(candidates, engine, len(graph.items) + int(cover.sum()) ** 2)
 
     def bound_turn(self, budget: Budget) -> bool:
         instance = self._instance
@@ -97,6 +95,7 @@ class ConnectedCover(WindowPursuit):
         if not self.is_proven:
             plain = plain_bound(instance, self._forced, self.run, budget)
             self.offer(plain.chosen)
+            self.offer(self._grown(plain.chosen))  # on an expander it is nearly connected already
             self.raise_bound(plain.bound)
         return False
 
