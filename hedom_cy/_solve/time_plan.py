@@ -31,7 +31,7 @@ LIKELY_SHARE_BEFORE_HIGHS = 0.6
 # Ordering a component for elimination is put off if it would take more than this.
 ORDERING_SHARE = 0.2
 # While the search runs, proofs get this share of the work: cheap, likely, possible, doubtful ones.
-PROOF_SHARES = (0.8, 0.6, 0.2, 0.03)
+PROOF_SHARES = (0.8, 0.7, 0.2, 0.03)
 # However the proofs stand, each kind of bound may have this share of all the work so far.
 BOUND_SHARE = 0.05
 # Once the search has settled, only a proof can end the run early.

@@ -17,6 +17,8 @@ MOST_CANDIDATES = 1000
 MOST_TARGETS = 8192
 # A tree of this many steps is cheaper than setting up a search.
 FIRST_TREE_STEPS = 200_000
+# Shares differ in size, so there are more of them than threads.
+SHARES_PER_THREAD = 3
 # Counting beats prices for a cover of up to this many, when a candidate covers this many or more.
 LARGEST_COUNTED = 12
 FEWEST_COUNTED_TARGETS = 12
@@ -72,7 +74,8 @@ class Branching(Proof):
         ledger, kind = self._ledger, self._kind()
         self._bundle = self._bundle or Bundle(ledger, np.array([self._component]), budget)
         cover, cost = ledger.cover_of(self._bundle), ledger.costs[self._component]
-        n_shares = self._run.threads if self.work > FIRST_TREE_STEPS else 1
+        is_shared = self._run.threads > 1 and self.work > FIRST_TREE_STEPS
+        n_shares = SHARES_PER_THREAD * self._run.threads if is_shared else 1
         # Shares fit together only while they all refute the same cost.
         is_outdated = n_shares != self._n_shares or (n_shares > 1 and cost < self._first_cost)
         if is_outdated or type(self._trees[0]) is not kind:
@@ -81,7 +84,9 @@ class Branching(Proof):
             budget.charge(n_shares * self._bundle.instance.n_entries)
         for tree in self._trees:
             tree.adopt(cover)
-        return [tree.run for tree in self._trees[:count]]
+        # The shares take turns, so that they end together.
+        self._trees = self._trees[count:] + self._trees[:count]
+        return [tree.run for tree in self._trees[-count:]]
 
     def bank(self) -> None:
         assert self._bundle is not None

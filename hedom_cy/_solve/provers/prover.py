@@ -15,7 +15,8 @@ from hedom_cy._solve.provers.proof import Job, Outlook, Proof
 from hedom_cy._solve.provers.relaxing import Relaxing
 from hedom_cy._solve.provers.splitting import Splitting
 
-# A job's turn is half as long as its proof has had so far, up to a few hundredths of a second.
+# A job's turn is half as long as its proof has had so far, up to a few hundredths of a second;
+# more with threads, which are slow to start.
 LONGEST_PROOF_TURN = 3_000_000
 # What the Python around one job costs, so that many tiny ones cannot starve the search.
 JOB_OVERHEAD_STEPS = 10_000
@@ -88,7 +89,7 @@ class Prover:
                     break
         if tasks:
             steps = FIRST_TREE_STEPS + max(one.work for one in proofs) // 2
-            run_together(tasks, budget, 1, min(LONGEST_PROOF_TURN, steps))
+            run_together(tasks, budget, 1, min(LONGEST_PROOF_TURN * len(tasks), steps))
         budget.charge(JOB_OVERHEAD_STEPS)
         first_trees = [one for one in proofs if isinstance(one, Branching) and not one.work]
         for proof, work in works:
