@@ -32,6 +32,8 @@ SHORTEST_RACE_PER_ENTRY = 0.5
 TELLING_RACE_PER_ENTRY = 15
 SHORTEST_COOLING = 25
 LONG_OPTIONS = 6
+# With hubs of more than this many times the mean degree, the walker may well win.
+EVEN_ROWS = 4
 # Of a bundle's share of the budget, after a win by CLEAR_WIN or by less. The walker gets the rest.
 CLEAR_WIN = 0.008
 SHARE_IF_CLEAR, SHARE_IF_CLOSE = 0.97, 0.5
@@ -71,7 +73,7 @@ class CoolingPlan:
         return race_work >= SHORTEST_RACE_PER_ENTRY * self._instance.n_entries
 
     def skip_race(self, share: float, run: Run) -> None:
-        """A race too short to tell is not run. On a true expander the annealer has always won."""
+        """A race too short to tell is not run. On an even expander the annealer always won."""
         instance = self._instance
         at_hand = share * time_plan.steps_left(run.budget) / instance.n_entries
         if (
@@ -79,6 +81,8 @@ class CoolingPlan:
             and instance.costs is None
             and instance.n_entries >= LONG_OPTIONS * instance.n_targets
             and _spread(instance) >= TRUE_SPREAD
+            and np.diff(instance.covers.start).max()
+            <= EVEN_ROWS * instance.n_entries / instance.n_candidates
         ):
             self.judge_race(1, 0, run)
 

@@ -84,6 +84,12 @@ class Ledger:
         start = self.kernel.coverers.start[self.target_starts[component] :]
         return bool((np.diff(start[: self.n_targets(component) + 1]) == 2).all())
 
+    def spread(self, component: int) -> float:
+        """How far apart a target's candidates are numbered, as a share of all the component's."""
+        start, items = self.kernel.coverers
+        start = start[self.target_starts[component] : self.target_starts[component + 1] + 1]
+        return float(np.mean(items[start[1:] - 1] - items[start[:-1]]) / self.sizes[component])
+
     def n_chosen(self, component: int) -> int:
         return int(np.count_nonzero(self.chosen[self._span(component)]))
 

@@ -58,6 +58,7 @@ class Schedule:
         self._proof_work = dict.fromkeys(Outlook, 0)
         self._owed = 0.0  # steps that the search is to have before the next proof
         self._next_review = 0.0
+        self._has_cooled = False
         gauge = run.budget.part(time_plan.EASY_PROOFS_SHARE)
         while self._prover.outlook == Outlook.CHEAP and not gauge.exhausted():
             gauge.charge(self._prove())
@@ -150,6 +151,10 @@ class Schedule:
         ledger, run = self._ledger, self._run
         first = min(searches, key=_weariness)
         if first.wants_cooling:
+            if not self._has_cooled:
+                with run.budget.part(time_plan.BOUND_SHARE / 2, first.turn_steps) as budget:
+                    self._prover.bound_at_once(budget)
+            self._has_cooled = True
             rivals = [s for s in searches if s.wants_cooling or not self._has_settled(s)]
             all_entries = sum(search.instance.n_entries for search in rivals)
             first.cool(ledger, first.instance.n_entries / all_entries, run, self._on_progress)

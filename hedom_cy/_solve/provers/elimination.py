@@ -19,6 +19,8 @@ from hedom_cy._solve.provers.proof import Job, Outlook, Proof
 TELLING_WIDTH = 20
 MOST_LEFT_SHARE = 0.5
 FEW_LEFT, MANY_LEFT = 200, 6000
+# Numbered breadth-first, a large component with this spread is an expander.
+WIDE_SPREAD = 0.2
 # Narrowing has never taken off more than this.
 WIDEST_ORDER = WIDEST + 10
 ORDERING_STEPS_PER_ENTRY = 100
@@ -158,6 +160,9 @@ class Elimination(Proof):
         self._patience = FIRST_PATIENCE
         self._weight = 0.0  # of the latest plan
         self._is_too_wide = False
+        self._looks_wide = (
+            ledger.sizes[component] > MANY_LEFT and ledger.spread(component) > WIDE_SPREAD
+        )
 
     @property
     def is_over(self) -> bool:
@@ -169,7 +174,7 @@ class Elimination(Proof):
             steps = float(ORDERING_STEPS_PER_ENTRY * self._n_entries)
             is_stringy = self._n_entries <= STRINGY_ROW * self._ledger.sizes[self._component]
             at_hand = time_plan.ORDERING_SHARE * time_plan.steps_left(self._run.budget)
-            is_cheap = (is_stringy or steps < at_hand) and not is_vast
+            is_cheap = (is_stringy or (steps < at_hand and not self._looks_wide)) and not is_vast
             return Outlook.CHEAP if is_cheap else Outlook.DOUBTFUL, steps
         steps = max(self._weight, self.work)
         if steps <= CHEAP_STEPS_PER_ENTRY * self._n_entries + FEWEST_NARROWED_STEPS:

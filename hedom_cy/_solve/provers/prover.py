@@ -51,6 +51,15 @@ class Prover:
             if self._ledger.kernel.costs is None and self._ledger.is_vertex_cover(component):
                 self._enqueue(Packing(self._ledger, self._run, component, self.relaxing))
 
+    def bound_at_once(self, budget: Budget) -> None:
+        """Before something that may last to the end of the run."""
+        while (proof := self.relaxing) and not proof.is_over and not budget.exhausted():
+            before = budget.work
+            with budget.part() as part:
+                proof.jobs(1, part)[0](part)
+            proof.work += budget.work - before
+            proof.bank()
+
     def _entry(self, proof: Proof) -> tuple[Outlook, float, int, Proof]:
         outlook, steps = proof.forecast()
         if outlook == Outlook.CHEAP and self._credit <= 0 and isinstance(proof, Branching):
