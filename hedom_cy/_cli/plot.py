@@ -36,6 +36,8 @@ STYLES = {
 }
 # With more vertices than this, a vector picture holds the map as pixels.
 MOST_VECTOR_VERTICES = 5000
+# In square points: a smaller mark loses its colour.
+SMALLEST_MARK = 3.5
 
 
 def format_of(path: str) -> str:
@@ -106,6 +108,7 @@ def _draw_graph(axes: Any, graph: Graph, places: Places | None, kinds: Mapping[s
         colour, marker, size = STYLES[name]
         # Few vertices of a kind stay large enough to find, however large the graph.
         area = size * min(90, 6000 / (n * max(1, mask.sum()) ** 2) ** (1 / 3))
+        area = max(area, SMALLEST_MARK * (colour != OTHER_COLOUR))
         style = {"color": colour, "marker": marker, "linewidths": 0, "rasterized": as_pixels}
         if mask.any():
             axes.scatter(*points[mask].T, s=area, label=f"{name} ({mask.sum():,})", **style)
