@@ -10,6 +10,7 @@ from libc.math cimport INFINITY, logf
 from libc.stdint cimport int16_t
 
 from hedom_cy._core.arrays cimport Arena, flags_of, i32, i64, prefetch, u8, u32, u64
+from hedom_cy._core.bits cimport lowest_bit
 from hedom_cy._core.budget cimport Budget, count_steps, may_abandon, should_stop
 from hedom_cy._core.instance cimport Incidence, Instance, cost_of
 from hedom_cy._core.rng cimport random_below, random_fraction
@@ -20,7 +21,6 @@ import numpy as np
 cdef extern from "lanes.h" nogil:
     u32 lanes_below_16(const int16_t* a, const int16_t* b)
     u32 lanes_below_32(const i32* a, const i32* b)
-    int lowest_lane(u32 mask)
 
 ctypedef fused word:
     int16_t
@@ -116,7 +116,7 @@ cdef inline void sweep_stretch(Field* field, word* changes, i32 first, i32 end) 
         else:
             mask = lanes_below_32(changes + block, thresholds)
         while mask:
-            lane = lowest_lane(mask)
+            lane = lowest_bit(mask)
             mask &= mask - 1
             # An earlier flip in this block may have changed the picture.
             if block + lane < end and changes[block + lane] < thresholds[lane]:

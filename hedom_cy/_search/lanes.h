@@ -33,12 +33,3 @@ HEDOM_LANES_BELOW(32)
 #endif
 
 /* The place of the lowest set bit of a non-zero mask. */
-static inline int lowest_lane(uint32_t mask) {
-#if (defined(__GNUC__) || defined(__clang__)) && !defined(HEDOM_PORTABLE)
-    return __builtin_ctz(mask);
-#else
-    int k = 0;
-    for (; !(mask & 1); mask >>= 1) k++;
-    return k;
-#endif
-}

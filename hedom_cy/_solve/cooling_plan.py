@@ -11,6 +11,7 @@ from hedom_cy._core.types import Flags
 from hedom_cy._greedy.covers import minimal_cover
 from hedom_cy._search.cooling import Cooling
 from hedom_cy._solve import time_plan
+from hedom_cy._solve.ledger import spread_of
 from hedom_cy._solve.prospector import has_abundance
 
 # Numbered breadth-first, a target's candidates lie this share of all ids apart in an expander,
@@ -46,17 +47,12 @@ STEPS_PER_SQUARE, HASTY_STEPS_PER_SQUARE = 200, 10
 POLISHING_SHARE = 0.1
 
 
-def _spread(instance: Instance) -> float:
-    start, items = instance.coverers
-    return float(np.mean(items[start[1:] - 1] - items[start[:-1]])) / instance.n_candidates
-
-
 def _is_dense_expander(instance: Instance) -> bool:
     return (
         instance.n_candidates >= SMALLEST_ANNEALED
         and not has_abundance(instance)
         and instance.n_entries >= FEWEST_OPTIONS * instance.n_targets
-        and _spread(instance) >= EXPANDER_SPREAD
+        and spread_of(instance.coverers, instance.n_candidates) >= EXPANDER_SPREAD
     )
 
 
@@ -80,7 +76,7 @@ class CoolingPlan:
             SHORTEST_COOLING < at_hand < TELLING_RACE_PER_ENTRY / RACE_SHARE
             and instance.costs is None
             and instance.n_entries >= LONG_OPTIONS * instance.n_targets
-            and _spread(instance) >= TRUE_SPREAD
+            and spread_of(instance.coverers, instance.n_candidates) >= TRUE_SPREAD
             and np.diff(instance.covers.start).max()
             <= EVEN_ROWS * instance.n_entries / instance.n_candidates
         ):

@@ -7,7 +7,7 @@ import numpy as np
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import EXACT_SUM_LIMIT, Instance
-from hedom_cy._core.types import Flags, Ids, Mask, Offsets, Reals
+from hedom_cy._core.types import Flags, Ids, Mask, Offsets, Reals, Rows
 from hedom_cy._errors import warn_of_bug
 
 # Sums that are not exact may differ by this share, and still be the same sum.
@@ -18,6 +18,12 @@ def exceeds(bound: Any, cost: Any, instance: Instance) -> Any:
     """Whether a bound is above a cost by more than rounding explains; for numbers or arrays."""
     inexact = (cost >= EXACT_SUM_LIMIT) | (not instance.whole_costs)
     return bound > cost * (1 + ROUNDING * inexact)
+
+
+def spread_of(coverers: Rows, n_candidates: int) -> float:
+    """How far apart a target's candidates are numbered, as a share of all of them."""
+    start, items = coverers
+    return float(np.mean(items[start[1:] - 1] - items[start[:-1]]) / n_candidates)
 
 
 def _ranges(starts: Ids, components: Offsets) -> tuple[Ids, Ids]:
@@ -85,10 +91,9 @@ class Ledger:
         return bool((np.diff(start[: self.n_targets(component) + 1]) == 2).all())
 
     def spread(self, component: int) -> float:
-        """How far apart a target's candidates are numbered, as a share of all the component's."""
         start, items = self.kernel.coverers
         start = start[self.target_starts[component] : self.target_starts[component + 1] + 1]
-        return float(np.mean(items[start[1:] - 1] - items[start[:-1]]) / self.sizes[component])
+        return spread_of(Rows(start, items), self.sizes[component])
 
     def n_chosen(self, component: int) -> int:
         return int(np.count_nonzero(self.chosen[self._span(component)]))
