@@ -31,5 +31,3 @@ static inline uint32_t lanes_below_32(const int32_t *a, const int32_t *b) {
 HEDOM_LANES_BELOW(16)
 HEDOM_LANES_BELOW(32)
 #endif
-
-/* The place of the lowest set bit of a non-zero mask. */
