@@ -80,6 +80,17 @@ cdef class Relaxation:
             may_abandon(budget, length)
         return 0
 
+    def take_prices(self, prices):
+        """Go on from these, or from 0 where they are below it.
+
+        prices : Reals (n_targets,), read
+        """
+        cdef i32 t
+        np.fmax(prices, 0, out=self.prices)
+        with nogil:
+            for t in range(self.instance.view.coverers.count):
+                self.safe_price[t] = self.price[t]
+
     def improve(self, int n_passes, Budget budget):
         """Finish up to `n_passes`, each O(entries), and return how many. The next call resumes."""
         cdef const Incidence* view = &self.instance.view

@@ -12,14 +12,16 @@ from hedom_cy._core.budget cimport Budget, may_abandon, should_stop
 from hedom_cy._core.instance cimport Instance
 from hedom_cy._core.rng cimport random_below
 from hedom_cy._core.rows cimport row, row_length
-from hedom_cy._search.scores cimport Candidate, Scores, Target, add, remove, reweigh
+from hedom_cy._search.scores cimport Scores, add, remove, reweigh, start_empty
 
 import numpy as np
 
 # Scores are 32-bit, so weights are halved when they add up to this.
 cdef i64 HEAVIEST_TOTAL = 1 << 29
-# A newcomer stays for this many steps.
+# A newcomer stays for this many steps. In a large cover it stays, and a leaver stays away, for up
+# to one more for each so many members; in a small one that would freeze too much of it.
 cdef u32 SHORTEST_STAY = 2
+cdef i32 MEMBERS_PER_DELAY = 150
 
 
 @cython.final
@@ -39,25 +41,17 @@ cdef class Digger:
 
     def __init__(self, Instance instance not None, cover, u64 seed, Budget budget):
         cdef Scores* state = &self.state
-        cdef i32 n = instance.n_candidates, m = instance.n_targets, c, t
+        cdef i32 n = instance.n_candidates, c
         self.instance, self.arena, self.rng = instance, Arena(), seed
         self.best = np.zeros(n, np.uint8)
         self.best_flags = flags_of(self.best, n)
-        state.instance, state.chosen = &instance.view, self.arena.flags(n)
-        state.targets = <Target*>self.arena.zeros(m, sizeof(Target))
-        state.candidates = <Candidate*>self.arena.zeros(n, sizeof(Candidate))
-        state.members, state.holes = self.arena.ids(n), self.arena.ids(m)
-        state.n_holes = state.total_weight = m
+        start_empty(state, instance, self.arena.flags(n), 1, self.arena, budget)
         self.adopt(cover)
         with nogil:
-            for t in range(m):
-                state.targets[t], state.holes[t] = Target(0, 0, 1, t), t
-            for c in range(n):
-                state.candidates[c].score = row_length(&instance.view.covers, c)
             for c in range(n):
                 if self.best_flags[c]:
                     add(state, c)
-            may_abandon(budget, state.work + n + m)
+            may_abandon(budget, state.work)
         state.step, state.work = 10, 0
 
     def adopt(self, cover):
@@ -68,34 +62,37 @@ cdef class Digger:
         self.best[:] = cover
         self.best_size = np.count_nonzero(self.best)
 
+    cdef inline u32 delay(self) noexcept nogil:
+        return random_below(&self.rng, 1 + self.best_size // MEMBERS_PER_DELAY)
+
     cdef void drop_cheapest(self) noexcept nogil:
         """The oldest on a tie."""
         cdef Scores* state = &self.state
         cdef i32 k, c, best = state.members[0]
         cdef u64 rank, least = ~0ULL
-        cdef u32 age
+        cdef u32 age, stay = SHORTEST_STAY + self.delay()
         for k in range(state.n_members):
             c = state.members[k]
             age = state.step - state.candidates[c].moved
             rank = <u64>state.candidates[c].score << 32 | <u32>~age
-            if rank < least and age > SHORTEST_STAY:
+            if rank < least and age > stay:
                 least, best = rank, c
         state.work += state.n_members // 2
         remove(state, best)
 
     cdef void add_best(self) noexcept nogil:
-        """For a random hole; the oldest on a tie, and not the one that has just left."""
+        """For a random hole; the oldest on a tie, and not one that has just left."""
         cdef Scores* state = &self.state
         cdef i32 hole = state.holes[random_below(&self.rng, state.n_holes)], k, c
         cdef const i32* coverers = row(&state.instance.coverers, hole)
         cdef i32 best = coverers[0], n = row_length(&state.instance.coverers, hole)
         cdef u64 rank, most = 0
-        cdef u32 age
+        cdef u32 age, away = self.delay()
         for k in range(n):
             c = coverers[k]
             age = state.step - state.candidates[c].moved
             rank = <u64>state.candidates[c].score << 32 | age
-            if rank > most and age:
+            if rank > most and age > away:
                 most, best = rank, c
         state.work += n
         add(state, best)

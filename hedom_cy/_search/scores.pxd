@@ -1,7 +1,8 @@
 # The walker's cover state: tallies as in `_core/cover.pxd`, with a weight on each target, and for
 # each candidate the weight that adding it would cover or removing it would uncover.
-from hedom_cy._core.arrays cimport i32, i64, u8, u32
-from hedom_cy._core.instance cimport Incidence, cost_of
+from hedom_cy._core.arrays cimport Arena, i32, i64, u8, u32
+from hedom_cy._core.budget cimport Budget, may_abandon
+from hedom_cy._core.instance cimport Incidence, Instance, cost_of
 from hedom_cy._core.rows cimport row, row_length
 
 cdef extern from *:
@@ -112,3 +113,23 @@ cdef inline void reweigh(Scores* state, i32 t, i32 change) noexcept nogil:
         shift_gains(state, t, change)
     elif target.count == 1:
         state.candidates[target.owners].score += change
+
+
+cdef inline int start_empty(
+    Scores* state, Instance instance, u8* chosen, i32 weight, Arena arena, Budget budget
+) except -1:
+    """No member, and this weight on every target. `chosen` is all zeros, and is kept."""
+    cdef i32 n = instance.n_candidates, m = instance.n_targets, c, t
+    state.instance, state.chosen = &instance.view, chosen
+    state.targets = <Target*>arena.zeros(m, sizeof(Target))
+    state.candidates = <Candidate*>arena.zeros(n, sizeof(Candidate))
+    state.members, state.holes = arena.ids(n), arena.ids(m)
+    state.n_holes, state.total_weight = m, <i64>weight * m
+    with nogil:
+        for t in range(m):
+            state.targets[t], state.holes[t] = Target(0, 0, weight, t), t
+            may_abandon(budget, 1)
+        for c in range(n):
+            state.candidates[c].score = weight * row_length(&state.instance.covers, c)
+            may_abandon(budget, 1)
+    return 0

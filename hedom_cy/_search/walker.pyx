@@ -10,13 +10,12 @@ cimport cython
 from libc.math cimport pow
 
 from hedom_cy._core.arrays cimport Arena, flags_of, i32, i64, u8, u64
-from hedom_cy._core.budget cimport Budget, count_steps, may_abandon, should_stop
+from hedom_cy._core.budget cimport Budget, count_steps, should_stop
 from hedom_cy._core.instance cimport Instance
 from hedom_cy._core.rng cimport random_below, random_bits, random_fraction
-from hedom_cy._core.rows cimport row_length
 from hedom_cy._search.merge cimport Merger, list_differences
 from hedom_cy._search.moves cimport Walk, close_hole, open_hole
-from hedom_cy._search.scores cimport Candidate, Scores, Target, add, remove, reweigh
+from hedom_cy._search.scores cimport Scores, add, remove, reweigh, start_empty
 
 import numpy as np
 
@@ -73,7 +72,7 @@ cdef class Walker:
 
     def __init__(self, Instance instance not None, cover, u64 seed, Budget budget):
         cdef Scores* state = &self.walk.state
-        cdef i32 n = instance.n_candidates, m = instance.n_targets, c, t
+        cdef i32 n = instance.n_candidates, m = instance.n_targets
         self.instance = instance
         self.arena = Arena()
         self.walk.rng = seed
@@ -85,20 +84,7 @@ cdef class Walker:
         self.best = np.zeros(n, np.uint8)
         self.best_flags = flags_of(self.best, n)
         self.chosen = np.zeros(n, np.uint8)
-        state.instance = &instance.view
-        state.chosen = flags_of(self.chosen, n)
-        state.targets = <Target*>self.arena.zeros(m, sizeof(Target))
-        state.candidates = <Candidate*>self.arena.zeros(n, sizeof(Candidate))
-        state.members, state.holes = self.arena.ids(n), self.arena.ids(m)
-        state.n_holes = state.total_weight = m
-        with nogil:
-            for t in range(m):
-                state.targets[t] = Target(0, 0, 1, t)
-                state.holes[t] = t
-                may_abandon(budget, 1)
-            for c in range(n):
-                state.candidates[c].score = row_length(&instance.view.covers, c)
-                may_abandon(budget, 1)
+        start_empty(state, instance, flags_of(self.chosen, n), 1, self.arena, budget)
         self.adopt(cover)
         with nogil:
             self.return_to_best(budget)

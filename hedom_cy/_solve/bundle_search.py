@@ -6,13 +6,14 @@ from collections.abc import Callable
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.crew import run_together
 from hedom_cy._core.run import Run
-from hedom_cy._core.types import Flags, Reals
+from hedom_cy._core.types import Flags, Ids
+from hedom_cy._exact.sifting import Sifting, has_abundance
 from hedom_cy._search.merge import Merger
 from hedom_cy._search.scout import Scout
 from hedom_cy._search.walker import Walker
 from hedom_cy._solve.cooling_plan import RACE_SHARE, CoolingPlan
 from hedom_cy._solve.ledger import Bundle, Ledger
-from hedom_cy._solve.prospector import Prospector, core_prices, has_abundance, suits_digging
+from hedom_cy._solve.prospector import Prospector, mates_for_flipping, sifted, suits_digging
 
 # A turn of the walker spans a few merges, and from a millisecond to a third of a second.
 TURN_STEPS_PER_ENTRY = 40
@@ -23,6 +24,9 @@ STALE_STEPS_PER_ENTRY = 1000
 # Who gets the turns then, or from the start where candidates abound.
 ROTA_WITH_DIGGER = "pwps"
 ROTA_WITH_CORE = "pppppppppppw"
+# Where pairs account for the cover, the flipper joins once the walker has had so many steps.
+STEPS_BEFORE_FLIPPING = 100
+ROTA_WITH_FLIPPER = "pppw"
 
 
 class BundleSearch:
@@ -39,7 +43,9 @@ class BundleSearch:
         self._walkers: list[Walker] = []
         self._scouts: list[Scout] = []
         self._prospectors: list[Prospector] = []
-        self._prices: Reals | None = None
+        self._sifting: Sifting | None = None
+        self._mates: Ids | None = None
+        self._pairing_due_at: float = STEPS_BEFORE_FLIPPING * self.instance.n_entries
         self._finds: list[Flags] = []  # where the tasks of this turn leave their covers
         self._turns = 0
         self._merger: Merger | None = None
@@ -55,6 +61,8 @@ class BundleSearch:
         rota = "ws" if is_stale else "w"
         if has_abundance(self.instance) and self._turns:
             rota = ROTA_WITH_CORE
+        elif self._mates is not None:
+            rota = ROTA_WITH_FLIPPER
         elif is_stale and suits_digging(self.instance, cover) and not self._plan.has_won:
             rota = ROTA_WITH_DIGGER
         self._turns += count
@@ -63,15 +71,21 @@ class BundleSearch:
     def walks(self, ledger: Ledger, count: int, run: Run) -> list[Callable[[Budget], None]]:
         """Tasks that may run together."""
         instance, cover = self.instance, ledger.cover_of(self.bundle)
+        if self.work >= self._pairing_due_at and not (self._prospectors or has_abundance(instance)):
+            self._pairing_due_at = math.inf
+            with run.budget.strict() as budget:
+                self._mates = mates_for_flipping(instance, cover, budget)
         n_walkers, n_scouts, n_prospectors = map(self._next_roles(cover, count).count, "wsp")
         self._scouts += [Scout(instance) for _ in range(n_scouts - len(self._scouts))]
         with run.budget.strict() as budget:
             while len(self._walkers) < n_walkers:
                 self._walkers.append(Walker(instance, cover, run.next_seed(), budget))
-            if n_prospectors and self._prices is None and has_abundance(instance):
-                self._prices = core_prices(instance, cover, budget)
+            if n_prospectors and self._sifting is None and has_abundance(instance):
+                self._sifting = sifted(instance, cover, budget)
+                starts = self.bundle.candidate_starts, self.bundle.target_starts
+                ledger.raise_bounds(self.bundle, self._sifting.bounds(*starts, budget))
             while len(self._prospectors) < n_prospectors:
-                self._prospectors.append(Prospector(instance, self._prices))
+                self._prospectors.append(Prospector(instance, self._sifting, self._mates))
             scouts, prospectors = self._scouts[:n_scouts], self._prospectors[:n_prospectors]
             scouting = [scout.prepare(int(cover.sum()), run, budget) for scout in scouts]
             for prospector in prospectors:

@@ -12,7 +12,7 @@ from hedom_cy._greedy.covers import minimal_cover
 from hedom_cy._search.cooling import Cooling
 from hedom_cy._solve import time_plan
 from hedom_cy._solve.ledger import spread_of
-from hedom_cy._solve.prospector import has_abundance
+from hedom_cy._exact.sifting import has_abundance
 
 # Numbered breadth-first, a target's candidates lie this share of all ids apart in an expander,
 # and a few times 1 / sqrt(n) apart in a road network or a mesh.

@@ -1,56 +1,70 @@
-"""The search beside the walker's: by the digger, and on a core where candidates abound."""
+"""The search beside the walker's: the digger, the flipper, and a core where candidates abound."""
 
 import numpy as np
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.run import Run
-from hedom_cy._core.types import Flags, Reals, ids_in
+from hedom_cy._core.types import Flags, Ids, Mask, ids_in
 from hedom_cy._exact.core import choose_core
-from hedom_cy._exact.lagrangian import Relaxation
+from hedom_cy._exact.sifting import Sifting
 from hedom_cy._search.digger import Digger
+from hedom_cy._search.flipper import Flipper, pair_up
 from hedom_cy._search.walker import Walker
 
-# With so many candidates for each target, most are in no good cover.
-ABUNDANCE = 5
-PRICING_PASSES = 150
+PRICING_PASSES = 160
 # Each core has a random number of candidates for each target, and slightly different prices.
 CORE_SIZES = 2, 3, 4, 5
 PRICE_NOISE = 0.03
+# Where thousands tie on price, their amounts tell them apart: each joins with so many times its own.
+CHANCE_PER_AMOUNT = 30
 # A core is replaced after so many steps without a gain, and more each time.
 CORE_STEPS_PER_ENTRY = 2000
 CORE_PATIENCE_GROWTH = 1.2
 # The digger looks at every member in each step.
 MOST_DUG_MEMBERS = 1200
-
-
-def has_abundance(instance: Instance) -> bool:
-    return instance.n_candidates >= ABUNDANCE * instance.n_targets
+# The flipper suits a cover of which disjoint pairs account for this share.
+PAIRED_SHARE = 0.9
 
 
 def suits_digging(instance: Instance, cover: Flags) -> bool:
     return instance.costs is None and bool(np.count_nonzero(cover) <= MOST_DUG_MEMBERS)
 
 
-def core_prices(instance: Instance, cover: Flags, budget: Budget) -> Reals:
-    relaxation = Relaxation(instance, instance.cost(cover) / int(np.count_nonzero(cover)), budget)
-    relaxation.improve(PRICING_PASSES, budget)
-    return np.fmax(relaxation.prices, 0)
+def mates_for_flipping(instance: Instance, cover: Flags, budget: Budget) -> Ids | None:
+    if instance.costs is not None:
+        return None
+    mates = pair_up(instance, budget)
+    n_pairs = np.count_nonzero(mates >= 0) / 2
+    return mates if n_pairs >= PAIRED_SHARE * np.count_nonzero(cover) else None
+
+
+def sifted(instance: Instance, cover: Flags, budget: Budget) -> Sifting:
+    sifting = Sifting(instance, instance.cost(cover) / int(np.count_nonzero(cover)), budget)
+    sifting.improve(PRICING_PASSES, budget)
+    return sifting
+
+
+def _draw_core(sifting: Sifting, seed: int, budget: Budget) -> Mask:
+    random = np.random.default_rng(seed)
+    prices = sifting.prices * (1 + PRICE_NOISE * random.standard_normal(len(sifting.prices)))
+    cheap = choose_core(sifting.instance, prices, random.choice(CORE_SIZES), budget)
+    return (cheap > 0) | (random.random(len(cheap)) < CHANCE_PER_AMOUNT * sifting.amounts)
 
 
 class Prospector:
-    """With no `prices`, its core is the whole instance, and lasts."""
+    """With no `sifting`, its core is the whole instance, and lasts. With `mates`, it flips."""
 
-    def __init__(self, instance: Instance, prices: Reals | None) -> None:
-        self._instance, self._prices = instance, prices
+    def __init__(self, instance: Instance, sifting: Sifting | None, mates: Ids | None) -> None:
+        self._instance, self._sifting, self._mates = instance, sifting, mates
         self._core, self._ids = instance, np.arange(instance.n_candidates, dtype=np.int32)
-        self._engine: Digger | Walker | None = None
+        self._engine: Digger | Flipper | Walker | None = None
         self._patience, self._stale_work = float(CORE_STEPS_PER_ENTRY), 0
         self.best: Flags = np.zeros(instance.n_candidates, np.uint8)
 
     def prepare(self, cover: Flags, run: Run, budget: Budget) -> None:
         is_spent = (
-            self._prices is not None and self._stale_work > self._patience * self._core.n_entries
+            self._sifting is not None and self._stale_work > self._patience * self._core.n_entries
         )
         self.best[:] = cover
         if self._engine and not is_spent and cover[self._ids].sum() == cover.sum():
@@ -63,17 +77,16 @@ class Prospector:
             and self._core.cost(self._engine.best) <= self._instance.cost(cover)
         ):
             return
-        if self._prices is not None:
-            random = np.random.default_rng(run.next_seed())
-            prices = self._prices * (1 + PRICE_NOISE * random.standard_normal(len(self._prices)))
-            self._ids = ids_in(
-                cover | choose_core(self._instance, prices, random.choice(CORE_SIZES), budget) > 0
-            )
+        if self._sifting is not None:
+            self._ids = ids_in((cover > 0) | _draw_core(self._sifting, run.next_seed(), budget))
             targets = np.arange(self._instance.n_targets, dtype=np.int32)
             self._core = self._instance.restrict(self._ids, targets, budget)
             self._patience, self._stale_work = CORE_PATIENCE_GROWTH * self._patience, 0
-        kind = Digger if suits_digging(self._core, cover) else Walker
-        self._engine = kind(self._core, cover[self._ids], run.next_seed(), budget)
+        if self._mates is not None:
+            self._engine = Flipper(self._core, self._mates, cover, run.next_seed(), budget)
+        else:
+            kind = Digger if suits_digging(self._core, cover) else Walker
+            self._engine = kind(self._core, cover[self._ids], run.next_seed(), budget)
 
     def walk(self, budget: Budget) -> None:
         assert self._engine is not None

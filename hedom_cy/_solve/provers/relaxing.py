@@ -8,6 +8,7 @@ from hedom_cy._core.run import Run
 from hedom_cy._core.types import Reals
 from hedom_cy._exact.cliques import with_clique_rows
 from hedom_cy._exact.lagrangian import Relaxation
+from hedom_cy._exact.sifting import Sifting, has_abundance
 from hedom_cy._solve import time_plan
 from hedom_cy._solve.ledger import Bundle, Ledger
 from hedom_cy._solve.provers.proof import Job, Outlook, Proof
@@ -40,7 +41,8 @@ class Relaxing(Proof):
         self.bundle = bundle = Bundle(ledger, components, budget)
         cover = ledger.cover_of(bundle)
         self._typical_cost = bundle.instance.cost(cover) / max(1, int(cover.sum()))
-        self._relaxation = Relaxation(bundle.instance, self._typical_cost, budget)
+        kind = Sifting if has_abundance(bundle.instance) else Relaxation
+        self._relaxation: Relaxation | Sifting = kind(bundle.instance, self._typical_cost, budget)
         self._target_starts = bundle.target_starts
         self._n_entries = bundle.instance.n_entries
         are_pairs = np.diff(bundle.instance.coverers.start) == 2
