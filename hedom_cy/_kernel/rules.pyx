@@ -9,6 +9,11 @@ from hedom_cy._kernel.workspace cimport (
     Draft, Node, Side, Workspace, candidates_of, dequeue, drop_candidate, take
 )
 
+# Looking for unconfined vertices is slow, so on a large instance a sample has to find some first.
+cdef i32 FEWEST_SAMPLED = 30_000
+cdef i32 SAMPLING_STRIDE = 16
+cdef double WORTHWHILE_YIELD = 0.002
+
 
 cpdef enum Rule:
     SUBSETS = 1
@@ -78,6 +83,22 @@ cdef int drain_queues(Draft* draft, int rules, Budget budget) except -1 nogil:
     return 0
 
 
+cdef double take_unconfined(
+    Draft* draft, i32 stride, u8* verdict, int rules, Budget budget
+) except -1 nogil:
+    """Try every `stride`th candidate, and return the share of the tries that took one."""
+    cdef i32 k, n_tried = 0, n_taken = 0
+    for k in range(draft.candidates.count // stride):
+        if draft.candidates.alive[k * stride]:
+            if should_stop(budget, new_steps(draft)):
+                break
+            n_tried += 1
+            if take_if_unconfined(draft, k * stride, verdict):
+                n_taken += 1
+                drain_queues(draft, rules, budget)
+    return (n_taken + 1.0) / (n_tried + 1.0)
+
+
 def apply_rules(Workspace workspace not None, int rules, Budget budget):
     """`rules` is a sum of `Rule` values.
 
@@ -86,12 +107,11 @@ def apply_rules(Workspace workspace not None, int rules, Budget budget):
     cdef Draft* draft = &workspace.view
     cdef Arena arena = Arena()
     cdef u8* verdict = arena.flags(draft.candidates.count)
-    cdef i32 c
+    cdef i32 n = draft.candidates.count
+    cdef double yield_in_sample = 1
     with nogil:
         drain_queues(draft, rules, budget)
-        for c in range(draft.candidates.count if rules & UNCONFINED else 0):
-            if draft.candidates.alive[c]:
-                if should_stop(budget, new_steps(draft)):
-                    break
-                if take_if_unconfined(draft, c, verdict):
-                    drain_queues(draft, rules, budget)
+        if rules & UNCONFINED and n > FEWEST_SAMPLED:
+            yield_in_sample = take_unconfined(draft, SAMPLING_STRIDE, verdict, rules, budget)
+        if rules & UNCONFINED and yield_in_sample >= WORTHWHILE_YIELD:
+            take_unconfined(draft, 1, verdict, rules, budget)

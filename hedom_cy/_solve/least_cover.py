@@ -31,16 +31,16 @@ def least_cover(instance: Instance, start: Flags | None, run: Run) -> Flags:
     """Each phase goes on from the best cover of the one before, so more budget does no harm."""
     budget, covers = run.budget, []
     if start is not None:
-        covers.append(_swapped(instance, start, run))
+        covers.append(_first_answer(instance, start, run, 0)[0])
     leaves = force_leaves(instance, budget)
-    hint = None
-    if start is not None or not time_plan.may_skip_swaps(instance, leaves, budget):
-        covers.append(_swapped(instance, leaves, run))
-        hint = min(covers, key=instance.cost)
-    elif instance.n_entries <= time_plan.MOST_ENTRIES_UNINSURED:
+    may_hurry = start is None and time_plan.may_skip_swaps(instance, budget)
+    is_leafy = may_hurry and time_plan.is_leafy(instance, leaves, budget)
+    if is_leafy and instance.n_entries <= time_plan.MOST_ENTRIES_UNINSURED:
         return _through_kernel(instance, leaves, None, run, budget.part())
-    else:
-        covers.append(_swapped(instance, leaves, run, unless_early=True))
+    early = time_plan.EARLY_IF_LEAFY if is_leafy else time_plan.EARLY * may_hurry
+    cover, is_swapped = _first_answer(instance, leaves, run, early)
+    covers.append(cover)
+    hint = min(covers, key=instance.cost) if is_swapped else None
     if not budget.exhausted():
         with _until_exhausted(run):
             covers.insert(0, _through_kernel(instance, leaves, hint, run, budget.strict()))
@@ -58,17 +58,20 @@ def _until_exhausted(run: Run) -> Iterator[None]:
         run.stop_reason = "out_of_memory"
 
 
-def _swapped(instance: Instance, start: Flags, run: Run, unless_early: bool = False) -> Flags:
-    """What hedom5 does, step for step, and then some more passes of its swaps."""
+def _first_answer(instance: Instance, start: Flags, run: Run, early: float) -> tuple[Flags, bool]:
+    """What hedom5 does, step for step, and more passes of its swaps; and whether those were made.
+
+    They are left to the kernel if the greedy cover took less than the share `early` of the time.
+    """
     gauge = run.budget.part()
     state = first_cover(instance, start, run)
     lifting_seconds = time_plan.lifting_seconds(gauge)
-    if not (unless_early and gauge.share_used() <= time_plan.MOST_INSURANCE_SHARE):
+    if must_swap := gauge.share_used() >= early:
         run.on_stage("swap")
         swap_and_prune(state, LEAST_SWAP_GAIN, run.next_seed(), run.budget)
         run.report(instance, state.chosen)
     run.budget.keep_back(lifting_seconds)
-    return state.chosen
+    return state.chosen, must_swap
 
 
 def _through_kernel(

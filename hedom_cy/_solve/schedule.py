@@ -90,9 +90,8 @@ class Schedule:
                     return True
                 self._prove()
             elif outlook is not None and self._owed <= 0:
-                is_lively = any(not self._has_settled(s, outlook > Outlook.LIKELY) for s in moving)
-                shares = time_plan.PROOF_SHARES if is_lively else time_plan.SETTLED_PROOF_SHARES
-                self._owed += self._prove() * (1 / shares[outlook] - 1)
+                share = self._proof_share(outlook, moving)
+                self._owed += self._prove() * (1 / share - 1)
             else:
                 if self._guidance_is_due():
                     self._follow_relaxation()
@@ -113,6 +112,13 @@ class Schedule:
         while self._prover.outlook in (Outlook.CHEAP, Outlook.LIKELY) and not gauge.exhausted():
             gauge.charge(self._prove())
             self._on_progress()
+
+    def _proof_share(self, outlook: Outlook, moving: list[BundleSearch]) -> float:
+        if all(self._has_settled(search, outlook > Outlook.LIKELY) for search in moving):
+            return time_plan.SETTLED_PROOF_SHARES[outlook]
+        largest = max(moving, key=lambda search: search.instance.n_entries)
+        is_brisk = largest.stale_work < time_plan.BRISK_STEPS_PER_ENTRY * largest.instance.n_entries
+        return (time_plan.BRISK_PROOF_SHARES if is_brisk else time_plan.PROOF_SHARES)[outlook]
 
     def _may_wait_for(self, outlook: Outlook) -> bool:
         return self._proof_work[outlook] < time_plan.PROOF_PATIENCE_STEPS[outlook]

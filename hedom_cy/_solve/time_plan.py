@@ -32,6 +32,9 @@ LIKELY_SHARE_BEFORE_HIGHS = 0.6
 ORDERING_SHARE = 0.2
 # While the search runs, proofs get this share of the work: cheap, likely, possible, doubtful ones.
 PROOF_SHARES = (0.8, 0.7, 0.2, 0.03)
+# They get less while the search gains at least once in so many steps for each entry.
+BRISK_STEPS_PER_ENTRY = 80
+BRISK_PROOF_SHARES = (0.8, 0.08, 0.05, 0.02)
 # However the proofs stand, each kind of bound may have this share of all the work so far.
 BOUND_SHARE = 0.05
 # Once the search has settled, only a proof can end the run early.
@@ -55,8 +58,8 @@ LEAFY_SHARE = 0.3
 FEWEST_ENTRIES_TO_SKIP_AHEAD = 200_000
 # A larger one gets a greedy answer all the same, or a signal would have to wait too long.
 MOST_ENTRIES_UNINSURED = 2_500_000
-# If that takes more than this share of the time, its kernel may not be ready in the rest.
-MOST_INSURANCE_SHARE = 0.25
+# If a greedy answer takes more than this share of the time, the kernel may not be ready in the rest.
+EARLY, EARLY_IF_LEAFY = 0.1, 0.25
 
 
 def whole_budget(effort: Effort, elapsed: float, watch: Watch) -> Budget:
@@ -84,12 +87,14 @@ def lifting_seconds(first_cover: Budget) -> float:
     return LIFTING_PER_FIRST_COVER * first_cover.seconds_used()
 
 
-def may_skip_swaps(instance: Instance, leaves: Flags, budget: Budget) -> bool:
-    """Whether to go for the kernel without hedom5's answer in hand.
+def may_skip_swaps(instance: Instance, budget: Budget) -> bool:
+    """Whether a run may go for the kernel without hedom5's answer in hand.
 
     Never under a work limit: there `auto` takes hedom5's very steps first, so it cannot be worse.
     """
-    if instance.n_entries < FEWEST_ENTRIES_TO_SKIP_AHEAD or math.isfinite(budget.work_limit):
-        return False
+    return instance.n_entries >= FEWEST_ENTRIES_TO_SKIP_AHEAD and math.isinf(budget.work_limit)
+
+
+def is_leafy(instance: Instance, leaves: Flags, budget: Budget) -> bool:
     settled = instance.covered(leaves, budget).sum(dtype=int)
     return bool(settled >= LEAFY_SHARE * instance.n_targets) and not budget.exhausted()
