@@ -11,7 +11,6 @@ from hedom_cy._core.run import Run
 from hedom_cy._core.types import Offsets
 from hedom_cy._solve import time_plan
 from hedom_cy._solve.bundle_search import BundleSearch
-from hedom_cy._solve.guided import settle_disagreements
 from hedom_cy._solve.ledger import Bundle, Ledger
 from hedom_cy._solve.provers.proof import Outlook
 from hedom_cy._solve.provers.prover import Prover
@@ -54,7 +53,6 @@ class Schedule:
         self._ledger, self._run, self._on_progress = ledger, run, on_progress
         self._prover = Prover(ledger, run)
         self._searches: list[BundleSearch] = []
-        self._search_work = self._guided_work = 0
         self._proof_work = dict.fromkeys(Outlook, 0)
         self._owed = 0.0  # steps that the search is to have before the next proof
         self._next_review = 0.0
@@ -93,11 +91,7 @@ class Schedule:
                 share = self._proof_share(outlook, moving)
                 self._owed += self._prove() * (1 / share - 1)
             else:
-                if self._guidance_is_due():
-                    self._follow_relaxation()
-                else:
-                    self._search_turn(moving if until_settled else self._searches)
-                self._search_work += run.budget.work - work_before
+                self._search_turn(moving if until_settled else self._searches)
                 self._owed -= run.budget.work - work_before
             self._on_progress()
             if until is not run.budget:
@@ -130,19 +124,6 @@ class Schedule:
         per_entry = patience * SETTLING_STEPS_PER_ENTRY
         needed = SETTLING_STEPS + per_entry * search.instance.n_entries
         return bool(search.stale_work >= max(needed, search.work / 2))
-
-    def _guidance_is_due(self) -> bool:
-        relaxing = self._prover.relaxing
-        if self._ledger.kernel.costs is None or relaxing is None or relaxing.amounts is None:
-            return False
-        return self._guided_work < time_plan.GUIDED_SHARE * self._search_work
-
-    def _follow_relaxation(self) -> None:
-        relaxing = self._prover.relaxing
-        assert relaxing is not None and relaxing.amounts is not None
-        with self._run.budget.strict() as budget:
-            settle_disagreements(self._ledger, relaxing.bundle, relaxing.amounts, self._run, budget)
-        self._guided_work += budget.work + self._ledger.kernel.n_entries
 
     def _prove(self) -> int:
         """Give the proofs a turn, and return its steps."""

@@ -29,7 +29,7 @@ SEARCH_SHARE_BEFORE_HIGHS = 0.25
 LIKELY_SHARE_BEFORE_HIGHS = 0.6
 
 # Ordering a component for elimination is put off if it would take more than this.
-ORDERING_SHARE = 0.2
+ORDERING_SHARE = 0.1
 # While the search runs, proofs get this share of the work: cheap, likely, possible, doubtful ones.
 PROOF_SHARES = (0.8, 0.7, 0.2, 0.03)
 # They get less while the search gains at least once in so many steps for each entry.
@@ -44,8 +44,6 @@ PROOF_PATIENCE_STEPS = (math.inf, 3e8, 1e8, 2e7)
 # Forecasts are in steps. Beyond a few minutes' worth, none is trusted.
 STEPS_PER_SECOND = 1e8
 FARTHEST_FORESIGHT = 3e10
-# With costs, this share goes to the places where the relaxation disagrees with the best cover.
-GUIDED_SHARE = 0.02
 
 # The other goals: their rules, their bounds beside their search, and a cooling that takes the rest.
 GOAL_RULES_SHARE = 0.2

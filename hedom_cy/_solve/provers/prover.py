@@ -35,7 +35,7 @@ class Prover:
         self._queue: list[tuple[Outlook, float, int, Proof]] = []
         self._arrivals = count()
         self._credit = MOST_FAILURES
-        self.relaxing: Relaxing | None = None
+        self._relaxing: Relaxing | None = None
         for component in ledger.unproven().tolist():
             if run.budget.exhausted():
                 break
@@ -44,16 +44,16 @@ class Prover:
                 self._enqueue(Branching(ledger, run, component))
 
     def add_relaxation(self, budget: Budget) -> None:
-        self.relaxing = Relaxing(self._ledger, self._run, budget)
-        self._enqueue(self.relaxing)
+        self._relaxing = Relaxing(self._ledger, self._run, budget)
+        self._enqueue(self._relaxing)
         for component in self._ledger.unproven().tolist():
-            self._enqueue(Splitting(self._ledger, self._run, component, self.relaxing))
+            self._enqueue(Splitting(self._ledger, self._run, component, self._relaxing))
             if self._ledger.kernel.costs is None and self._ledger.is_vertex_cover(component):
-                self._enqueue(Packing(self._ledger, self._run, component, self.relaxing))
+                self._enqueue(Packing(self._ledger, self._run, component, self._relaxing))
 
     def bound_at_once(self, budget: Budget) -> None:
         """Before something that may last to the end of the run."""
-        while (proof := self.relaxing) and not proof.is_over and not budget.exhausted():
+        while (proof := self._relaxing) and not proof.is_over and not budget.exhausted():
             before = budget.work
             with budget.part() as part:
                 proof.jobs(1, part)[0](part)
@@ -106,6 +106,6 @@ class Prover:
         for proof in proofs:
             proof.bank()
             self._enqueue(proof)
-        if self.relaxing in proofs and self.relaxing.is_over:
+        if self._relaxing in proofs and self._relaxing.is_over:
             self.reconsider()
         self._credit += sum(1 if tree.is_over else -1 for tree in first_trees)

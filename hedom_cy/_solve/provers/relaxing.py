@@ -51,7 +51,6 @@ class Relaxing(Proof):
         self._batch = self._passes_left = FIRST_PASSES
         self._reached = 0.0
         self._has_stalled = self.has_cliques = False
-        self.amounts: Reals | None = None  # of each candidate, once they mean something
         self._read_bounds(budget)
         ledger.raise_bounds(bundle, self._take_bounds())
 
@@ -112,7 +111,7 @@ class Relaxing(Proof):
             return
         bounds = self._take_bounds()
         self._ledger.raise_bounds(self.bundle, bounds)
-        self.amounts, total = self._relaxation.amounts, float(bounds.sum())
+        total = float(bounds.sum())
         gap = self._ledger.costs[self.bundle.components].sum() - total
         is_slow = not abs(total - self._reached) > WORTHWHILE_CLOSING * gap
         is_late = self._batch > FIRST_PASSES and not self._wants_cliques
