@@ -16,6 +16,7 @@ from hedom_cy._exact.lagrangian import Relaxation
 from hedom_cy._exact.narrowing import Narrower
 from hedom_cy._exact.plan import Plan
 from hedom_cy._exact.priced_tree import PricedTree
+from hedom_cy._exact.sifting import Sifting
 from hedom_cy._exact.tables import Tables
 from hedom_cy._exact.thin import solve_thin
 from hedom_cy._solve.ledger import Ledger
@@ -221,6 +222,32 @@ def test_the_bound_nears_the_linear_optimum_from_below(weighted):
             [bound] = relaxation.bounds(whole(n), whole(len(sets)), Budget())
             assert bound <= optimum(sets, costs)
         assert bound == pytest.approx(linear, rel=0.01)
+
+
+@both
+def test_sifting_nears_the_linear_optimum_and_never_passes_it(monkeypatch, weighted):
+    from scipy.optimize import linprog
+
+    # Each part is then solved outright, and its own optimum is above that of the whole.
+    monkeypatch.setattr("hedom_cy._exact.sifting.PASSES_PER_ROUND", 1000)
+    for seed in range(10):
+        rng, n, m = np.random.default_rng(seed), 800, 40
+        matrix = rng.random((m, n)) < 0.08
+        costs = rng.integers(1, 20, n).tolist() if weighted else None
+        linear = linprog(costs or [1] * n, -1.0 * matrix, [-1] * m, bounds=(0, 1)).fun
+        sifting = Sifting(instance_of(n, list(map(ids, matrix)), costs), 1, Budget())
+        for steps in (0, 5000, 100_000, 100_000, 300_000, 1e9):
+            sifting.improve(500, Budget(work_limit=steps))
+            [bound] = sifting.bounds(whole(n), whole(m), Budget())
+            assert bound <= linear * (1 + 1e-9)
+        assert bound >= 0.99 * linear and (matrix @ sifting.amounts).min() > 0.95
+
+
+def test_negative_prices_are_not_taken_for_a_bound():
+    """With a price below zero on the target that both candidates cover, these would give 3."""
+    relaxation = Relaxation(instance_of(2, [{0}, {1}, {0, 1}]), 1, Budget())
+    relaxation.take_prices(np.array([2.0, 2.0, -1.0]))
+    assert relaxation.bounds(whole(2), whole(3), Budget()) <= 2
 
 
 @both

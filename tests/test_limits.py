@@ -15,6 +15,7 @@ from hedom_cy._exact.cliques import with_clique_rows
 from hedom_cy._exact.counting_tree import CountingTree
 from hedom_cy._exact.lagrangian import Relaxation
 from hedom_cy._exact.priced_tree import PricedTree
+from hedom_cy._exact.sifting import Sifting
 from hedom_cy._exact.thin import solve_thin
 from hedom_cy._greedy.covers import minimal_cover
 from hedom_cy._greedy.swaps import swap_and_prune
@@ -24,6 +25,7 @@ from hedom_cy._kernel.reduction import reduce
 from hedom_cy._problem.reach import FREE_STEPS
 from hedom_cy._search.annealer import Annealer
 from hedom_cy._search.digger import Digger
+from hedom_cy._search.flipper import Flipper, pair_up
 from hedom_cy._search.merge import Merger
 from hedom_cy._search.mover import Mover
 from hedom_cy._search.walker import Walker
@@ -85,11 +87,13 @@ ROUTINES = {
     "merge": merge_with_everything,
     "walker": lambda i, s, b: Walker(i, s.chosen, 0, b).run(b),
     "digger": lambda i, s, b: Digger(i, s.chosen, 0, b).run(b),
+    "flipper": lambda i, s, b: Flipper(i, pair_up(i, b), s.chosen, 0, b).run(b),
     "weigher": lambda i, s, b: Weigher(i, ones(i), None, s.chosen, 0, b).run(b),
     "demand rules": lambda i, s, b: DemandKernel(i, 2 * ones(i), b),
     "mover": move,
     "annealer": lambda i, s, b: Annealer(i, 1, 0, b).run(0.1, 0.5, b),
     "relaxation": lambda i, s, b: Relaxation(i, 1, b).improve(10**6, b),
+    "sifting": lambda i, s, b: Sifting(i, 1, b).improve(10**6, b),
     "elimination": eliminate,
     "tree": grow_tree,
     "cliques": lambda i, s, b: with_clique_rows(i, b),

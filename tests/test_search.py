@@ -11,6 +11,8 @@ from hedom_cy._core.budget import Budget
 from hedom_cy._greedy.covers import minimal_cover
 from hedom_cy._search.annealer import Annealer
 from hedom_cy._search.cooling import Cooling
+from hedom_cy._search.digger import Digger
+from hedom_cy._search.flipper import Flipper, pair_up
 from hedom_cy._search.merge import Merger
 from hedom_cy._search.walker import Walker
 
@@ -60,6 +62,40 @@ def test_the_walker_alone_reaches_the_optimum(weighted):
         walker.run(Budget(work_limit=2_000_000))
         assert hits_all(sets, ids(walker.best))
         assert instance.cost(walker.best) == optimum(sets, costs)
+
+
+def a_flipper(instance, cover, seed, budget):
+    return Flipper(instance, pair_up(instance, budget), cover, seed, budget)
+
+
+@pytest.mark.parametrize("engine", [Digger, a_flipper])
+def test_the_engines_for_unit_costs_reach_the_optimum(engine):
+    for seed in range(200):
+        n, sets, _ = small_instance(seed, False)
+        search = engine(instance_of(n, sets), flags(n, range(n)), seed, Budget())
+        for steps in (1, 30, 300, 500_000):
+            search.run(Budget(work_limit=steps))
+            assert hits_all(sets, ids(search.best))
+        assert search.best.sum() == optimum(sets, None)
+
+
+def test_mates_are_a_maximal_matching_of_the_pairs():
+    for seed in range(200):
+        n, sets, _ = small_instance(seed, False)
+        mates = pair_up(instance_of(n, sets), Budget()).tolist()
+        assert all(mates[m] == c and {c, m} in sets for c, m in enumerate(mates) if m >= 0)
+        assert all(max(mates[c] for c in pair) >= 0 for pair in sets if len(pair) == 2)
+
+
+def test_a_satisfiable_formula_is_covered_by_one_literal_of_each_variable():
+    """The clauses hold under an assignment and under its opposite, which hides both."""
+    rng, n = random.Random(0), 2000
+    clauses = ({2 * v + rng.randrange(2) for v in rng.sample(range(n), 3)} for _ in range(12_000))
+    sets = [clause for clause in clauses if len({c % 2 for c in clause}) == 2]
+    sets += [{2 * v, 2 * v + 1} for v in range(n)]
+    matrix = np.array([flags(2 * n, members) for members in sets], bool)
+    result = solve(Graph.from_coverage(matrix), work_limit=1e8)
+    assert result.size == n and result.optimal and hits_all(sets, result.vertices)
 
 
 @both
@@ -152,6 +188,14 @@ def test_a_leafy_graph_goes_for_the_kernel_first(monkeypatch, most_uninsured):
     stages = [stage["name"] for stage in result.stages]
     assert "swap" not in stages and ("greedy" in stages) == (most_uninsured == 0)
     assert result.optimal and dominates(n, edges, result.vertices)
+
+
+def test_swaps_wait_for_the_kernel_only_when_there_is_time_to_spare(monkeypatch):
+    monkeypatch.setattr("hedom_cy._solve.time_plan.FEWEST_ENTRIES_TO_SKIP_AHEAD", 0)
+    graph = Graph.from_edges([(v, (v + 1) % 3000) for v in range(3000)])
+    for limit, swaps in ({"time_limit": 1000}, False), ({"work_limit": 1e12}, True):
+        result = solve(graph, **limit)
+        assert result.size == 1000 and swaps == any(s["name"] == "swap" for s in result.stages)
 
 
 @pytest.mark.parametrize("weighted", [False, True])

@@ -1,4 +1,6 @@
 # Random numbers by SplitMix64 (Steele, Lea and Flood): one word of state, any seed is good.
+from libc.math cimport pow
+
 from hedom_cy._core.arrays cimport i32, u64
 
 
@@ -17,3 +19,8 @@ cdef inline i32 random_below(u64* state, i32 bound) noexcept nogil:
 cdef inline double random_fraction(u64* state) noexcept nogil:
     """Uniform on the open interval (0, 1)."""
     return (<double>(random_bits(state) >> 12) + 0.5) / 4503599627370496.0
+
+
+cdef inline double random_between(u64* state, double low, double high) noexcept nogil:
+    """Uniform on a logarithmic scale."""
+    return low * pow(high / low, random_fraction(state))

@@ -63,6 +63,9 @@ class Sifting:
         self._rounds_left[picked > 0] = ROUNDS_KEPT
         self._ids = ids_in((self._rounds_left > 0) | (self.amounts > LEAST_AMOUNT))
         part = instance.restrict(self._ids, np.arange(instance.n_targets, dtype=np.int32), budget)
-        self._part, self._passes_left = Relaxation(part, self._typical_cost, budget), PASSES_PER_ROUND
+        self._part, self._passes_left = (
+            Relaxation(part, self._typical_cost, budget),
+            PASSES_PER_ROUND,
+        )
         self._part.amounts[:] = self.amounts[self._ids]
         self._part.take_prices(self.prices)

@@ -11,7 +11,7 @@ from hedom_cy._kernel.workspace cimport (
 
 # Looking for unconfined vertices is slow, so on a large instance a sample has to find some first.
 cdef i32 FEWEST_SAMPLED = 30_000
-cdef i32 SAMPLING_STRIDE = 16
+cdef i32 TRIAL_STRIDE = 16
 cdef double WORTHWHILE_YIELD = 0.002
 
 
@@ -112,6 +112,6 @@ def apply_rules(Workspace workspace not None, int rules, Budget budget):
     with nogil:
         drain_queues(draft, rules, budget)
         if rules & UNCONFINED and n > FEWEST_SAMPLED:
-            yield_in_sample = take_unconfined(draft, SAMPLING_STRIDE, verdict, rules, budget)
+            yield_in_sample = take_unconfined(draft, TRIAL_STRIDE, verdict, rules, budget)
         if rules & UNCONFINED and yield_in_sample >= WORTHWHILE_YIELD:
             take_unconfined(draft, 1, verdict, rules, budget)

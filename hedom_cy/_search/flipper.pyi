@@ -5,6 +5,7 @@ from hedom_cy._core.instance import Instance
 from hedom_cy._core.types import Flags, Ids
 
 def pair_up(instance: Instance, budget: Budget) -> Ids: ...
+
 @final
 class Flipper:
     best: Flags

@@ -6,34 +6,34 @@ As in clause weighting for SAT, a move that would lose is not made, and a hole g
 """
 
 cimport cython
-from libc.math cimport pow
 from libc.string cimport memcpy
 
 from hedom_cy._core.arrays cimport Arena, flags_of, i32, i64, ids_of, u8, u32, u64
 from hedom_cy._core.budget cimport Budget, count_steps, may_abandon, should_stop
 from hedom_cy._core.instance cimport Instance
-from hedom_cy._core.rng cimport random_below, random_bits, random_fraction
+from hedom_cy._core.rng cimport random_below, random_between, random_bits, random_fraction
 from hedom_cy._core.rows cimport RowView, row, row_length
 from hedom_cy._search.scores cimport Scores, add, remove, reweigh, start_empty
 
 import numpy as np
-import os
 
 # Weights start well above their step, so that one lesson changes little.
-cdef i32 RESTING_WEIGHT = int(os.environ.get("W0", 10))
+cdef i32 RESTING_WEIGHT = 10
 # What they have gained is halved when their mean has grown by a share that is drawn from this range
 # for each spell. Random formulas want the low end, and circuits the high one.
-cdef double LEAST_GROWTH = float(os.environ.get("LG", 0.04))
-cdef double MOST_GROWTH = float(os.environ.get("MG", 0.6))
-cdef double SPELL_STEPS_PER_TARGET = float(os.environ.get("SP", 30))
+cdef double LEAST_SWELLING = 0.04
+cdef double MOST_SWELLING = 0.6
+# A spell spans several fadings.
+cdef double SPELL_STEPS_PER_TARGET = 30
 # How often a move that neither gains nor loses is made.
-cdef double SIDEWAYS_SHARE = float(os.environ.get("SW", 0.15))
-cdef i32 SAMPLED_SPARES = int(os.environ.get("SS", 32))
+cdef double SIDEWAYS_SHARE = 0.15
+# So many spares are looked at for the cheapest; more only slowed the steps.
+cdef i32 SAMPLED_SPARES = 32
 
 
 def pair_up(Instance instance not None, Budget budget):
     """Each candidate's mate in a greedy matching of the targets that are pairs, or -1."""
-    cdef i32 n = instance.n_candidates, c, k, t, other, best
+    cdef i32 n = instance.n_candidates, place, c, k, t, other, best
     cdef const RowView* covers = &instance.view.covers
     cdef const RowView* coverers = &instance.view.coverers
     degrees, result = np.zeros(n, np.int32), np.full(n, -1, np.int32)
@@ -46,8 +46,8 @@ def pair_up(Instance instance not None, Budget budget):
                 n_pairs[row(coverers, t)[1]] += 1
             may_abandon(budget, 1)
     # Those with the least choice go first.
-    cdef const i32[::1] order = np.argsort(degrees, kind="stable").astype(np.int32)
-    cdef i32 place
+    by_degree = np.argsort(degrees, kind="stable").astype(np.int32)
+    cdef const i32* order = ids_of(by_degree, n)
     with nogil:
         for place in range(n):
             c, best = order[place], -1
@@ -147,10 +147,10 @@ cdef class Flipper:
 
     cdef inline i32 cheapest_spare(self) noexcept nogil:
         """Of a sample; -1 if there is none."""
-        cdef i32 n = min(self.n_spares, SAMPLED_SPARES), k, best = -1
+        cdef i32 n = min(self.n_spares, SAMPLED_SPARES), best = -1
         cdef i32 place = random_below(&self.rng, self.n_spares) if n < self.n_spares else 0
         cdef u64 rank, least = ~0ULL
-        for k in range(n):
+        for _ in range(n):
             rank = self.rank_to_leave(self.spares[place])
             if rank < least:
                 least, best = rank, self.spares[place]
@@ -196,13 +196,13 @@ cdef class Flipper:
 
     cdef int advance(self, Budget budget) except -1 nogil:
         cdef Scores* state = &self.state
-        cdef double growth
+        cdef double swelling
         state.step += 1
         self.until_spell -= 1
         if self.until_spell < 0:
             self.until_spell = <i64>(SPELL_STEPS_PER_TARGET * state.instance.coverers.count)
-            growth = LEAST_GROWTH * pow(MOST_GROWTH / LEAST_GROWTH, random_fraction(&self.rng))
-            self.heaviest_total = <i64>((1 + growth) * self.resting_total) + RESTING_WEIGHT
+            swelling = random_between(&self.rng, LEAST_SWELLING, MOST_SWELLING)
+            self.heaviest_total = <i64>((1 + swelling) * self.resting_total) + RESTING_WEIGHT
         if not state.n_holes and state.n_members < self.best_size:
             self.best_size = state.n_members
             memcpy(self.best_flags, state.chosen, state.instance.covers.count)

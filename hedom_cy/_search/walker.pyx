@@ -7,12 +7,11 @@ member fewer than the best cover, until nothing is uncovered.
 """
 
 cimport cython
-from libc.math cimport pow
 
 from hedom_cy._core.arrays cimport Arena, flags_of, i32, i64, u8, u64
 from hedom_cy._core.budget cimport Budget, count_steps, should_stop
 from hedom_cy._core.instance cimport Instance
-from hedom_cy._core.rng cimport random_below, random_bits, random_fraction
+from hedom_cy._core.rng cimport random_below, random_between, random_bits
 from hedom_cy._search.merge cimport Merger, list_differences
 from hedom_cy._search.moves cimport Walk, close_hole, open_hole
 from hedom_cy._search.scores cimport Scores, add, remove, reweigh, start_empty
@@ -47,11 +46,6 @@ cdef double FIRST_OUTING = 0.3
 cdef double HIGHEST_MEAN_WEIGHT = 20
 # Scores are 32-bit, and never more than the total weight.
 cdef i64 HIGHEST_TOTAL_WEIGHT = 1 << 30
-
-
-cdef double draw(Walk* walk, double low, double high) noexcept nogil:
-    """Uniform on a logarithmic scale."""
-    return low * pow(high / low, random_fraction(&walk.rng))
 
 
 @cython.final
@@ -126,20 +120,20 @@ cdef class Walker:
         cdef i32 n = self.instance.n_candidates, room = n - walk.window_size
         cdef double n_members = <double>walk.state.n_members * walk.window_size / max(n, 1)
         cdef double most = MOST_HOLES if walk.state.instance.cost == NULL else MOST_HOLES_WITH_COSTS
-        cdef double length = draw(walk, SHORTEST_OUTING, LONGEST_OUTING)
+        cdef double length = random_between(&walk.rng, SHORTEST_OUTING, LONGEST_OUTING)
         if room:
             length = min(length, FIRST_OUTING + <double>self.n_steps / n)
             # Windows overlap, and those at the ends are as often visited as the others.
-            self.place += <i64>(draw(walk, 0.5, 1) * walk.window_size)
+            self.place += <i64>(random_between(&walk.rng, 0.5, 1) * walk.window_size)
             self.place %= n
             walk.window_start = <i32>max(0, min(room, self.place - walk.window_size // 2))
         self.until_return = <i64>(length * self.pace)
         self.n_steps += self.until_return
         walk.wanted_holes = <i32>max(
-            draw(walk, FEWEST_HOLES, most) * n_members,
-            draw(walk, 1, min(MOST_HOLES_ANYWAY, 1 + n_members / 10)),
+            random_between(&walk.rng, FEWEST_HOLES, most) * n_members,
+            random_between(&walk.rng, 1, min(MOST_HOLES_ANYWAY, 1 + n_members / 10)),
         )
-        walk.markup = draw(walk, 1, HIGHEST_MARKUP)
+        walk.markup = random_between(&walk.rng, 1, HIGHEST_MARKUP)
         walk.tabu = random_bits(&walk.rng) & 1
 
     cdef int bank(self, Budget budget) except -1 nogil:

@@ -21,19 +21,21 @@ SHORTEST_TURN = 200_000
 LONGEST_TURN = 40_000_000
 # After so many steps without a gain, a bundle looks elsewhere too.
 STALE_STEPS_PER_ENTRY = 1000
-# Who gets the turns then, or from the start where candidates abound.
-ROTA_WITH_DIGGER = "pwps"
-ROTA_WITH_CORE = "pppppppppppw"
-# Where pairs account for the cover, the flipper joins once the walker has had so many steps.
+# Pairs are looked for once the walker has had so many steps.
 STEPS_BEFORE_FLIPPING = 100
+# Who gets the turns: w is a walker, s a scout and p a prospector.
+ROTA_IF_STALE = "ws"
+ROTA_WITH_DIGGER = "pwps"
+ROTA_IF_DIGGER_LEADS = "pppwppps"
 ROTA_WITH_FLIPPER = "pppw"
+ROTA_WITH_CORE = "pppppppppppw"
 
 
 class BundleSearch:
     """Only the calling thread touches the ledger."""
 
-    def __init__(self, bundle: Bundle) -> None:
-        self.bundle = bundle
+    def __init__(self, ledger: Ledger, bundle: Bundle, run: Run) -> None:
+        self._ledger, self.bundle, self._run = ledger, bundle, run
         self.instance = bundle.instance
         self.work = 0
         self.stale_work = 0  # since the last gain
@@ -45,7 +47,7 @@ class BundleSearch:
         self._prospectors: list[Prospector] = []
         self._sifting: Sifting | None = None
         self._mates: Ids | None = None
-        self._pairing_due_at: float = STEPS_BEFORE_FLIPPING * self.instance.n_entries
+        self._has_sought_mates = self._prospector_leads = False
         self._finds: list[Flags] = []  # where the tasks of this turn leave their covers
         self._turns = 0
         self._merger: Merger | None = None
@@ -55,35 +57,46 @@ class BundleSearch:
     def wants_cooling(self) -> bool:
         return self.work >= self._plan.due_at
 
-    def _next_roles(self, cover: Flags, count: int) -> str:
-        """A letter for each task: walker, scout or prospector."""
-        is_stale = self.stale_work > STALE_STEPS_PER_ENTRY * self.instance.n_entries
-        rota = "ws" if is_stale else "w"
-        if has_abundance(self.instance) and self._turns:
-            rota = ROTA_WITH_CORE
-        elif self._mates is not None:
-            rota = ROTA_WITH_FLIPPER
-        elif is_stale and suits_digging(self.instance, cover) and not self._plan.has_won:
-            rota = ROTA_WITH_DIGGER
-        self._turns += count
-        return "".join(rota[turn % len(rota)] for turn in range(self._turns - count, self._turns))
+    def _cost(self) -> float:
+        return float(self._ledger.costs[self.bundle.components].sum())
 
-    def walks(self, ledger: Ledger, count: int, run: Run) -> list[Callable[[Budget], None]]:
-        """Tasks that may run together."""
-        instance, cover = self.instance, ledger.cover_of(self.bundle)
-        if self.work >= self._pairing_due_at and not (self._prospectors or has_abundance(instance)):
-            self._pairing_due_at = math.inf
-            with run.budget.strict() as budget:
-                self._mates = mates_for_flipping(instance, cover, budget)
-        n_walkers, n_scouts, n_prospectors = map(self._next_roles(cover, count).count, "wsp")
-        self._scouts += [Scout(instance) for _ in range(n_scouts - len(self._scouts))]
-        with run.budget.strict() as budget:
-            while len(self._walkers) < n_walkers:
-                self._walkers.append(Walker(instance, cover, run.next_seed(), budget))
-            if n_prospectors and self._sifting is None and has_abundance(instance):
+    def _rota(self, cover: Flags, budget: Budget) -> str:
+        instance = self.instance
+        if not self._turns:
+            return "w"
+        if has_abundance(instance):
+            if self._sifting is None:
                 self._sifting = sifted(instance, cover, budget)
                 starts = self.bundle.candidate_starts, self.bundle.target_starts
-                ledger.raise_bounds(self.bundle, self._sifting.bounds(*starts, budget))
+                self._ledger.raise_bounds(self.bundle, self._sifting.bounds(*starts, budget))
+            return ROTA_WITH_CORE
+        if self.work < STEPS_BEFORE_FLIPPING * instance.n_entries or self._plan.has_won:
+            return "w" if self._is_fresh() else ROTA_IF_STALE
+        if not self._has_sought_mates:
+            self._mates, self._has_sought_mates = mates_for_flipping(instance, cover, budget), True
+        if self._mates is not None:
+            return ROTA_WITH_FLIPPER
+        if self._prospector_leads:
+            return ROTA_IF_DIGGER_LEADS
+        if self._is_fresh():
+            return "w"
+        return ROTA_WITH_DIGGER if suits_digging(instance, cover) else ROTA_IF_STALE
+
+    def _is_fresh(self) -> bool:
+        return self.stale_work <= STALE_STEPS_PER_ENTRY * self.instance.n_entries
+
+    def walks(self, count: int) -> list[Callable[[Budget], None]]:
+        """Tasks that may run together."""
+        instance, run, cover = self.instance, self._run, self._ledger.cover_of(self.bundle)
+        with run.budget.strict() as budget:
+            rota = self._rota(cover, budget)
+            roles = [rota[(self._turns + k) % len(rota)] for k in range(count)]
+            self._turns += count
+            n_walkers, n_scouts, n_prospectors = map(roles.count, "wsp")
+            while len(self._walkers) < n_walkers:
+                self._walkers.append(Walker(instance, cover, run.next_seed(), budget))
+            while len(self._scouts) < n_scouts:
+                self._scouts.append(Scout(instance))
             while len(self._prospectors) < n_prospectors:
                 self._prospectors.append(Prospector(instance, self._sifting, self._mates))
             scouts, prospectors = self._scouts[:n_scouts], self._prospectors[:n_prospectors]
@@ -101,45 +114,43 @@ class BundleSearch:
             *(prospector.walk for prospector in prospectors),
         ]
 
-    def bank_walks(self, ledger: Ledger, work: int, run: Run) -> None:
-        self._bank(ledger, self._finds[0], self._finds[1:], work, run)
+    def bank_walks(self, work: int) -> None:
+        known = self._cost()
+        has_struck = any(self.instance.cost(one.best) < known for one in self._prospectors)
+        if self._bank(self._finds[0], self._finds[1:], known, work):
+            self._prospector_leads = has_struck
 
-    def _bank(self, ledger: Ledger, best: Flags, others: list[Flags], work: int, run: Run) -> bool:
+    def _bank(self, best: Flags, others: list[Flags], known: float, work: int) -> bool:
+        """Say whether `work` has brought the cost below what was `known` before it."""
         for other in others:
-            self._merger = self._merger or Merger(self.instance, run.next_seed())
-            self._merger.merge(best, other, run.budget)
-        gained = ledger.offer(self.bundle, best)
+            self._merger = self._merger or Merger(self.instance, self._run.next_seed())
+            self._merger.merge(best, other, self._run.budget)
+        self._ledger.offer(self.bundle, best)
+        gained = self._cost() < known
         self.work += work
         self.stale_work = 0 if gained else self.stale_work + work
         return gained
 
-    def cool(self, ledger: Ledger, share: float, run: Run, on_progress: Callable[[], None]) -> None:
+    def cool(self, share: float, on_progress: Callable[[], None]) -> None:
         """Anneal within this bundle's `share` of the budget. The first time, race the walker."""
-        plan, before = self._plan, run.budget.work
-        if not plan.has_raced:
-            plan.skip_race(share, run)
-        if not plan.has_raced:
-            tasks = self.walks(ledger, run.threads, run)
-            run_together(tasks, run.budget, share * RACE_SHARE, plan.race_steps)
-            self.bank_walks(ledger, run.budget.work - before, run)
+        plan, run, ledger = self._plan, self._run, self._ledger
+        if plan.needs_race(share, run):
+            before = run.budget.work
+            run_together(self.walks(run.threads), run.budget, share * RACE_SHARE, plan.race_steps)
+            self.bank_walks(run.budget.work - before)
             if not plan.can_afford(run.budget.work - before):
                 plan.due_at = math.inf
                 return
-            before = run.budget.work
-        cover = ledger.cover_of(self.bundle)
-        known = self.instance.cost(cover)
 
         def show(found: Flags) -> None:
             ledger.offer(self.bundle, found)
             on_progress()
 
-        covers = plan.anneal(cover, share, run, show)
+        known, before = self._cost(), run.budget.work
+        covers = plan.anneal(ledger.cover_of(self.bundle), share, run, show)
         spent = run.budget.work - before
-        cover = ledger.cover_of(self.bundle)
-        self._bank(ledger, cover, covers, spent, run)
-        gained = self.instance.cost(cover) < known
-        self.stale_work *= not gained
-        if plan.has_raced:
+        gained = self._bank(ledger.cover_of(self.bundle), covers, known, spent)
+        if plan.is_decided:
             plan.plan_next(self.work, spent, gained)
         else:
             plan.judge_race(known, self.instance.cost(covers[0]), run)

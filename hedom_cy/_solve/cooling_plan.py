@@ -8,11 +8,11 @@ import numpy as np
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.run import Run
 from hedom_cy._core.types import Flags
+from hedom_cy._exact.sifting import has_abundance
 from hedom_cy._greedy.covers import minimal_cover
 from hedom_cy._search.cooling import Cooling
 from hedom_cy._solve import time_plan
 from hedom_cy._solve.ledger import spread_of
-from hedom_cy._exact.sifting import has_abundance
 
 # Numbered breadth-first, a target's candidates lie this share of all ids apart in an expander,
 # and a few times 1 / sqrt(n) apart in a road network or a mesh.
@@ -60,7 +60,7 @@ class CoolingPlan:
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
         self.due_at = 0 if _is_dense_expander(instance) else math.inf  # in the bundle's work
-        self.has_raced = self.has_won = False
+        self.is_decided = self.has_won = False
         self.race_steps = RACE_STEPS_PER_ENTRY * instance.n_entries
         self._steps = 2.0 * self.race_steps
         self._share = 2 * RACE_SHARE
@@ -68,25 +68,27 @@ class CoolingPlan:
     def can_afford(self, race_work: int) -> bool:
         return race_work >= SHORTEST_RACE_PER_ENTRY * self._instance.n_entries
 
-    def skip_race(self, share: float, run: Run) -> None:
-        """A race too short to tell is not run. On an even expander the annealer always won."""
+    def needs_race(self, share: float, run: Run) -> bool:
+        """Where a race would be too short to tell, an even expander is annealed without one."""
         instance = self._instance
         at_hand = share * time_plan.steps_left(run.budget) / instance.n_entries
         if (
-            SHORTEST_COOLING < at_hand < TELLING_RACE_PER_ENTRY / RACE_SHARE
+            not self.is_decided
+            and SHORTEST_COOLING < at_hand < TELLING_RACE_PER_ENTRY / RACE_SHARE
             and instance.costs is None
             and instance.n_entries >= LONG_OPTIONS * instance.n_targets
             and spread_of(instance.coverers, instance.n_candidates) >= TRUE_SPREAD
             and np.diff(instance.covers.start).max()
             <= EVEN_ROWS * instance.n_entries / instance.n_candidates
         ):
-            self.judge_race(1, 0, run)
+            self._commit(SHARE_IF_CLEAR, run)
+        return not self.is_decided
 
     def anneal(
         self, cover: Flags, share: float, run: Run, show: Callable[[Flags], None]
     ) -> list[Flags]:
         """Run the next cooling within the bundle's `share` of the budget; best cover first."""
-        instance, brief = self._instance, not self.has_raced
+        instance, brief = self._instance, not self.is_decided
         seeds = [run.next_seed() for _ in range(run.threads)]
         with run.budget.strict() as budget:
             cooling = Cooling(instance, cover, seeds, budget)
@@ -104,11 +106,15 @@ class CoolingPlan:
         return covers
 
     def judge_race(self, walked: float, annealed: float, run: Run) -> None:
-        self.has_raced = True
-        self.has_won = annealed < walked
-        if not self.has_won:
-            self.due_at = math.inf
-        self._share = SHARE_IF_CLEAR if annealed < (1 - CLEAR_WIN) * walked else SHARE_IF_CLOSE
+        if annealed >= walked:
+            self.is_decided, self.due_at = True, math.inf
+        else:
+            is_clear = annealed < (1 - CLEAR_WIN) * walked
+            self._commit(SHARE_IF_CLEAR if is_clear else SHARE_IF_CLOSE, run)
+
+    def _commit(self, share: float, run: Run) -> None:
+        self.is_decided = self.has_won = True
+        self._share = share
         factor = HASTY_STEPS_PER_SQUARE if run.may_settle else STEPS_PER_SQUARE
         # With no end in sight, rounds double in length.
         self._steps = 2 * self._steps if run.is_endless else factor * self._instance.n_candidates**2

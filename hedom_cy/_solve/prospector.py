@@ -16,7 +16,7 @@ PRICING_PASSES = 160
 # Each core has a random number of candidates for each target, and slightly different prices.
 CORE_SIZES = 2, 3, 4, 5
 PRICE_NOISE = 0.03
-# Where thousands tie on price, their amounts tell them apart: each joins with so many times its own.
+# Where thousands tie on price, their amounts tell them apart: one joins at so many times its own.
 CHANCE_PER_AMOUNT = 30
 # A core is replaced after so many steps without a gain, and more each time.
 CORE_STEPS_PER_ENTRY = 2000
@@ -60,7 +60,7 @@ class Prospector:
         self._core, self._ids = instance, np.arange(instance.n_candidates, dtype=np.int32)
         self._engine: Digger | Flipper | Walker | None = None
         self._patience, self._stale_work = float(CORE_STEPS_PER_ENTRY), 0
-        self.best: Flags = np.zeros(instance.n_candidates, np.uint8)
+        self.best: Flags = np.ones(instance.n_candidates, np.uint8)
 
     def prepare(self, cover: Flags, run: Run, budget: Budget) -> None:
         is_spent = (

@@ -65,7 +65,8 @@ class Schedule:
             with run.budget.strict() as budget:
                 self._prover.add_relaxation(budget)
                 self._searches = [
-                    BundleSearch(Bundle(ledger, some, budget)) for some in _bundles(ledger)
+                    BundleSearch(ledger, Bundle(ledger, some, budget), run)
+                    for some in _bundles(ledger)
                 ]
             self._owed = sum(search.turn_steps for search in self._searches) / 4
 
@@ -135,7 +136,7 @@ class Schedule:
         return budget.work
 
     def _search_turn(self, searches: list[BundleSearch]) -> None:
-        ledger, run = self._ledger, self._run
+        run = self._run
         first = min(searches, key=_weariness)
         if first.wants_cooling:
             if not self._has_cooled:
@@ -144,15 +145,15 @@ class Schedule:
             self._has_cooled = True
             rivals = [s for s in searches if s.wants_cooling or not self._has_settled(s)]
             all_entries = sum(search.instance.n_entries for search in rivals)
-            first.cool(ledger, first.instance.n_entries / all_entries, run, self._on_progress)
+            first.cool(first.instance.n_entries / all_entries, self._on_progress)
             return
         crews = Counter([first])
         walking = [search for search in searches if not search.wants_cooling]
         for _ in range(run.threads - 1):
             crews[min(walking, key=lambda search: _weariness(search, crews[search]))] += 1
-        tasks = [task for search, size in crews.items() for task in search.walks(ledger, size, run)]
+        tasks = [task for search, size in crews.items() for task in search.walks(size)]
         before = run.budget.work
         run_together(tasks, run.budget, 1, first.turn_steps)
         steps = run.budget.work - before
         for search, size in crews.items():
-            search.bank_walks(ledger, size * steps, run)
+            search.bank_walks(size * steps)

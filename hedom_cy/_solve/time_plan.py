@@ -56,7 +56,7 @@ LEAFY_SHARE = 0.3
 FEWEST_ENTRIES_TO_SKIP_AHEAD = 200_000
 # A larger one gets a greedy answer all the same, or a signal would have to wait too long.
 MOST_ENTRIES_UNINSURED = 2_500_000
-# If a greedy answer takes more than this share of the time, the kernel may not be ready in the rest.
+# If a greedy answer takes more than this share of the time, a kernel may not be ready in the rest.
 EARLY, EARLY_IF_LEAFY = 0.1, 0.25
 
 
