@@ -54,21 +54,19 @@ cdef struct Field:
     void* thresholds
     u8* chosen
     i32* opened        # scratch for one flip
-    i32* owned
     i64 energy, work
     u64 rng
 
 
 cdef inline void flip(Field* field, word* changes, i32 c, const int sign) noexcept nogil:
-    """Add c (sign 1) or remove it (sign -1). Events are first listed, with no branches."""
+    """Add c (sign 1) or remove it (sign -1). Its targets are read with no branches."""
     cdef const i64* start = field.instance.coverers.start
     cdef const word* targets = <word*>field.covers + field.instance.covers.start[c]
     cdef const word* coverers = <word*>field.coverers
     cdef const word* penalties = <word*>field.penalties
     cdef word* tallies = <word*>field.tallies
     cdef i32* opened = field.opened
-    cdef i32* owned = field.owned
-    cdef i32 length = row_length(&field.instance.covers, c), k, others, n_opened = 0, n_owned = 0
+    cdef i32 length = row_length(&field.instance.covers, c), k, others, n_opened = 0, owner
     cdef i64 i, t, work = length + 16
     cdef word change = changes[c], penalty
     for k in range(length):
@@ -76,14 +74,13 @@ cdef inline void flip(Field* field, word* changes, i32 c, const int sign) noexce
         others = tallies[2 * t] - (sign < 0)
         tallies[2 * t] += sign
         tallies[2 * t + 1] ^= c
-        opened[n_opened] = owned[n_owned] = <i32>t
+        opened[n_opened] = <i32>t
         n_opened += others == 0
-        n_owned += others == 1
+        # The sole other member's loss changes. Without one, c's own does, which is set below.
+        owner = tallies[2 * t + 1] ^ (c if sign > 0 else 0)
+        changes[c ^ ((c ^ owner) & -(others == 1))] -= sign * penalties[t]
     for k in range(n_opened):
         prefetch(coverers + start[opened[k]])
-    for k in range(n_owned):
-        t = owned[k]
-        changes[tallies[2 * t + 1] ^ (c if sign > 0 else 0)] -= sign * penalties[t]
     for k in range(n_opened):
         t = opened[k]
         penalty = sign * penalties[t]
@@ -106,24 +103,29 @@ cdef void draw_thresholds(Field* field, word* thresholds, double temperature) no
     field.work += 4 * N_THRESHOLDS
 
 
+cdef inline u32 lanes_below(const word* changes, const word* thresholds) noexcept nogil:
+    if word is int16_t:
+        return lanes_below_16(changes, thresholds)
+    else:
+        return lanes_below_32(changes, thresholds)
+
+
 cdef inline void sweep_stretch(Field* field, word* changes, i32 first, i32 end) noexcept nogil:
     cdef const word* thresholds = <word*>field.thresholds + random_below(&field.rng, N_THRESHOLDS)
     cdef i32 block = first, lane
     cdef u32 mask
     while block < end:
-        if word is int16_t:
-            mask = lanes_below_16(changes + block, thresholds)
-        else:
-            mask = lanes_below_32(changes + block, thresholds)
+        mask = lanes_below(changes + block, thresholds)
         while mask:
             lane = lowest_bit(mask)
-            mask &= mask - 1
-            # An earlier flip in this block may have changed the picture.
-            if block + lane < end and changes[block + lane] < thresholds[lane]:
-                if field.chosen[block + lane]:
-                    flip(field, changes, block + lane, -1)
-                else:
-                    flip(field, changes, block + lane, 1)
+            if block + lane >= end:
+                break
+            if field.chosen[block + lane]:
+                flip(field, changes, block + lane, -1)
+            else:
+                flip(field, changes, block + lane, 1)
+            # With a stale mask, a member could never hand over to a later one of its block.
+            mask = lanes_below(changes + block, thresholds) & (~<u32>1 << lane)
         block += LANES
         thresholds += LANES
     field.work += (end - first) // 16 + 4
@@ -187,7 +189,6 @@ cdef class Annealer:
             thresholds=self.arena.zeros(N_THRESHOLDS + STRETCH, kind.itemsize),
             chosen=flags_of(self.chosen, n),
             opened=self.arena.ids(widest),
-            owned=self.arena.ids(widest),
             energy=0,
             work=0,
             rng=seed,

@@ -28,7 +28,7 @@ PENALTY_TIMES_OPTIONS = 4.3
 HIGHEST_FIRST_PENALTY = 0.9
 # The last penalty is this power of the first; so, roughly, is the temperature that suits it.
 PENALTY_EXPONENT = 0.43
-TEMPERATURE_GUESS = 0.17
+TEMPERATURE_GUESS = 0.18
 # The temperature is corrected after each of so many trials, as far as they fit in their share.
 TUNING_TRIALS = 10
 TUNING_SWEEPS = 400
