@@ -41,7 +41,8 @@ def main() -> None:
     add("-t", "--time-limit", type=float, default=10, help="seconds; 0 gives the solver no limit")
     add("--solvers", default="auto,hedom5,greedy-ln,annealing,networkx", help="for compare")
     add("--peer", action="append", default=[], metavar="NAME=COMMAND", help="a PACE solver to add")
-    add("--seeds", type=int, default=1, help="runs to average, for threads")
+    add("--seeds", type=int, default=1, help="runs of each case, for compare and threads")
+    add("--threads", type=int, default=1, help="for compare")
     add("--plot", type=Path, default="curves.png", help="the picture that curves writes")
     args = parser.parse_args()
     if not all("=" in peer for peer in args.peer):

@@ -30,7 +30,7 @@ sys.exit(os.waitstatus_to_exitcode(status))
 
 @dataclass
 class Outcome:
-    size: int
+    size: float  # or the cost, where the case has costs
     seconds: float
     megabytes: float
     result: dict[str, Any] = field(default_factory=dict)
@@ -53,11 +53,13 @@ def measure(name: str, command: list[str], case: Case, term_after: float = 0) ->
     if size != len(vertices):
         raise BadAnswerError(f"{name} miscounted its answer on {case.name}")
     case.check(vertices, name)
-    return Outcome(size, seconds, megabytes, result)
+    return Outcome(case.cost(vertices), seconds, megabytes, result)
 
 
 def hedom(case: Case, *options: object, term_after: float = 0) -> Outcome:
-    return measure("hedom_cy", [*HEDOM, "--json", *map(str, options)], case, term_after)
+    return measure(
+        "hedom_cy", [*HEDOM, "--json", *case.options, *map(str, options)], case, term_after
+    )
 
 
 def print_header(*names: str) -> None:
