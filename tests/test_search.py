@@ -198,6 +198,16 @@ def test_swaps_wait_for_the_kernel_only_when_there_is_time_to_spare(monkeypatch)
         assert result.size == 1000 and swaps == any(s["name"] == "swap" for s in result.stages)
 
 
+def test_swaps_are_made_after_all_if_the_kernel_does_not_fit(monkeypatch):
+    def no_memory(*_):
+        raise MemoryError
+
+    monkeypatch.setattr("hedom_cy._solve.time_plan.FEWEST_ENTRIES_TO_SKIP_AHEAD", 0)
+    monkeypatch.setattr("hedom_cy._solve.least_cover.reduce", no_memory)
+    graph = Graph.from_edges(generate("small-world", 3000))
+    assert solve(graph, time_limit=1000).size <= solve(graph, algorithm="hedom5").size
+
+
 @pytest.mark.parametrize("weighted", [False, True])
 def test_a_planted_cover_is_found_among_abundant_candidates(weighted):
     """No candidate covers more than its share, so the planted ones are a minimum."""

@@ -44,6 +44,9 @@ def least_cover(instance: Instance, start: Flags | None, run: Run) -> Flags:
     if not budget.exhausted():
         with _until_exhausted(run):
             covers.insert(0, _through_kernel(instance, leaves, hint, run, budget.strict()))
+    if not is_swapped and run.stop_reason == "out_of_memory":
+        with _until_exhausted(run):
+            covers.append(_first_answer(instance, cover, run, 0)[0])
     return min(covers, key=instance.cost)
 
 

@@ -62,20 +62,20 @@ class Prospector:
         self._patience, self._stale_work = float(CORE_STEPS_PER_ENTRY), 0
         self.best: Flags = np.ones(instance.n_candidates, np.uint8)
 
+    def _can_go_on(self, cover: Flags) -> bool:
+        """Hands the engine a better cover, if that lies within its core."""
+        core, engine = self._core, self._engine
+        if engine is None or (self._sifting and self._stale_work > self._patience * core.n_entries):
+            return False
+        if core.cost(engine.best) <= self._instance.cost(cover):
+            return True
+        if fits := bool(cover[self._ids].sum() == cover.sum()):
+            engine.adopt(cover[self._ids])
+        return fits
+
     def prepare(self, cover: Flags, run: Run, budget: Budget) -> None:
-        is_spent = (
-            self._sifting is not None and self._stale_work > self._patience * self._core.n_entries
-        )
         self.best[:] = cover
-        if self._engine and not is_spent and cover[self._ids].sum() == cover.sum():
-            if self._core.cost(cover[self._ids]) < self._core.cost(self._engine.best):
-                self._engine.adopt(cover[self._ids])
-            return
-        if (
-            self._engine
-            and not is_spent
-            and self._core.cost(self._engine.best) <= self._instance.cost(cover)
-        ):
+        if self._can_go_on(cover):
             return
         if self._sifting is not None:
             self._ids = ids_in((cover > 0) | _draw_core(self._sifting, run.next_seed(), budget))
