@@ -226,11 +226,19 @@ def test_output_follows_a_link_and_keeps_the_mode(files):
     assert command("graph", "-o", "/dev/stdout").stdout == b"2\n2\n5\n"
 
 
-@pytest.mark.skipif(
-    sys.platform != "linux" or "ASAN_OPTIONS" in os.environ, reason="needs a cap on address space"
-)
+def can_cap_memory():
+    if sys.platform != "linux" or "ASAN_OPTIONS" in os.environ:
+        return False
+    # qemu-user accepts the cap and ignores it.
+    probe = [sys.executable, "-c", "import mmap; mmap.mmap(-1, 3 << 30)"]
+    ended = subprocess.run(probe, capture_output=True, **limited("RLIMIT_AS", 2 << 30))
+    return b"Cannot allocate memory" in ended.stderr
+
+
 @pytest.mark.parametrize("header", [b"p ds 2000000000 1\n1 2\n", b"p ds 9 1000000000\n1 2\n"])
 def test_a_graph_past_the_memory_at_hand(header):
+    if not can_cap_memory():
+        pytest.skip("needs a cap on address space")
     assert_refused(command(stdin=header, **limited("RLIMIT_AS", 2 << 30)), "GB is at hand")
 
 

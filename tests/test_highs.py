@@ -8,7 +8,7 @@ import pytest
 
 import hedom_cy
 from hedom_cy._core.budget import Budget
-from hedom_cy._exact import highs_worker
+from hedom_cy._exact import highs, highs_worker
 from hedom_cy._solve.highs_proofs import prove_with_highs
 from hedom_cy._solve.ledger import Ledger
 
@@ -60,7 +60,8 @@ def test_one_huge_cost_does_not_drown_the_others(seed, in_start):
     assert in_start or ledger.lower_bound() == best
 
 
-def test_a_work_limit_stops_it_at_the_same_point_each_time():
+def test_a_work_limit_stops_it_at_the_same_point_each_time(monkeypatch):
+    monkeypatch.setattr(highs, "START_UP_SECONDS", 600)  # so that the clock never stops it first
     n = 200
     sets = dominated_by(n, random_edges(n, 900, seed=0))
     budgets = [Budget(work_limit=2e7) for _ in range(2)]
