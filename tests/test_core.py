@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from hedom_cy._core.budget import Budget, OutOfBudget
 from hedom_cy._core.numbering import number_integers
-from hedom_cy._core.rows import closed_neighbourhoods, select, transpose
+from hedom_cy._core.rows import closed_neighbourhoods, select, tidy_rows, transpose
 from hedom_cy._io.printer import integer_lines
 from hedom_cy._problem.hops import balls, dominated_within
 
@@ -22,6 +22,15 @@ INT64 = st.integers(-(2**63), 2**63 - 1)
 
 def neighbourhoods(n, edges, directed):
     return closed_neighbourhoods(n, np.array(edges, np.int32).ravel(), not directed, Budget())
+
+
+@pytest.mark.parametrize("highest", [1, 20, 1000, 2**31 - 1])
+def test_rows_of_every_length_are_sorted_and_lose_their_repeats(highest):
+    rng = np.random.default_rng(0)
+    lists = [rng.integers(highest, size=length, dtype=np.int32) for length in range(300)]
+    starts = np.cumsum([0, *map(len, lists)], dtype=np.int64)
+    rows = tidy_rows(starts, np.concatenate(lists), Budget())
+    assert lists_of(rows) == [sorted(set(some.tolist())) for some in lists]
 
 
 @given(graphs(), st.booleans(), st.integers(0, 4), st.booleans())

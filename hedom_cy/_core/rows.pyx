@@ -1,6 +1,6 @@
 """Building compressed sparse rows. Every function takes time linear in its input, bar sorting."""
 
-from libc.string cimport memcpy, memmove
+from libc.string cimport memcpy, memmove, memset
 
 from hedom_cy._core.arrays cimport Arena, ids_of, offsets_of
 from hedom_cy._core.budget cimport Budget, may_abandon
@@ -12,6 +12,9 @@ from hedom_cy._core.types import Rows
 cdef enum:
     # Pairs handled between two looks at the budget.
     BLOCK = 4096
+    # Between these lengths, comparing all pairs in vectors beats a sort that branches.
+    SHORTEST_RANKED = 8
+    LONGEST_RANKED = 192
 
 
 cdef int view_rows(object rows, RowView* view) except -1:
@@ -21,10 +24,28 @@ cdef int view_rows(object rows, RowView* view) except -1:
     return 0
 
 
+cdef i32 rank_distinct(i32* items, i32 length) noexcept nogil:
+    """Place each item by how many are smaller. Repeats fall on one place, and leave gaps."""
+    cdef i32[LONGEST_RANKED] placed
+    cdef i32 i, j, rank, kept = 0
+    memset(placed, -1, length * sizeof(i32))
+    for i in range(length):
+        rank = 0
+        for j in range(length):
+            rank += items[j] < items[i]
+        placed[rank] = items[i]
+    for i in range(length):
+        items[kept] = placed[i]
+        kept += placed[i] >= 0
+    return kept
+
+
 cdef i32 sort_distinct(i32* items, i64 length) noexcept nogil:
-    """Shell sort in place, drop repeats, and return the new length."""
+    """Sort ids, none negative, in place; drop repeats, and return the new length."""
     cdef i64 gap = 1, i, j, kept = 0
     cdef i32 item
+    if SHORTEST_RANKED <= length <= LONGEST_RANKED:
+        return rank_distinct(items, <i32>length)
     while gap < length // 9:
         gap = 3 * gap + 1
     while gap > 0:
