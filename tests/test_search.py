@@ -198,13 +198,20 @@ def test_swaps_wait_for_the_kernel_only_when_there_is_time_to_spare(monkeypatch)
         assert result.size == 1000 and swaps == any(s["name"] == "swap" for s in result.stages)
 
 
+def test_swaps_come_first_where_the_rules_promise_little(monkeypatch):
+    monkeypatch.setattr("hedom_cy._solve.time_plan.FEWEST_ENTRIES_TO_SKIP_AHEAD", 0)
+    graph = Graph.from_edges(generate("small-world", 3000))
+    result = solve(graph, time_limit=1000, callback=lambda progress: progress.phase == "search")
+    assert "swap" in [stage["name"] for stage in result.stages]
+
+
 def test_swaps_are_made_after_all_if_the_kernel_does_not_fit(monkeypatch):
     def no_memory(*_):
         raise MemoryError
 
     monkeypatch.setattr("hedom_cy._solve.time_plan.FEWEST_ENTRIES_TO_SKIP_AHEAD", 0)
     monkeypatch.setattr("hedom_cy._solve.least_cover.reduce", no_memory)
-    graph = Graph.from_edges(generate("small-world", 3000))
+    graph = Graph.from_edges(generate("grid", 3000))
     assert solve(graph, time_limit=1000).size <= solve(graph, algorithm="hedom5").size
 
 

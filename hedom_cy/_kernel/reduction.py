@@ -70,6 +70,11 @@ class Reduction:
         return chosen
 
 
+def _has_pairs(instance: Instance) -> bool:
+    """Every rule but those of subsets starts from a target with two candidates."""
+    return bool((np.diff(instance.coverers.start) == 2).any())
+
+
 def reduce(
     instance: Instance, hint: Flags, budget: Budget, share: float = 1, leaves: Flags | None = None
 ) -> Reduction:
@@ -86,7 +91,7 @@ def reduce(
         while (size := reduction.kernel.n_candidates) and not until.exhausted():
             reduction.apply(rules, budget, until)
             shrunk = reduction.kernel.n_candidates < (1 - WORTHWHILE_SHRINKAGE) * size
-            if rules == ALL_RULES and not shrunk:
+            if not shrunk and (rules == ALL_RULES or not _has_pairs(reduction.kernel)):
                 break
             rules = ALL_RULES
     if len(reduction._rounds) > 1:

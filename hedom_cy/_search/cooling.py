@@ -52,6 +52,8 @@ STAGES_PER_SELECTION = 20
 # A copy is then quenched, in this share of the cooling, so that the best answer keeps up.
 QUENCH_SHARE = 0.003
 LAST_QUENCH_STEPS = 30_000_000
+# Patching the copy reads every row a few times, so it waits for so many steps for each entry.
+STEPS_BETWEEN_QUENCHES = 100
 
 
 def _between(first: float, last: float, fraction: float) -> float:
@@ -96,7 +98,7 @@ class Cooling:
                 self._tune(part)
         n_stages = STAGES_IF_BRIEF if brief else STAGES
         settings = [self._setting((stage + 1) / n_stages) for stage in range(n_stages)]
-        leader, done = self._annealers[0], 0.0
+        leader, done, shown_at = self._annealers[0], 0.0, 0
         while settings and not budget.exhausted():
             batch, share = settings[:STAGES_PER_SELECTION], STAGES_PER_SELECTION / len(settings)
             del settings[:STAGES_PER_SELECTION]
@@ -106,7 +108,9 @@ class Cooling:
                 break
             leader, done = self._annealers[int(np.argmin(energies))], 1 - len(settings) / n_stages
             self._follow(leader, budget)
-            if not brief:
+            is_due = budget.work - shown_at >= STEPS_BETWEEN_QUENCHES * self._instance.n_entries
+            if is_due and not brief:
+                shown_at = budget.work
                 self._spare.move_to(leader.chosen, budget)
                 with budget.part(QUENCH_SHARE / (1 - done), LAST_QUENCH_STEPS) as part:
                     self._quench(self._spare, done, part)

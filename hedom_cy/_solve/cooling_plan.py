@@ -31,7 +31,7 @@ RACE_SHARE = 0.011
 SHORTEST_RACE_PER_ENTRY = 0.5
 # A race of fewer steps for each entry tells little, and a cooling of fewer gains nothing.
 TELLING_RACE_PER_ENTRY = 15
-SHORTEST_COOLING = 25
+SHORTEST_COOLING = 10
 LONG_OPTIONS = 6
 # With hubs of more than this many times the mean degree, the walker may well win.
 EVEN_ROWS = 4

@@ -37,7 +37,7 @@ def least_cover(instance: Instance, start: Flags | None, run: Run) -> Flags:
     is_leafy = may_hurry and time_plan.is_leafy(instance, leaves, budget)
     if is_leafy and instance.n_entries <= time_plan.MOST_ENTRIES_UNINSURED:
         return _through_kernel(instance, leaves, None, run, budget.part())
-    early = time_plan.EARLY_IF_LEAFY if is_leafy else time_plan.EARLY * may_hurry
+    early = time_plan.early_share(instance, is_leafy) if may_hurry else 0
     cover, is_swapped = _first_answer(instance, leaves, run, early)
     covers.append(cover)
     hint = min(covers, key=instance.cost) if is_swapped else None

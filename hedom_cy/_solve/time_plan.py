@@ -58,6 +58,8 @@ FEWEST_ENTRIES_TO_SKIP_AHEAD = 200_000
 MOST_ENTRIES_UNINSURED = 2_500_000
 # If a greedy answer takes more than this share of the time, a kernel may not be ready in the rest.
 EARLY, EARLY_IF_LEAFY = 0.1, 0.25
+# With more candidates to a target, the rules seldom shrink enough to make up for their time.
+MOST_OPTIONS_TO_SKIP_AHEAD = 6
 
 
 def whole_budget(effort: Effort, elapsed: float, watch: Watch) -> Budget:
@@ -91,6 +93,13 @@ def may_skip_swaps(instance: Instance, budget: Budget) -> bool:
     Never under a work limit: there `auto` takes hedom5's very steps first, so it cannot be worse.
     """
     return instance.n_entries >= FEWEST_ENTRIES_TO_SKIP_AHEAD and math.isinf(budget.work_limit)
+
+
+def early_share(instance: Instance, leafy: bool) -> float:
+    """A greedy answer within this share of the time leaves the swaps to the kernel."""
+    if leafy:
+        return EARLY_IF_LEAFY
+    return EARLY * (instance.n_entries <= MOST_OPTIONS_TO_SKIP_AHEAD * instance.n_targets)
 
 
 def is_leafy(instance: Instance, leaves: Flags, budget: Budget) -> bool:
