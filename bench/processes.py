@@ -22,6 +22,7 @@ def stop(*_):
 signal.signal(signal.SIGALRM, stop)
 signal.setitimer(signal.ITIMER_REAL, term_after)
 _, status, usage = os.wait4(pid, 0)
+signal.signal(signal.SIGALRM, signal.SIG_IGN)
 peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 print("\\n", time.perf_counter() - began, peak / 1e6, file=sys.stderr)
 sys.exit(os.waitstatus_to_exitcode(status))
