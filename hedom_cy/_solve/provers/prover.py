@@ -59,6 +59,8 @@ class Prover:
                 proof.jobs(1, part)[0](part)
             proof.work += budget.work - before
             proof.bank()
+            if budget.exhausted():
+                proof.bank_so_far(budget)
 
     def _entry(self, proof: Proof) -> tuple[Outlook, float, int, Proof]:
         outlook, steps = proof.forecast()

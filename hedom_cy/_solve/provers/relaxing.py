@@ -51,8 +51,12 @@ class Relaxing(Proof):
         self._batch = self._passes_left = FIRST_PASSES
         self._reached = 0.0
         self._has_stalled = self.has_cliques = False
+        self.bank_so_far(budget)
+
+    def bank_so_far(self, budget: Budget) -> None:
+        """Without waiting for the end of the batch."""
         self._read_bounds(budget)
-        ledger.raise_bounds(bundle, self._take_bounds())
+        self._ledger.raise_bounds(self.bundle, self._take_bounds())
 
     @property
     def is_over(self) -> bool:
