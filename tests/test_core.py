@@ -13,6 +13,7 @@ from hedom_cy._core.numbering import number_integers
 from hedom_cy._core.rows import closed_neighbourhoods, select, tidy_rows, transpose
 from hedom_cy._io.printer import integer_lines
 from hedom_cy._problem.hops import balls, dominated_within
+from hedom_cy._problem.paths import Paths
 
 from .helpers import flags, graphs, ids, lists_of, random_edges, rows_of
 from .reference import dominated_by
@@ -22,6 +23,19 @@ INT64 = st.integers(-(2**63), 2**63 - 1)
 
 def neighbourhoods(n, edges, directed):
     return closed_neighbourhoods(n, np.array(edges, np.int32).ravel(), not directed, Budget())
+
+
+@given(graphs(), st.booleans(), st.integers(0, 4), st.booleans(), st.integers(1, 3), st.randoms())
+def test_the_nearest_by_hops_are_those_by_unit_lengths(graph, directed, radius, total, most, rng):
+    n, edges = graph
+    arcs = neighbourhoods(n, edges, directed)
+    chosen = flags(n, [v for v in range(n) if rng.random() < 0.4])
+    by_hops, by_lengths = (
+        Paths(arcs, lengths, radius, total).nearest(chosen, most, Budget())
+        for lengths in (None, np.ones(len(arcs.items), np.int64))
+    )
+    assert lists_of(by_hops[0]) == lists_of(by_lengths[0])
+    assert by_hops[1].tolist() == by_lengths[1].tolist()
 
 
 @pytest.mark.parametrize("highest", [1, 20, 1000, 2**31 - 1])

@@ -162,6 +162,21 @@ def test_the_deadline_is_no_later_than_asked(options, limit):
     assert limit / 2 < seen[0].elapsed + seen[0].time_left <= limit
 
 
+def test_a_limited_search_keeps_time_back_for_dropping_the_surplus(budgets, monkeypatch):
+    monkeypatch.setattr(time_plan, "SURPLUS_PER_THINNING", 1e12)
+    graph = Graph.from_edges(generate("scale-free", 20_000), 20_000)
+    with pytest.warns(RuntimeWarning, match="limited"):
+        solve(graph, radius=4, work_limit=1e6, time_limit=1000)
+    solve(graph, work_limit=1e6, time_limit=1000)
+    assert [budget.seconds_left() > 0 for budget in budgets] == [False, True]
+
+
+def test_a_short_cooling_still_comes_with_a_bound():
+    graph = Graph.from_edges(generate("scale-free", 20_000), 20_000)
+    result = solve(graph, work_limit=4e7)
+    assert result.lower_bound > 0.6 * result.size
+
+
 @pytest.mark.parametrize("shape", ["erdos-renyi", "road", "small-world", "scale-free", "grid"])
 def test_more_work_does_no_harm(shape):
     graph = Graph.from_edges(generate(shape, 15_000), 15_000)

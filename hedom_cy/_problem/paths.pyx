@@ -16,6 +16,30 @@ from hedom_cy._core.types import Rows
 cdef i32 MOST_LABELS = 12
 
 
+cdef struct Labels:
+    i32* sources    # per vertex: `room` places, for the first sources that reach it
+    i32* counts
+    i64* distances  # from the first, or with `total` the first other one; else -1
+    i32 room
+    bint total
+
+
+cdef inline bint add_label(Labels* labels, Keyed entry) noexcept nogil:
+    """Note that the source `tag` reaches `item` at `key`, if that is news and there is room."""
+    cdef i32 v = entry.item, count = labels.counts[v], k
+    cdef i32* sources = labels.sources + <i64>v * labels.room
+    if count == labels.room:
+        return False
+    for k in range(count):
+        if sources[k] == entry.tag:
+            return False
+    sources[count] = entry.tag
+    labels.counts[v] += 1
+    if labels.distances[v] < 0 and (entry.tag != v or not labels.total):
+        labels.distances[v] = entry.key
+    return True
+
+
 def arcs_by_tail(i32 n, tails, heads, lengths, Budget budget):
     """Unsorted Rows (n) of heads, and the lengths in the same order. Parallel arcs all stay.
 
@@ -179,6 +203,54 @@ cdef class Paths:
             self.count_balls(is_chosen, count, budget)
         return counts
 
+    cdef int spread_by_lengths(
+        self, const u8* chosen, Labels* labels, Budget budget
+    ) except -1 nogil:
+        cdef const RowView* arcs = &self.arcs
+        cdef Keyed entry
+        cdef i32 v, u
+        cdef i64 i, far
+        self.heap.size = 0
+        for v in range(arcs.count):
+            if chosen[v]:
+                push(&self.heap, Keyed(0, v, v))
+        while self.heap.size:
+            entry = pop(&self.heap)
+            if not add_label(labels, entry):
+                continue
+            v = entry.item
+            for i in range(arcs.start[v], arcs.start[v + 1]):
+                u, far = arcs.items[i], entry.key + self.lengths[i]
+                if far <= self.limit and labels.counts[u] < labels.room:
+                    push(&self.heap, Keyed(far, u, entry.tag))
+            count_steps(budget, 6 + arcs.start[v + 1] - arcs.start[v])
+        return 0
+
+    cdef int spread_by_hops(
+        self, const u8* chosen, Labels* labels, Keyed* queue, Budget budget
+    ) except -1 nogil:
+        """A plain queue is already in the heap's order, by distance and then by source."""
+        cdef const RowView* arcs = &self.arcs
+        cdef Keyed entry
+        cdef i32 v
+        cdef i64 i, done = 0, size = 0
+        for v in range(arcs.count):
+            if chosen[v] and add_label(labels, Keyed(0, v, v)):
+                queue[size] = Keyed(0, v, v)
+                size += 1
+        while done < size and queue[done].key < self.limit:
+            entry = queue[done]
+            done += 1
+            v = entry.item
+            entry.key += 1
+            for i in range(arcs.start[v], arcs.start[v + 1]):
+                entry.item = arcs.items[i]
+                if add_label(labels, entry):
+                    queue[size] = entry
+                    size += 1
+            count_steps(budget, 1 + arcs.start[v + 1] - arcs.start[v])
+        return 0
+
     def nearest(self, chosen, i32 most, Budget budget):
         """One search from all chosen vertices at once, in which each vertex passes on `most`.
 
@@ -187,37 +259,21 @@ cdef class Paths:
 
         chosen : Flags (n_vertices,), read
         """
-        cdef const RowView* arcs = &self.arcs
-        cdef const u8* is_chosen = flags_of(chosen, arcs.count)
-        cdef i32 n = arcs.count, room = max(1, most) + self.total, v, u, k
+        cdef i32 n = self.arcs.count, room = max(1, most) + self.total
+        cdef const u8* is_chosen = flags_of(chosen, n)
         sources, distances = np.full((n, room), -1, np.int32), np.full(n, -1, np.int64)
-        cdef i64* distance = offsets_of(distances, 0)
         cdef Arena arena = Arena()
-        cdef i32* n_labels = arena.ids(n)
-        cdef i32* labels = ids_of(sources.ravel(), 0)
-        cdef Keyed entry
-        cdef i64 i, far
+        cdef Labels labels = Labels(
+            ids_of(sources.ravel(), 0), arena.ids(n), offsets_of(distances, 0), room, self.total
+        )
+        cdef Keyed* queue = NULL
+        if self.lengths == NULL:
+            queue = <Keyed*>arena.zeros(<i64>n * room, sizeof(Keyed))
         with nogil:
-            self.heap.size = 0
-            for v in range(n):
-                if is_chosen[v]:
-                    push(&self.heap, Keyed(0, v, v))
-            while self.heap.size:
-                entry = pop(&self.heap)
-                v, k = entry.item, 0
-                while k < n_labels[v] and labels[<i64>v * room + k] != entry.tag:
-                    k += 1
-                if k < n_labels[v] or k == room:
-                    continue
-                labels[<i64>v * room + k] = entry.tag
-                n_labels[v] += 1
-                if distance[v] < 0 and (entry.tag != v or not self.total):
-                    distance[v] = entry.key
-                for i in range(arcs.start[v], arcs.start[v + 1]):
-                    u, far = arcs.items[i], entry.key + (self.lengths[i] if self.lengths else 1)
-                    if far <= self.limit and n_labels[u] < room:
-                        push(&self.heap, Keyed(far, u, entry.tag))
-                count_steps(budget, 6 + arcs.start[v + 1] - arcs.start[v])
+            if self.lengths == NULL:
+                self.spread_by_hops(is_chosen, &labels, queue, budget)
+            else:
+                self.spread_by_lengths(is_chosen, &labels, budget)
         kept = sources >= 0
         if self.total:
             kept &= sources != np.arange(n)[:, None]

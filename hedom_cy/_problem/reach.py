@@ -37,6 +37,7 @@ def _new_ids(kept: Mask) -> Ids:
 
 class Reach(ABC):
     n_targets: int
+    thinning_seconds = 0.0  # what the last incomplete instance took
     _first_target = 0  # among the vertices of `_paths`
 
     @abstractmethod
@@ -131,7 +132,10 @@ class _GraphReach(Reach):
                 return self._complete(candidates, targets, strict), True
         except (OutOfBudget, MemoryError):
             pass
-        return self._thinned(candidates, targets, weights, most, Budget(watch=budget.watch)), False
+        unlimited = Budget(watch=budget.watch)
+        thinned = self._thinned(candidates, targets, weights, most, unlimited)
+        self.thinning_seconds = unlimited.seconds_used()
+        return thinned, False
 
     def _complete(self, candidates: Mask, targets: Mask, budget: Budget) -> Instance:
         forward = bool(np.count_nonzero(candidates) <= np.count_nonzero(targets))

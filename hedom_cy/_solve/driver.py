@@ -76,6 +76,7 @@ class Driver:
         self._backbone: Backbone | None = None
         with monitor.budget.part(time_plan.REACH_SHARE) as part:
             self._residual = self._open_part(part)
+        monitor.budget.keep_back(time_plan.SURPLUS_PER_THINNING * problem.reach.thinning_seconds)
         if self._backbone is not None:
             # Its last window and its check each label the pieces, as its rules have just done.
             monitor.budget.keep_back(part.seconds_used())

@@ -16,6 +16,7 @@ DEFAULT_SECONDS = 10.0
 # like one at the start, and takes about this share of that one's time.
 CHECKING_PER_BUILDING = 0.6
 LIFTING_PER_FIRST_COVER = 0.35
+SURPLUS_PER_THINNING = 1.0
 LEAST_CLOSING_SECONDS = 0.02
 
 # Writing out a radius. The first answer then takes about half as long again.
@@ -58,7 +59,7 @@ FEWEST_ENTRIES_TO_SKIP_AHEAD = 200_000
 MOST_ENTRIES_UNINSURED = 2_500_000
 # If a greedy answer takes more than this share of the time, a kernel may not be ready in the rest.
 EARLY, EARLY_IF_LEAFY = 0.1, 0.25
-# With more candidates to a target, the rules seldom shrink enough to make up for their time.
+# With more candidates to a target, or past the cache, the rules seldom make up for their time.
 MOST_OPTIONS_TO_SKIP_AHEAD = 6
 
 
@@ -99,7 +100,8 @@ def early_share(instance: Instance, leafy: bool) -> float:
     """A greedy answer within this share of the time leaves the swaps to the kernel."""
     if leafy:
         return EARLY_IF_LEAFY
-    return EARLY * (instance.n_entries <= MOST_OPTIONS_TO_SKIP_AHEAD * instance.n_targets)
+    most_entries = min(MOST_ENTRIES_UNINSURED, MOST_OPTIONS_TO_SKIP_AHEAD * instance.n_targets)
+    return EARLY if instance.n_entries <= most_entries else 0
 
 
 def is_leafy(instance: Instance, leaves: Flags, budget: Budget) -> bool:
