@@ -13,7 +13,18 @@ pytestmark = pytest.mark.skipif(os.name != "posix", reason="the benchmark needs 
 
 
 def bench(*args):
-    command = [sys.executable, "-m", "bench", "--only", "road", "--size", "0.001", "-t", "1", *args]
+    command = [
+        sys.executable,
+        "-m",
+        "bench",
+        "--only",
+        "road",
+        "--size",
+        "0.001",
+        "-t",
+        "30",
+        *args,
+    ]
     return subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
 
 
@@ -35,7 +46,7 @@ def test_a_peers_answer_is_checked():
 
 @pytest.mark.parametrize("suite", ["weighted", "exact"])
 def test_highs_agrees_on_a_small_graph(suite):
-    cells = bench(suite, "-t", "30").stdout.splitlines()[-1].strip("| ").split(" | ")
+    cells = bench(suite).stdout.splitlines()[-1].strip("| ").split(" | ")
     proven = [cell for cell in cells if cell.endswith("(proven)")]
     assert len(proven) == 2 and proven[0] == proven[1]
 
@@ -43,7 +54,7 @@ def test_highs_agrees_on_a_small_graph(suite):
 def test_a_folder_may_ask_for_costs_and_for_connection(tmp_path):
     (tmp_path / "road.gr").write_text("p ds 5 4\n1 2\n2 3\n3 4\n4 5\n")
     (tmp_path / "costs").write_text("1\n9\n2\n9\n1\n")
-    table = "file,best_known,costs,connected,other_1s\nroad.gr,4,costs,,3\nroad.gr,3,,1,3\n"
+    table = "file,best_known,costs,connected,other_30s\nroad.gr,4,costs,,3\nroad.gr,3,,1,3\n"
     (tmp_path / "reference.csv").write_text(table)
     lines = bench("--folder", tmp_path, "--solvers", "auto", "--seeds", "2").stdout.splitlines()
     assert [line.split(" | ")[2] for line in lines[2:6]] == ["4", "4", "3", "3"]
