@@ -13,6 +13,9 @@ from .test_cli import assert_refused
 TOWN = ("examples/streets.csv", "--distance", 300)
 PEOPLE = ("--values", "examples/junctions.csv")
 
+# Under an emulator, start-up alone can take the usual 10 s.
+NO_HURRY = "-t", 100
+
 
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
@@ -77,14 +80,14 @@ def test_tradeoff_and_the_map(folder):
 
 
 def test_classify_and_list(folder):
-    done = command("classify", "odd.csv", "--plot", "classes.png")
+    done = command("classify", "odd.csv", "--plot", "classes.png", *NO_HURRY)
     assert {row[1] for row in rows_of(done.stdout)} == {"class", "sometimes"}
     assert (
         done.stderr.endswith(b"0 always, 4 sometimes, 0 never\n")
         and (folder / "classes.png").exists()
     )
-    assert len(rows_of(command("list", "odd.csv").stdout)) == 4
-    done = command("list", "odd.csv", "-n", 3, "--json", "-o", "sets")
+    assert len(rows_of(command("list", "odd.csv", *NO_HURRY).stdout)) == 4
+    done = command("list", "odd.csv", "-n", 3, "--json", "-o", "sets", *NO_HURRY)
     assert len([json.loads(line) for line in (folder / "sets").read_text().splitlines()]) == 3
     assert b"there may be more" in done.stderr
 
@@ -92,7 +95,7 @@ def test_classify_and_list(folder):
 def test_a_graph_in_a_file_named_like_a_command_is_still_solved(folder):
     (folder / "list").write_text("p ds 3 2\n1 2\n2 3\n")
     assert command("list", "-t", 1).stdout == b"1\n2\n"
-    assert command("list", "list").stdout == b"2\r\n"
+    assert command("list", "list", *NO_HURRY).stdout == b"2\r\n"
 
 
 @pytest.mark.parametrize(
