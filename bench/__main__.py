@@ -7,6 +7,7 @@ import tempfile
 from pathlib import Path
 
 from bench import compare, curves, limits, mip, planner, scaling
+from bench.audit import runs
 from bench.cases import BadAnswerError, cases_in, generated_cases
 from bench.generators import SHAPES
 
@@ -21,6 +22,7 @@ SUITES = {
     "curves": (curves.run, "plot size against the time limit, beside a folder's reference values"),
     "overruns": (limits.overruns, "runs that press on their limits, and how long they take"),
     "budgets": (limits.budgets, "auto beside hedom5, from small budgets to larger ones"),
+    "audit": (runs.audit, "hunt for false claims, with costs that are hard on arithmetic"),
     "scale": (scaling.scale, "1 and 10 million vertices at mean degree 4"),
     "latency": (scaling.latency, "reading speed, and how soon signals and bad input are answered"),
 }
@@ -43,6 +45,8 @@ def main() -> None:
     add("--peer", action="append", default=[], metavar="NAME=COMMAND", help="a PACE solver to add")
     add("--seeds", type=int, default=1, help="runs of each case, for compare and threads")
     add("--threads", type=int, default=1, help="for compare")
+    add("--runs", type=int, default=100_000, help="for audit")
+    add("--first-seed", type=int, default=0, help="for audit")
     add("--plot", type=Path, default="curves.png", help="the picture that curves writes")
     args = parser.parse_args()
     if not all("=" in peer for peer in args.peer):

@@ -18,7 +18,7 @@ WORK_LIMITS = (2e7, 5e7, 1e8, 1.5e8, 2e8, 4e8)
 
 def overruns(_: Iterable[Case], args: Namespace) -> None:
     rng, n = np.random.default_rng(0), max(1000, int(600_000 * args.size))
-    half = generators.dense(2000, rng, 0.5)
+    half, grid = generators.dense(2000, rng, 0.5), generators.grid(n // 6, rng)
     runs = {
         "a path and a dear hub": (
             generators.path_and_hub(n, rng),
@@ -34,11 +34,27 @@ def overruns(_: Iterable[Case], args: Namespace) -> None:
             {"radius": 3, "time_limit": 1},
         ),
         "roads, radius 40": (generators.road(n // 2, rng), {"radius": 40, "time_limit": 2}),
+        **{
+            f"a grid, radius 40, demand {k}": (grid, {"radius": 40, "demand": k, "time_limit": 1})
+            for k in (5, 10, 20)
+        },
+        "hubs, radius 2, demand 1,000": (
+            generators.hubs(n // 6, rng),
+            {"radius": 2, "demand": 1000, "best_effort": True, "time_limit": 1},
+        ),
+        "a grid, distance 60, share 0.9": (
+            np.column_stack([grid, rng.integers(1, 3, len(grid))]),
+            {"distance": 60, "share": 0.9, "time_limit": 1},
+        ),
+        "a path, radius 5,000, connected": (
+            generators.path(n // 6, rng),
+            {"radius": n // 120, "connected": True, "time_limit": 1},
+        ),
         "random, exact": (generators.erdos_renyi(3000, rng, 6), {"exact": True, "work_limit": 1e8}),
     }
     print_header("run", "limit", "seconds", "cost", "stop reason")
     for name, (edges, options) in runs.items():
-        graph, began = Graph.from_edges(edges, int(edges.max()) + 1), time.perf_counter()
+        graph, began = Graph.from_edges(edges, int(edges[:, :2].max()) + 1), time.perf_counter()
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             result = solve(graph, **options)

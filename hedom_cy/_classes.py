@@ -20,7 +20,7 @@ class Classes:
     never: list[Any]
     """In none: redundant."""
     undecided: list[Any]
-    """Empty unless a limit ended the run."""
+    """Empty unless a limit ended the run, or rounding hides whether some sets tie."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _restore, ("Classes", CLASSES_STATE_VERSION, dict(vars(self)))

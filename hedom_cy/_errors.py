@@ -67,7 +67,7 @@ def require_known_version(kind: str, version: int, newest: int) -> None:
 
 def warn_of_bug(what: str) -> None:
     """For a fault that the run can do without. The tests turn this warning into an error."""
-    warnings.warn(f"hedom_cy has a bug, please report it: {what}", RuntimeWarning, stacklevel=2)
+    warnings.warn(f"hedom_cy has a bug, please report it: {what}", RuntimeWarning, stacklevel=3)
 
 
 def require_compiled_core() -> None:

@@ -8,7 +8,7 @@ import pytest
 
 from bench.generators import generate
 from hedom_cy._core.budget import Budget
-from hedom_cy._core.run import Run
+from hedom_cy._core.run import Run, Trust
 from hedom_cy._exact.cliques import with_clique_rows
 from hedom_cy._exact.colouring_tree import ColouringTree
 from hedom_cy._exact.counting_tree import CountingTree
@@ -21,6 +21,7 @@ from hedom_cy._exact.tables import Tables
 from hedom_cy._exact.thin import solve_thin
 from hedom_cy._solve.ledger import Ledger
 from hedom_cy._solve.provers import elimination
+from hedom_cy._solve.provers.branching import FIRST_TREE_STEPS, Branching
 from hedom_cy._solve.provers.splitting import split_bound
 
 from .helpers import flags, ids, instance_of, lists_of, random_edges, small_instance
@@ -105,7 +106,7 @@ def test_subtrees_for_threads_give_the_same_minimum(prices, share, monkeypatch):
     )
     n, sets = len(graph), dominated_by(len(graph), graph.edges)
     instance = instance_of(n, sets, drawn_costs(prices, n, 0))
-    ledger = Ledger(instance, whole(n), whole(n), flags(n, range(n)))
+    ledger = Ledger(instance, whole(n), whole(n), flags(n, range(n)), Trust())
     proof, most_jobs = elimination.Elimination(ledger, a_run(threads=3), 0), 0
     while not proof.is_over:
         jobs = proof.jobs(3, Budget())
@@ -144,18 +145,16 @@ def test_tables_keep_under_their_memory_cap():
         tables.write_cover(flags(n))
 
 
-def minimum_by_trees(kind, instance, n_shares, steps):
-    """As the schedule does it: shares start again whenever one of them finds a better cover."""
-    cover = flags(instance.n_candidates, range(instance.n_candidates))
-    while True:
-        trees = [kind(instance, cover, k, n_shares) for k in range(n_shares)]
-        for tree in trees:
-            while not tree.is_finished:
-                tree.run(Budget(work_limit=steps))
-        best = min((tree.best for tree in trees), key=instance.cost)
-        if n_shares == 1 or instance.cost(best) == instance.cost(cover):
-            return best
-        cover = best
+def minimum_by_trees(kind, instance, threads, steps):
+    n = instance.n_candidates
+    ledger = Ledger(instance, whole(n), whole(instance.n_targets), flags(n, range(n)), Trust())
+    proof = Branching(ledger, a_run(threads), 0)
+    proof._kind, proof.work = lambda: kind, FIRST_TREE_STEPS + 1
+    while not proof.is_over:
+        for job in proof.jobs(threads, Budget()):
+            job(Budget(work_limit=steps))
+        proof.bank()
+    return ledger.chosen
 
 
 @pytest.mark.parametrize(

@@ -8,59 +8,34 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from bench.audit.judges import judge_solve
+from bench.audit.questions import GOALS, Question
 from bench.generators import generate, streets
-from hedom_cy import Graph, InfeasibleError, InputError, dominators, is_dominating, solve, tradeoff
+from hedom_cy import Graph, InfeasibleError, InputError, dominators, is_dominating, solve
 from hedom_cy._exact.highs_worker import ThreadWorker
+from hedom_cy._problem import limited
+from hedom_cy._problem.reach import GraphReach
 from hedom_cy._solve import time_plan
 
-from .brute import Case
-
-SHAPED = "weight radius distance required forbidden targets"
-COMMON = f"{SHAPED} value directed total demand"
-GOALS = {
-    "cover": (f"{COMMON} best_effort", {}),
-    "demand": (f"{COMMON} best_effort", {"demand": [2, 2, 3]}),
-    "budget": (COMMON, {"budget": [0, 0.3, 0.6, 1, 2, 3, 5]}),
-    "share": (COMMON, {"share": [0, 0.3, 0.5, 0.7, 0.95, 1]}),
-    "connected": (SHAPED, {"connected": [True]}),
-    "independent": (SHAPED, {"independent": [True]}),
-}
 each_goal = pytest.mark.parametrize("goal", GOALS)
-
-
-def a_case(goal, seed):
-    return Case(seed, GOALS[goal][0], **GOALS[goal][1])
 
 
 def check(case, **effort):
     """Return whether the answer is the best, or None if there is none."""
-    best = case.best_sets()
-    try:
-        result = solve(case.graph, **case.options, **effort)
-    except (InfeasibleError, TimeoutError) as error:
-        assert not best or (isinstance(error, TimeoutError) and effort["work_limit"] < 1e4)
-        assert isinstance(error, InfeasibleError) or not effort.get("exact")
+    result = judge_solve(case, **effort)
+    if result is None:
+        assert not case.best_sets or effort["work_limit"] < 1e4
         return None
-    assert case.is_valid(result.vertices)
-    assert result.cost == pytest.approx(float(case.cost(result.vertices)))
-    assert result.covered == pytest.approx(float(case.covered(result.vertices)))
     assert result.short == [v for v in sorted(case.targets) if not case.targets[v][2]]
-    if "budget" in case.options:
-        assert result.covered_bound >= float(case.covered(best[0])) * (1 - 1e-14)
-        assert result.optimal == (result.covered == result.covered_bound)
-    else:
-        assert result.lower_bound <= float(case.cost(best[0])) * (1 + 1e-14)
-    is_best = case.score(result.vertices) == case.score(best[0])
-    assert is_best or not result.optimal
     assert result.optimal or not effort.get("exact")
-    return is_best
+    return case.score(result.vertices) == case.score(case.best_sets[0])
 
 
 @each_goal
 def test_against_brute_force(goal):
     outcomes = []
     for seed in range(400):
-        case = a_case(goal, seed)
+        case = Question(goal, seed)
         check(case, work_limit=[0, 300, 3000][seed % 3])
         initial = set(random.Random(seed).sample(range(case.n), case.n // 2))
         initial -= set(case.options.get("forbidden", ()))
@@ -75,68 +50,83 @@ def test_exact_ends_proven(goal, monkeypatch):
     monkeypatch.setattr("hedom_cy._solve.highs_proofs.start_worker", ThreadWorker)
     monkeypatch.setattr(time_plan, "SEARCH_SHARE_BEFORE_HIGHS", 0)
     for seed in range(1000, 1100):
-        check(a_case(goal, seed), exact=True, work_limit=1e10)
+        check(Question(goal, seed), exact=True, work_limit=1e10)
 
 
 @each_goal
 def test_the_check_agrees_with_the_definition(goal):
     for seed in range(150):
-        case = a_case(goal, seed)
-        for chosen in random.Random(seed).choices(case.all_sets(), k=8) + case.best_sets()[:1]:
+        case = Question(goal, seed)
+        for chosen in random.Random(seed).choices(case.all_sets, k=8) + case.best_sets[:1]:
             assert is_dominating(case.graph, chosen, **case.options) == case.is_valid(chosen)
 
 
 @each_goal
+@pytest.mark.parametrize("room", ["for a pool", "for picking", "for nothing"])
 @pytest.mark.filterwarnings("ignore:the search was limited")
-def test_balls_that_do_not_fit_still_give_a_valid_pruned_answer(goal, monkeypatch):
+def test_balls_that_do_not_fit_still_give_a_valid_pruned_answer(goal, room, monkeypatch):
     def no_room(*_):
         raise MemoryError
 
-    monkeypatch.setattr("hedom_cy._problem.reach._GraphReach._complete", no_room)
-    for seed in range(250):
-        case = a_case(goal, seed)
+    monkeypatch.setattr(GraphReach, "_complete", no_room)
+    if room != "for a pool":
+        monkeypatch.setattr(GraphReach, "first_listed", lambda *_: None)
+    if room == "for nothing":
+        monkeypatch.setattr(limited, "FREE_STEPS", 0)
+        monkeypatch.setattr(limited, "PICKING_STEPS_PER_ARC", 0)
+    for seed in range(300):
+        case = Question(goal, seed)
         if not {"radius", "distance"} & set(case.options):
             continue
-        work_limit = 9000 if goal == "independent" else 1e4  # it may find none
-        if check(case, work_limit=work_limit) is not None and goal in ("cover", "demand"):
-            chosen = set(solve(case.graph, work_limit=work_limit, **case.options).vertices)
+        result = judge_solve(case, work_limit=1e4)
+        if result is not None and goal in ("cover", "demand", "connected") and not result.optimal:
+            chosen = set(result.vertices)
             assert not any(case.is_valid(chosen - {v}) for v in chosen)
+
+
+@pytest.mark.filterwarnings("ignore:the search was limited")
+def test_a_limited_connected_answer_is_cut_back_from_both_ends():
+    path = Graph.from_edges(generate("path", 20_000), 20_000)
+    assert solve(path, radius=1000, connected=True, work_limit=1e6).size == 18_000
+
+
+@pytest.mark.parametrize("options", [{}, {"total": True}, {"directed": True}])
+def test_counts_are_exact_below_a_large_demand(options):
+    for seed in range(30):
+        rng, graph = random.Random(seed), nx.gnm_random_graph(40, 90, seed, "directed" in options)
+        chosen = set(rng.sample(range(40), rng.randint(5, 35)))
+        counts = dict.fromkeys(graph, 0)
+        for u in chosen:
+            for v in nx.single_source_shortest_path_length(graph, u, 3):
+                counts[v] += v != u or "total" not in options
+        assert is_dominating(graph, chosen, radius=3, demand=counts, **options)
+        counts[rng.randrange(40)] += 1
+        assert not is_dominating(graph, chosen, radius=3, demand=counts, **options)
+
+
+def test_the_bound_of_an_independent_set_knows_its_conflicts():
+    result = solve(nx.barabasi_albert_graph(1000, 2, 0), independent=True, work_limit=1e8)
+    assert 0.85 * result.size < result.lower_bound <= result.size
 
 
 @each_goal
 def test_a_valid_start_is_never_made_worse(goal):
     for seed in range(150):
-        case = a_case(goal, seed)
-        for start in case.best_sets()[-1:]:
+        case = Question(goal, seed)
+        for start in case.best_sets[-1:]:
             result = solve(case.graph, initial=start, work_limit=0, **case.options)
             assert case.score(result.vertices) == case.score(start)
 
 
 def test_dominators_are_the_nearest():
     for seed in range(300):
-        case = a_case("cover", seed)
-        chosen = random.Random(seed).choice(case.all_sets())
+        case = Question("cover", seed)
+        chosen = random.Random(seed).choice(case.all_sets)
         found = dominators(case.graph, chosen, **case.options)
         assert set(found) == set(case.targets)
         for v, nearest in found.items():
             near = {u: case.distances[u][v] for u in chosen if case.reaches(u, v)}
             assert near.get(nearest) == min(near.values(), default=None)
-
-
-def test_a_tradeoff_never_falls_and_its_bounds_hold():
-    budgets = [3, 0.5, 0, 1, 2, 1.5, 3]
-    for seed in range(80):
-        case = Case(seed, COMMON.replace("required", ""))
-        results = tradeoff(case.graph, budgets, work_limit=[0, 1e6][seed % 2], **case.options)
-        covered = [
-            result.covered
-            for _, result in sorted(zip(budgets, results, strict=True), key=lambda p: p[0])
-        ]
-        assert covered == sorted(covered)
-        for budget, result in zip(budgets, results, strict=True):
-            case.options["budget"] = budget
-            assert case.is_valid(result.vertices)
-            assert result.covered_bound >= float(case.covered(case.best_sets()[0])) - 1e-12
 
 
 @cache

@@ -8,6 +8,7 @@ import pytest
 
 import hedom_cy
 from hedom_cy._core.budget import Budget
+from hedom_cy._core.run import Trust
 from hedom_cy._exact import highs, highs_worker
 from hedom_cy._solve.highs_proofs import prove_with_highs
 from hedom_cy._solve.ledger import Ledger
@@ -20,7 +21,7 @@ HARD_N, HARD_EDGES = 400, random_edges(400, 2400, seed=0)
 
 def ledger_after_highs(n, sets, costs, budget=None, start=None):
     starts = np.int32([0, n]), np.int32([0, len(sets)])
-    ledger = Ledger(instance_of(n, sets, costs), *starts, flags(n, start or range(n)))
+    ledger = Ledger(instance_of(n, sets, costs), *starts, flags(n, start or range(n)), Trust())
     assert prove_with_highs(ledger, budget or Budget(), lambda: None)
     assert hits_all(sets, ids(ledger.chosen))
     return ledger

@@ -6,19 +6,17 @@ from itertools import islice
 import networkx as nx
 import pytest
 
+from bench.audit.questions import Question
 from hedom_cy import InputError, classify, is_dominating, minimum_sets, solve
 from hedom_cy._solve.optima import classes
 
-from .brute import Case
 from .helpers import random_edges
-
-PLAIN = "weight radius distance required forbidden targets directed total best_effort"
 
 
 def cases(count):
     for seed in range(count):
-        case = Case(seed, PLAIN, most_vertices=10)
-        if best := case.best_sets():
+        case = Question("cover", seed, most_vertices=10)
+        if best := case.best_sets:
             yield case, best
 
 
@@ -58,6 +56,22 @@ def test_classes_found_a_few_at_a_time_agree_with_a_solve_for_each_vertex(weight
 def test_every_minimum_set_is_listed_once():
     for case, best in cases(400):
         assert sorted(minimum_sets(case.graph, **case.options)) == sorted(best)
+
+
+def test_ties_are_kept_beside_costs_that_are_far_smaller():
+    graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(6, 6))
+    graph.add_edges_from([(36, 0), (37, 36), (37, 1)])
+    weight = [1] * 36 + [1e-7] * 2
+    found = list(minimum_sets(graph, weight=weight))
+    assert len(found) == 10 and any(25 in one for one in found)
+    assert 25 in classify(graph, weight=weight).sometimes
+
+
+def test_a_list_says_when_rounding_hides_ties():
+    weight = [2**0.5, 8**0.5, 2**0.5, 18**0.5]
+    edges = [(0, 1), (1, 2), (2, 3), (3, 0)]
+    with pytest.warns(RuntimeWarning, match="may be incomplete"):
+        assert list(minimum_sets(edges, weight=weight)) == [[0, 2]]
 
 
 def test_sets_that_no_exchange_leads_to_are_listed():

@@ -7,8 +7,11 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from hedom_cy import Graph, solve
+from bench.audit import isolation
+from bench.audit.covers import HardCover
+from hedom_cy import Graph, classify, minimum_sets, solve, tradeoff
 from hedom_cy._core.budget import Budget
+from hedom_cy._core.run import Trust
 from hedom_cy._solve import driver
 from hedom_cy._solve.ledger import Bundle, Ledger
 
@@ -105,6 +108,13 @@ def test_whole_costs_that_doubles_cannot_tell_apart(base):
         assert result.optimal or 0.999 * best < result.lower_bound <= best
 
 
+def test_costs_that_differ_only_in_their_last_digit():
+    edges = [(0, 6), (0, 1), (0, 2), (1, 6), (1, 3), (2, 7), (2, 5), (3, 5), (3, 4), (4, 6)]
+    weight = [10**7 + k for k in (1, 0, 0, 2, 3, 1, 2, 6)]
+    result = solve([*edges, (4, 7), (5, 7)], weight=weight)
+    assert (result.cost, result.optimal) == (20_000_003, True)
+
+
 def test_a_huge_cost_that_is_not_paid_does_not_stand_in_the_way():
     assert solve([(0, 1), (1, 2), (2, 3)], weight=[1, 10**18 + 1, 2, 3]).optimal
 
@@ -112,16 +122,16 @@ def test_a_huge_cost_that_is_not_paid_does_not_stand_in_the_way():
 @pytest.mark.parametrize("cover_first", [True, False])
 def test_a_bound_above_a_cover_is_never_a_proof(cover_first):
     starts = np.int32([0, 3]), np.int32([0, 2])
-    ledger = Ledger(instance_of(3, [{0, 1}, {1, 2}]), *starts, flags(3, range(3)))
+    ledger = Ledger(instance_of(3, [{0, 1}, {1, 2}]), *starts, flags(3, range(3)), Trust())
     bundle = Bundle(ledger, np.array([0]), Budget())
     steps = [
         lambda: ledger.offer(bundle, flags(3, [1])),
-        lambda: ledger.raise_bounds(bundle, np.array([2.0])),
+        lambda: ledger.raise_bounds(bundle.components, np.array([2.0]), "a boast"),
     ]
     steps[not cover_first]()
     with pytest.warns(RuntimeWarning, match="has a bug"):
         steps[cover_first]()
-    ledger.mark_proven(bundle.components)
+    ledger.mark_proven(bundle.components, "a tree")
     assert len(ledger.unproven()) == 1 and ledger.lower_bound() == 0
 
 
@@ -134,3 +144,38 @@ def test_the_driver_does_not_hide_a_bound_above_the_answer(monkeypatch):
     with pytest.warns(RuntimeWarning, match="has a bug"):
         result = solve([(0, 1), (1, 2)])
     assert (result.optimal, result.lower_bound) == (False, 0)
+
+
+@pytest.fixture
+def boasting(monkeypatch):
+    """Every bound is far too high, and is heard before any other prover."""
+    honest = Ledger.raise_bounds
+    monkeypatch.setattr(
+        Ledger, "raise_bounds", lambda self, some, bounds, who: honest(self, some, bounds + 99, who)
+    )
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("solo", ["priced tree", "planned tables", "thin tables", "relaxation"])
+def test_a_failed_prover_warns_once_and_proves_nothing(boasting, solo, threads):
+    case = HardCover("mesh", 0, "small")
+    settings = isolation.with_settings(isolation.alone(solo, with_search=True))
+    with settings, pytest.warns(RuntimeWarning, match="has a bug") as caught:
+        result = solve(case.graph, **case.options, threads=threads, work_limit=3e6)
+    assert len(caught) == 1 and case.is_valid(result.vertices)
+    assert not result.optimal and result.lower_bound == 0
+
+
+def test_no_class_or_list_rests_on_a_failed_prover(boasting):
+    graph = nx.grid_2d_graph(6, 6)
+    with pytest.warns(RuntimeWarning, match="has a bug") as caught:
+        assert len(classify(graph, work_limit=1e7).undecided) == 36
+    assert len(caught) == 1
+    with pytest.warns(RuntimeWarning, match="has a bug"), pytest.raises(TimeoutError):
+        minimum_sets(graph, work_limit=1e7)
+
+
+def test_no_point_of_a_tradeoff_rests_on_a_failed_prover(boasting):
+    with pytest.warns(RuntimeWarning, match="has a bug"):
+        results = tradeoff(nx.grid_2d_graph(6, 6), [1, 2, 9], work_limit=1e7)
+    assert not any(one.optimal for one in results if one.covered < 36)

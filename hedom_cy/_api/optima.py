@@ -23,7 +23,8 @@ def _request(graph: Any, options: Mapping[str, Any]) -> tuple[Graph, Terms, Effo
 def classify(graph: Any, **options: Unpack[Options]) -> Classes:
     """Which vertices are in every minimum dominating set, in some, and in none.
 
-    It takes the options of the plain problem. What a limit leaves unproven is `undecided`.
+    It takes the options of the plain problem. What a limit leaves unproven is `undecided`, and so
+    is what hinges on sums of weights too near to tell apart.
 
     >>> classify([(1, 2), (1, 3), (4, 5)])
     Classes(always=[1], sometimes=[4, 5], never=[2, 3], undecided=[])
@@ -39,6 +40,7 @@ def minimum_sets(graph: Any, **options: Unpack[Options]) -> Iterator[list[Any]]:
 
     It takes the options of the plain problem. The limits hold for the proof of the minimum, and
     anew for each later one that the list needs. TimeoutError is raised if they do not suffice.
+    Where sums of weights are too near to tell apart, a RuntimeWarning says that it may lack some.
 
     >>> sorted(minimum_sets([(1, 2), (1, 3), (4, 5)]))
     [[1, 4], [1, 5]]

@@ -14,6 +14,8 @@ from hedom_cy._result import Result
 from hedom_cy._solve.driver import drive
 
 INVALID = 1
+# Up to here, HiGHS has a fair chance with what a run leaves unproven.
+MOST_VERTICES_FOR_EXACT = 5000
 
 
 def _write_extras(job: Job, result: Result, summary: str) -> None:
@@ -49,7 +51,9 @@ def solve(args: Namespace, signals: Signals) -> int:
     if args.exact and not result.optimal and not (job.is_live or args.verbose > args.quiet):
         terminal.say(f"hedom-cy: warning: not proven: {summary}")
     elif (job.is_live or args.verbose or is_partial) and not args.quiet:
-        terminal.say(summary)
+        may_try = args.algorithm == "auto" and not (args.exact or result.optimal)
+        is_small = result.n_vertices <= MOST_VERTICES_FOR_EXACT
+        terminal.say(summary + "; --exact would try for a proof" * (may_try and is_small))
     return 0
 
 

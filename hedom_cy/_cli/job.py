@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -61,15 +60,13 @@ class Job:
     @contextmanager
     def watched(self) -> Iterator[Monitor]:
         line, signals = terminal.ProgressLine(), self._signals
-        try:
-            with warnings.catch_warnings(record=True) as caught:
+        with terminal.saying_warnings():
+            try:
                 yield Monitor(
                     signals.started, line.show if self.is_live else None, signals.is_signalled
                 )
-        finally:
-            line.clear()
-        for message in dict.fromkeys(str(warning.message) for warning in caught):
-            terminal.say(f"hedom-cy: warning: {message}")
+            finally:
+                line.clear()
 
     def deliver(self, answer: bytes) -> None:
         write = write_to_stdout if self.output is None else self.output.write

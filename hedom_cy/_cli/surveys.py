@@ -74,7 +74,7 @@ def classify(args: Namespace, signals: Signals) -> int:
         figure = plot.of_classes(job.graph, job.places, classes)
         job.picture.write(plot.rendered(figure, summary, job.picture_format))
     if classes["undecided"]:
-        terminal.say(f"hedom-cy: warning: the run ended before all was proven: {summary}")
+        terminal.say(f"hedom-cy: warning: not all was proven: {summary}")
     elif not args.quiet:
         terminal.say(summary)
     return 0
@@ -87,15 +87,16 @@ def list_sets(args: Namespace, signals: Signals) -> int:
     with job.watched() as monitor:
         sets = drive_listing(job.graph, job.terms, job.effort, monitor)
     try:
-        for vertices in islice(sets, args.count):
-            lines.append(format_json(vertices) if args.json else format_csv([vertices]))
-            n_listed += 1
-            if job.output is None:
-                write_to_stdout(lines.pop())
-            if signals.is_signalled():
-                break
-        else:
-            is_complete = n_listed != args.count
+        with terminal.saying_warnings() as doubts:
+            for vertices in islice(sets, args.count):
+                lines.append(format_json(vertices) if args.json else format_csv([vertices]))
+                n_listed += 1
+                if job.output is None:
+                    write_to_stdout(lines.pop())
+                if signals.is_signalled():
+                    break
+            else:
+                is_complete = n_listed != args.count and not doubts
     except TimeoutError:
         if not signals.is_signalled():
             raise

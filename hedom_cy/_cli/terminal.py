@@ -5,7 +5,9 @@ from __future__ import annotations
 import math
 import os
 import sys
-from contextlib import suppress
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
 from hedom_cy._cli.output import write_all
@@ -27,6 +29,17 @@ def _write(text: str) -> None:
 def say(line: str) -> None:
     """One line, whatever a file name or a label in it holds."""
     _write("".join(c if c.isprintable() else repr(c)[1:-1] for c in line) + "\n")
+
+
+@contextmanager
+def saying_warnings() -> Iterator[list[warnings.WarningMessage]]:
+    """Those of the block, each once, at its end."""
+    with warnings.catch_warnings(record=True) as caught:
+        try:
+            yield caught
+        finally:
+            for message in dict.fromkeys(str(warning.message) for warning in caught):
+                say(f"hedom-cy: warning: {message}")
 
 
 def is_watched() -> bool:

@@ -9,9 +9,7 @@ from hedom_cy._core.rows cimport view_rows
 import numpy as np
 
 from hedom_cy._core.rows import select, transpose
-
-# Sums of whole numbers are exact in a double up to here.
-EXACT_SUM_LIMIT = 2.0**52
+from hedom_cy._core.sums import are_whole
 
 
 @cython.final
@@ -35,7 +33,7 @@ cdef class Instance:
         self.whole_costs = True
         if costs is not None:
             self.view.cost = reals_of(costs, self.n_candidates)
-            self.whole_costs = (np.floor(costs) == costs).all()
+            self.whole_costs = are_whole(costs)
 
     def restrict(self, candidates, targets, Budget budget):
         """The instance on these candidates and targets, renumbered in the order given.
@@ -51,6 +49,10 @@ cdef class Instance:
         if self.costs is None:
             return float(np.count_nonzero(chosen))
         return float(self.costs[chosen.view(bool)].sum())
+
+    def mean_cost(self, chosen):
+        """chosen : Flags (n_candidates,), read"""
+        return self.cost(chosen) / max(1, np.count_nonzero(chosen))
 
     def counts(self, chosen, Budget budget):
         """For each target, how many chosen candidates cover it.

@@ -2,15 +2,27 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.types import Flags
+from hedom_cy._errors import warn_of_bug
 
 SEED_MODULUS = 1 << 64
 # Knuth's multiplier: successive seeds are far apart in the engines' own sequence.
 SEED_MULTIPLIER = 6364136223846793005
+
+
+class Trust:
+    """A bound beyond a known answer is a bug. After one, no prover of that call is believed."""
+
+    is_intact = True
+
+    def withdraw(self, prover: str) -> None:
+        if self.is_intact:
+            self.is_intact = False
+            warn_of_bug(f"a bound was beyond a known answer (last prover: {prover}); none is kept")
 
 
 @dataclass(eq=False, repr=False)
@@ -26,6 +38,8 @@ class Run:
     covered: float | None = None  # under a budget: the best value so far, and a bound on it
     covered_bound: float | None = None
     proven: bool = False
+    prover: str = "rules"  # the last that raised the bound
+    trust: Trust = field(default_factory=Trust)
     stop_reason: str | None = None  # if the algorithm ended for a reason of its own
 
     @property

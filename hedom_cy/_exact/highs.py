@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hedom_cy._core.budget import Budget
+from hedom_cy._core.sums import are_whole, grain_of
 from hedom_cy._core.types import Flags
 from hedom_cy._exact.highs_worker import Worker
 from hedom_cy._exact.program import Program
@@ -26,14 +27,20 @@ ABSOLUTE_ERROR = 1e-6
 RELATIVE_ERROR = 1e-9
 # Whole costs above this are scaled down like fractional ones, to where those tolerances hold.
 LARGEST_PLAIN_COST = 1e6
-# With fractional costs, a gap of this share counts as none.
-NEGLIGIBLE_GAP = 1e-8
+# With fractional costs, a gap counts as none within this share of the sum, and of their grain.
+NEGLIGIBLE_GAP, NEGLIGIBLE_GRAIN = 1e-8, 0.5
 LARGEST_INT = 2**31 - 1
 
 
 class Verdict(NamedTuple):
     chosen: Flags | None
     bound: float  # infinite if there is no solution at all
+    negligible: float  # a gap that no answer can hinge on
+
+    def bound_under(self, cost: float) -> float:
+        """The cost itself, if the gap to it is negligible."""
+        gap = cost - self.bound
+        return cost if 0 <= gap <= min(self.negligible, NEGLIGIBLE_GAP * cost) else self.bound
 
 
 def ask_highs(
@@ -49,10 +56,8 @@ def ask_highs(
         return None
     # What costs more than a whole solution is in no better one, and would drown the other costs.
     costs = np.minimum(program.costs, 2 * known_cost)
-    are_whole = not (program.costs % 1).any()
-    unit = (
-        1.0 if are_whole and costs.max() <= LARGEST_PLAIN_COST else costs.max() / LARGEST_PLAIN_COST
-    )
+    whole = are_whole(program.costs)
+    unit = 1.0 if whole and costs.max() <= LARGEST_PLAIN_COST else costs.max() / LARGEST_PLAIN_COST
     request = program.arrays() | {
         "costs": costs / unit,
         "known": known,
@@ -69,11 +74,5 @@ def ask_highs(
     bound, found = reply["bound"], reply["chosen"]
     if math.isfinite(bound):
         bound = unit * (bound - ABSOLUTE_ERROR * len(costs) - RELATIVE_ERROR * abs(bound))
-    return Verdict(None if found is None else found.astype(np.uint8), bound)
-
-
-def closed_up(bound: float, cost: float, are_whole: bool) -> float:
-    """HiGHS's bound, rounded up to a whole cost, or over a negligible gap."""
-    if are_whole:
-        return float(np.ceil(bound))
-    return max(bound, cost) if bound >= (1 - NEGLIGIBLE_GAP) * cost else bound
+    negligible = 0 if whole else NEGLIGIBLE_GRAIN * grain_of(costs)
+    return Verdict(None if found is None else found.astype(np.uint8), bound, negligible)

@@ -10,7 +10,12 @@ class Relaxation:
     amounts: Reals
     prices: Reals
     def __init__(
-        self, instance: Instance, typical_cost: float, budget: Budget, needs: Reals | None = None
+        self,
+        instance: Instance,
+        typical_cost: float,
+        budget: Budget,
+        needs: Reals | None = None,
+        n_caps: int = 0,
     ) -> None: ...
     def take_prices(self, prices: Reals) -> None: ...
     def improve(self, n_passes: int, budget: Budget) -> int: ...

@@ -2,13 +2,14 @@
 
 For any prices y >= 0, no cover costs less than
 sum(need * y) - sum over c of max(0, y(c) - cost(c)),
-where y(c) adds up the prices of c's targets. Good prices come from the diagonally preconditioned
-primal-dual method (Pock and Chambolle) on the linear relaxation.
+where y(c) adds up the prices of c's targets. A row that allows at most its need has a price y <= 0.
+Good prices come from the diagonally preconditioned primal-dual method (Pock and Chambolle) on the
+linear relaxation.
 """
 
 cimport cython
 from libc.float cimport DBL_EPSILON
-from libc.math cimport INFINITY, sqrt
+from libc.math cimport INFINITY, fabs, sqrt
 
 from hedom_cy._core.arrays cimport Arena, i32, i64, ids_of, reals_of
 from hedom_cy._core.budget cimport Budget, may_abandon, should_stop
@@ -30,6 +31,7 @@ cdef class Relaxation:
 
     amounts : Reals (n_candidates,) and prices : Reals (n_targets,) are written by `improve`.
     needs : Reals (n_targets,), kept and read: how many candidates each needs, if that is not 1
+    n_caps : so many of the targets, the last, allow at most their need
     """
 
     cdef readonly Instance instance
@@ -39,13 +41,16 @@ cdef class Relaxation:
     cdef double* leading  # the amounts, pushed on by their last change
     cdef double* price    # per target
     cdef double* safe_price
-    cdef i32 next_candidate, next_target
+    cdef i32 next_candidate, next_target, first_cap
     cdef object needs
     cdef const double* need
     cdef double balance   # the typical price over the typical amount
 
-    def __init__(self, Instance instance not None, double typical_cost, Budget budget, needs=None):
-        self.instance = instance
+    def __init__(
+        self, Instance instance not None, double typical_cost, Budget budget, needs=None,
+        i32 n_caps=0,
+    ):
+        self.instance, self.first_cap = instance, instance.n_targets - n_caps
         self.arena = Arena()
         self.needs = np.ones(instance.n_targets) if needs is None else needs
         self.need = reals_of(self.needs, instance.n_targets)
@@ -69,7 +74,7 @@ cdef class Relaxation:
         cdef i64 i
         for c in range(view.covers.count):
             self.leading[c] = cost_of(view, c) / max(1, row_length(&view.covers, c))
-        for t in range(view.coverers.count):
+        for t in range(self.first_cap):
             length = row_length(&view.coverers, t)
             self.price[t] = INFINITY
             for i in range(view.coverers.start[t], view.coverers.start[t + 1]):
@@ -87,6 +92,7 @@ cdef class Relaxation:
         """
         cdef i32 t
         np.fmax(prices, 0, out=self.prices)
+        self.prices[self.first_cap:] = 0
         with nogil:
             for t in range(self.instance.view.coverers.count):
                 self.safe_price[t] = self.price[t]
@@ -113,7 +119,8 @@ cdef class Relaxation:
                     if should_stop(budget, length // 6 + 2):
                         break
                     moved = self.need[t] - row_sum(&view.coverers, t, self.leading)
-                    moved = max(0.0, self.price[t] + balance * moved / length)
+                    moved = self.price[t] + balance * moved / length
+                    moved = max(0.0, moved) if t < self.first_cap else min(0.0, moved)
                     self.price[t] += OVERSHOOT * (moved - self.price[t])
                     self.safe_price[t] = moved
                     t += 1
@@ -136,14 +143,15 @@ cdef class Relaxation:
         cdef double total, magnitude, paid, n_terms
         with nogil:
             for k in range(n_components):
-                total = 0
+                total = magnitude = 0
                 for t in range(target_start[k], target_start[k + 1]):
                     total += self.need[t] * self.safe_price[t]
-                magnitude = total
+                    magnitude += fabs(self.safe_price[t]) * (
+                        self.need[t] + row_length(&view.coverers, t)
+                    )
                 for c in range(candidate_start[k], candidate_start[k + 1]):
                     paid = row_sum(&view.covers, c, self.safe_price)
                     total -= max(0.0, paid - cost_of(view, c))
-                    magnitude += paid
                     may_abandon(budget, row_length(&view.covers, c))
                 # No chain of additions is longer than this, and each errs by half an epsilon.
                 n_terms = 4.0 + candidate_start[k + 1] - candidate_start[k]

@@ -45,18 +45,19 @@ cdef inline double price_of(const Bag* bag, const Question* question, u64 debts)
 
 
 cdef inline u64 decisive(
-    const Bag* bag, const Question* question, u64 debts, double excess
+    const Bag* bag, const Question* question, u64 debts, double cost, double excess
 ) noexcept nogil:
-    """The debts that would each, if forgiven, lower the price by `excess`."""
+    """The debts that would each, if forgiven, rid a rival of this cost of its `excess`."""
     cdef u64 found = debts & question.singles, left = 0 if bag.is_unit else found
     cdef i32 k
     for k in range(question.n_groups):
         if count_bits(debts & question.groups[k]) == 1:
             found |= debts & question.groups[k]
     while left:
-        if bag.price[lowest_bit(left)] < excess:
-            found ^= bit(lowest_bit(left))
-        left &= left - 1
+        k, left = lowest_bit(left), left & (left - 1)
+        # The others are added up afresh, since a dear debt can have rounded them away.
+        if bag.price[k] < excess or cost + price_of(bag, question, debts ^ bit(k)) > question.cost:
+            found ^= bit(k)
     return found
 
 
@@ -207,5 +208,7 @@ cdef class Rivals:
                     excess = price_of(self.bag, &self.question, block.debts[k])
                     excess += block.costs[k] - cost
                     if excess <= dearest:
-                        found |= decisive(self.bag, &self.question, block.debts[k], excess)
+                        found |= decisive(
+                            self.bag, &self.question, block.debts[k], block.costs[k], excess
+                        )
         return found & asked

@@ -16,7 +16,8 @@ choose_bit_counter()
 cdef enum:
     FEWEST_HASHED = 16
     MOST_INSERTION_SORTED = 48
-    # Costs are ranked on a scale of this many values. The order saves work, and need not be exact.
+    # Costs are ranked on a scale of this many values. The order saves work, and is not exact:
+    # a state that is kept may be outdone by a later one.
     COST_RANKS = (1 << 20) - 1
 
 

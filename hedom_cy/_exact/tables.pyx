@@ -366,12 +366,16 @@ cdef class Tables:
         return FINISHED
 
     cdef double conclude(self, u8* chosen) except -1 nogil:
-        """Each root has left one state. Write their candidates, and return their cost."""
+        """Write the candidates of each root's cheapest state, and return their cost."""
         cdef const Component* component = &self.plan.component
+        cdef const State* states
         cdef double cost = 0
-        cdef i32 k
+        cdef i32 k, j, cheapest
         for k in range(self.n_tables):
-            self.states[k] = self.states[self.tables[k].start]
+            states, cheapest = self.states + self.tables[k].start, 0
+            for j in range(self.tables[k].size):  # the sieve's order is only rough
+                cheapest = j if states[j].cost < states[cheapest].cost else cheapest
+            self.states[k] = states[cheapest]
             cost += self.states[k].cost
         self.links.collect(self.states, self.n_tables)
         memset(chosen + component.first_candidate, 0, component.n_candidates)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from hedom_cy._core.instance import EXACT_SUM_LIMIT
+from hedom_cy._core.sums import EXACT_SUM_LIMIT, are_whole
 from hedom_cy._core.types import Mask, Reals
 from hedom_cy._errors import InputError, quote
 from hedom_cy._labels import Labels
@@ -76,7 +76,10 @@ def as_reported(cost: float) -> float:
 
 
 def scaled(costs: Reals) -> tuple[Reals | None, float]:
-    """Costs in the largest unit that makes them whole, and that unit. None: all are 1."""
+    """Costs in the largest unit that makes them whole, and that unit. None: all are 1.
+
+    If there is no such unit, it is a power of two that keeps their ratios from overflowing.
+    """
     if len(costs) and not costs.any():
         return costs, 1.0
     if not len(costs) or costs.min() == costs.max():
@@ -86,4 +89,7 @@ def scaled(costs: Reals) -> tuple[Reals | None, float]:
         if whole.max() < EXACT_SUM_LIMIT and (whole / 10**decimals == costs).all():
             divisor = int(np.gcd.reduce(whole.astype(np.int64)))
             return whole / divisor, divisor / 10**decimals
-    return costs, 1.0
+    if are_whole(costs):
+        return costs, 1.0
+    exponent = int(np.frexp([costs[costs > 0].min(), costs.max()])[1].sum()) // 2 - 1
+    return np.ldexp(costs, -exponent), 2.0**exponent

@@ -1,27 +1,17 @@
-"""Who is within a distance of whom, by Dijkstra's search on whole lengths."""
+"""Who is within a distance of whom: breadth-first, or by Dijkstra's search on whole lengths."""
 
 cimport cython
+from libc.string cimport memset
 
 from hedom_cy._core.arrays cimport Arena, flags_of, i32, i64, ids_of, offsets_of, u8
 from hedom_cy._core.budget cimport Budget, count_steps, may_abandon
 from hedom_cy._core.buffer cimport release
-from hedom_cy._core.heap cimport Heap, Keyed, pop, push
+from hedom_cy._core.heap cimport Keyed, pop, push
 from hedom_cy._core.rows cimport RowView, view_rows
 
 import numpy as np
 
 from hedom_cy._core.types import Rows
-
-# Counting more sources than this at once would take more than a search from each of them.
-cdef i32 MOST_LABELS = 12
-
-
-cdef struct Labels:
-    i32* sources    # per vertex: `room` places, for the first sources that reach it
-    i32* counts
-    i64* distances  # from the first, or with `total` the first other one; else -1
-    i32 room
-    bint total
 
 
 cdef inline bint add_label(Labels* labels, Keyed entry) noexcept nogil:
@@ -72,30 +62,22 @@ cdef class Paths:
     lengths : Offsets (n_arcs,) of at most limit + 1, kept and read; None if all are 1
     """
 
-    cdef object kept
-    cdef Arena arena
-    cdef RowView arcs
-    cdef const i64* lengths
-    cdef i64 limit, stamp
-    cdef bint total
-    cdef Heap heap
-    cdef i64* distances
-    cdef i64* stamps
-    cdef i32* ball
-    cdef i64* furthest  # with thinning: for each vertex, the most length left, plus one, falling
-    cdef i32 n_furthest
-
     def __init__(self, arcs, lengths, i64 limit, bint total):
         self.kept, self.arena, self.limit, self.total = (arcs, lengths), Arena(), limit, total
         view_rows(arcs, &self.arcs)
         if lengths is not None:
             self.lengths = offsets_of(lengths, len(arcs.items))
         self.distances = <i64*>self.arena.zeros(self.arcs.count, sizeof(i64))
-        self.stamps = <i64*>self.arena.zeros(self.arcs.count, sizeof(i64))
-        self.ball = self.arena.ids(self.arcs.count)
+        self.stamps, self.ball = self.arena.ids(self.arcs.count), self.arena.ids(self.arcs.count)
 
     def __dealloc__(self):
         release(&self.heap.space)
+
+    cdef int thin(self, i32 count) except -1:
+        """From now on, a search stops where so many earlier ones had as far to go; with 0, never."""
+        self.furthest = <i64*>self.arena.zeros(<i64>self.arcs.count * count, sizeof(i64))
+        self.n_furthest = count
+        return 0
 
     cdef inline bint goes_further(self, i32 v, i64 left) noexcept nogil:
         cdef i64* best = self.furthest + <i64>v * self.n_furthest
@@ -108,100 +90,113 @@ cdef class Paths:
         best[k] = left + 1
         return True
 
-    cdef i32 gather(self, i32 centre, i64* steps) except -1 nogil:
-        """List what the centre reaches, and return how many they are."""
-        cdef const RowView* arcs = &self.arcs
-        cdef Keyed nearest
-        cdef i32 u, size = 0
-        cdef i64 i, far
+    cdef int begin(self, i32 centre) except -1 nogil:
+        if self.stamp == 0x7FFFFFFF:
+            self.stamp = 0
+            memset(self.stamps, 0, self.arcs.count * sizeof(i32))
         self.stamp += 1
         self.stamps[centre], self.distances[centre], self.heap.size = self.stamp, 0, 0
-        push(&self.heap, Keyed(0, centre, 0))
+        return push(&self.heap, Keyed(0, centre, 0))
+
+    cdef inline int expand(self, Keyed nearest, i64* steps) except -1 nogil:
+        cdef const RowView* arcs = &self.arcs
+        cdef i32 u
+        cdef i64 i, far
+        steps[0] += 6
+        if self.lengths == NULL and nearest.key == self.limit:
+            return 0
+        for i in range(arcs.start[nearest.item], arcs.start[nearest.item + 1]):
+            u, far = arcs.items[i], nearest.key + (self.lengths[i] if self.lengths else 1)
+            if far <= self.limit and (self.stamps[u] != self.stamp or far < self.distances[u]):
+                self.stamps[u], self.distances[u] = self.stamp, far
+                push(&self.heap, Keyed(far, u, 0))
+        steps[0] += arcs.start[nearest.item + 1] - arcs.start[nearest.item]
+        return 0
+
+    cdef i32 gather_by_hops(self, i32 centre, i64* steps) noexcept nogil:
+        cdef const i64* start = self.arcs.start
+        cdef const i32* items = self.arcs.items
+        cdef i32* ball = self.ball
+        cdef i32* stamps = self.stamps
+        cdef i32 size = 1, done = 0, level_end, u, v, stamp = self.stamp
+        cdef i64 i, hops_left = self.limit, n_arcs = 0
+        ball[0] = centre
+        while hops_left and done < size:
+            level_end = size
+            while done < level_end and size < self.arcs.count:
+                v, done = ball[done], done + 1
+                if self.n_furthest and not self.goes_further(v, hops_left):
+                    continue
+                for i in range(start[v], start[v + 1]):
+                    u = ball[size] = items[i]
+                    size += stamps[u] != stamp
+                    stamps[u] = stamp
+                n_arcs += start[v + 1] - start[v]
+            done, hops_left = level_end, hops_left - 1
+        steps[0] += n_arcs + size
+        if self.total:
+            size -= 1
+            ball[0] = ball[size]
+        return size
+
+    cdef i32 gather(self, i32 centre, i64* steps) except -1 nogil:
+        """List in `ball` what the centre reaches, and return how many they are."""
+        cdef Keyed nearest
+        cdef i32 size = 0
+        self.begin(centre)
+        if self.lengths == NULL:
+            return self.gather_by_hops(centre, steps)
         while self.heap.size:
             nearest = pop(&self.heap)
             if nearest.key > self.distances[nearest.item]:
                 continue
             self.ball[size] = nearest.item
             size += nearest.item != centre or not self.total
-            steps[0] += 6
-            if self.lengths == NULL and nearest.key == self.limit:
-                continue
-            if self.n_furthest and not self.goes_further(nearest.item, self.limit - nearest.key):
-                continue
-            for i in range(arcs.start[nearest.item], arcs.start[nearest.item + 1]):
-                u, far = arcs.items[i], nearest.key + (self.lengths[i] if self.lengths else 1)
-                if far <= self.limit and (self.stamps[u] != self.stamp or far < self.distances[u]):
-                    self.stamps[u], self.distances[u] = self.stamp, far
-                    push(&self.heap, Keyed(far, u, 0))
-            steps[0] += arcs.start[nearest.item + 1] - arcs.start[nearest.item]
+            if not self.n_furthest or self.goes_further(nearest.item, self.limit - nearest.key):
+                self.expand(nearest, steps)
         return size
 
     def balls(
         self, centres, new_ids, i32 thinning, double most_entries, double free_steps, Budget budget
     ):
-        """As `hops.balls`. With `thinning`, a search stops where so many earlier ones had as far.
+        """For each centre, an unsorted row of what it reaches.
+
+        With `thinning`, a search stops where so many earlier ones had as far to go, which takes
+        near linear time whatever the limit. It is not abandoned within `free_steps`, and raises
+        MemoryError past `most_entries`.
 
         centres : Ids (any length, distinct), read
-        new_ids : Ids (n_vertices,), read
+        new_ids : Ids (n_vertices,), read: what each is called in a row, or -1 to leave it out
         """
         cdef i32 n = len(centres), done = 0, k, size
         cdef const i32* centre = ids_of(centres, 0)
         cdef const i32* new_id = ids_of(new_ids, self.arcs.count)
-        cdef Arena arena = Arena()
-        self.furthest = <i64*>arena.zeros(<i64>self.arcs.count * thinning, sizeof(i64))
-        self.n_furthest = thinning
+        self.thin(thinning)
         starts, entries = np.zeros(<i64>n + 1, np.int64), np.empty(0, np.int32)
         cdef i64* start = offsets_of(starts, 0)
         cdef i32* items
         cdef i64 capacity, count = 0, steps
-        try:
-            while done < n:
-                if count > most_entries:
-                    raise MemoryError
-                capacity = count + count // 4 + 4 * <i64>self.arcs.count
-                entries.resize(capacity + 1, refcheck=False)
-                items = ids_of(entries, 0)
-                with nogil:
-                    while done < n and count + self.arcs.count <= capacity:
-                        steps = 0
-                        size = self.gather(centre[done], &steps)
-                        for k in range(size):
-                            items[count] = new_id[self.ball[k]]
-                            count += items[count] >= 0
-                        done, free_steps = done + 1, free_steps - steps
-                        start[done] = count
-                        if free_steps >= 0:
-                            count_steps(budget, steps)
-                        else:
-                            may_abandon(budget, steps)
-        finally:
-            self.n_furthest = 0
+        while done < n:
+            if count > most_entries:
+                raise MemoryError
+            capacity = count + count // 4 + 4 * <i64>self.arcs.count
+            entries.resize(capacity + 1, refcheck=False)
+            items = ids_of(entries, 0)
+            with nogil:
+                while done < n and count + self.arcs.count <= capacity:
+                    steps = 0
+                    size = self.gather(centre[done], &steps)
+                    for k in range(size):
+                        items[count] = new_id[self.ball[k]]
+                        count += items[count] >= 0
+                    done, free_steps = done + 1, free_steps - steps
+                    start[done] = count
+                    if free_steps >= 0:
+                        count_steps(budget, steps)
+                    else:
+                        may_abandon(budget, steps)
         entries.resize(count, refcheck=False)
         return Rows(starts, entries)
-
-    cdef int count_balls(self, const u8* chosen, i32* counts, Budget budget) except -1 nogil:
-        cdef i32 v, k
-        cdef i64 steps
-        for v in range(self.arcs.count):
-            steps = 1
-            for k in range(self.gather(v, &steps) if chosen[v] else 0):
-                counts[self.ball[k]] += 1
-            count_steps(budget, steps)
-        return 0
-
-    def counts(self, chosen, i32 most, Budget budget):
-        """For each vertex, how many chosen ones reach it, counted up to `most` at least.
-
-        chosen : Flags (n_vertices,), read
-        """
-        if most <= MOST_LABELS and (self.lengths != NULL or self.limit > 1):
-            return np.diff(self.nearest(chosen, most, budget)[0].start).astype(np.int32)
-        counts = np.zeros(self.arcs.count, np.int32)
-        cdef const u8* is_chosen = flags_of(chosen, self.arcs.count)
-        cdef i32* count = ids_of(counts, 0)
-        with nogil:
-            self.count_balls(is_chosen, count, budget)
-        return counts
 
     cdef int spread_by_lengths(
         self, const u8* chosen, Labels* labels, Budget budget

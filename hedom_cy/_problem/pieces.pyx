@@ -89,3 +89,76 @@ def separators(graph, marked, Budget budget):
                 n_rest = visits[root].n_below - visits[v].n_cut_off - is_marked[v]
                 separates[v] = visits[v].n_sides + (n_rest > 0) > 1
     return flags
+
+
+def spanning_forest(graph, preferred, Budget budget):
+    """Every vertex's parent, or -1.
+
+    A vertex that is not preferred gets children only when no preferred one has any left to get.
+
+    preferred : Flags (n_vertices,), read
+    """
+    cdef RowView edges
+    view_rows(graph, &edges)
+    cdef i32 n = edges.count, size = 0, v, u, k, root, side
+    cdef const u8* is_preferred = flags_of(preferred, n)
+    parents = np.full(n, -1, np.int32)
+    cdef i32* parent = ids_of(parents, 0)
+    cdef Arena arena = Arena()
+    cdef i32* order = arena.ids(n)
+    cdef u8* is_seen = arena.flags(n)
+    cdef i32[2] done = [0, 0]  # how far along the order the others, and the preferred, have got
+    cdef int only_preferred
+    with nogil:
+        for only_preferred in range(1, -1, -1):
+            for root in range(n):
+                if is_seen[root] or is_preferred[root] < only_preferred:
+                    continue
+                order[size], is_seen[root], size = root, True, size + 1
+                while done[0] < size or done[1] < size:
+                    side = done[1] < size
+                    v = order[done[side]]
+                    done[side] += 1
+                    for k in range(row_length(&edges, v) if is_preferred[v] == side else 0):
+                        u = row(&edges, v)[k]
+                        if not is_seen[u]:
+                            order[size], is_seen[u], parent[u], size = u, True, v, size + 1
+                    count_steps(budget, row_length(&edges, v) // 2 + 1)
+    return parents
+
+
+def peeling_rounds(parents, kept, anchors):
+    """When each vertex of a forest goes, if each round takes all leaves but the anchors.
+
+    The first round is 0, and a vertex that stays has n_vertices.
+
+    parents : Ids (n_vertices,), read: -1 for a root
+    kept, anchors : Flags (n_vertices,), read; what is not kept stays out of it
+    """
+    cdef i32 n = len(parents), size = 0, done = 0, v, u
+    cdef const i32* parent = ids_of(parents, 0)
+    cdef const u8* is_kept = flags_of(kept, n)
+    cdef const u8* is_anchor = flags_of(anchors, n)
+    rounds = np.full(n, n, np.int32)
+    cdef i32* round_of = ids_of(rounds, 0)
+    cdef Arena arena = Arena()
+    cdef i32* degree = arena.ids(n)
+    cdef i32* neighbours = arena.ids(n)  # their XOR, which names a leaf's only one
+    cdef i32* queue = arena.ids(n)
+    with nogil:
+        for v in range(n):
+            u = parent[v]
+            if u >= 0 and is_kept[u] and is_kept[v]:
+                degree[v], degree[u] = degree[v] + 1, degree[u] + 1
+                neighbours[v], neighbours[u] = neighbours[v] ^ u, neighbours[u] ^ v
+        for v in range(n):
+            if degree[v] <= 1 and is_kept[v] and not is_anchor[v]:
+                queue[size], round_of[v], size = v, 0, size + 1
+        while done < size:
+            v, done = queue[done], done + 1
+            if degree[v]:
+                u = neighbours[v]
+                degree[u], neighbours[u] = degree[u] - 1, neighbours[u] ^ v
+                if degree[u] == 1 and not is_anchor[u]:
+                    queue[size], round_of[u], size = u, round_of[v] + 1, size + 1
+    return rounds

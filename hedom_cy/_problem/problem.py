@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from hedom_cy._core.budget import Budget
+from hedom_cy._core.sums import are_whole
 from hedom_cy._core.types import Ids, Mask, Reals
 from hedom_cy._errors import InputError, quote
 from hedom_cy._graph import Graph
@@ -70,6 +71,12 @@ class Problem:
             mask[self.labels.ids_of(vertices, role)] = True
         return mask
 
+    def initial(self, vertices: Iterable[Any]) -> Mask:
+        chosen = self.mask(vertices, "initial")
+        if (barred := chosen & self.forbidden).any():
+            raise InputError(f"initial: vertex {self.first_name(barred)} is forbidden")
+        return chosen
+
     def _reach(self, terms: Terms, budget: Budget) -> Reach:
         graph, total = self.graph, bool(terms.total)
         if (sets := graph._content.sets) is not None:
@@ -103,6 +110,10 @@ class Problem:
         self.needs = needs if needs.max(initial=0) > 1 else None
 
     @property
+    def needs_of_all(self) -> Ids:
+        return self.wanted.astype(np.int32) if self.needs is None else self.needs
+
+    @property
     def is_partial(self) -> bool:
         """Whether targets may be left undominated."""
         return self.terms.budget is not None or self.terms.share is not None
@@ -111,7 +122,7 @@ class Problem:
         """How many of these reach each target, counted at least as far as it needs."""
         if self.needs is None:
             return self.reach.dominated(chosen, budget).astype(np.int32)
-        return self.reach.counts(chosen, int(self.needs.max()), budget)
+        return self.reach.counts(chosen, self.needs, budget)
 
     def satisfied(self, chosen: Mask, budget: Budget) -> Mask:
         if self.needs is None:
@@ -134,7 +145,7 @@ class Problem:
 
     @cached_property
     def _has_whole_weights(self) -> bool:
-        return self.weights is None or not (self.weights % 1).any()
+        return self.weights is None or are_whole(self.weights)
 
     def target_name(self, targets: Mask) -> str:
         """The first of them, as it stands in a message."""

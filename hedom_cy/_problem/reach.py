@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +13,8 @@ from hedom_cy._core.rows import transpose
 from hedom_cy._core.types import Flags, Ids, Mask, Reals, Rows, ids_in
 from hedom_cy._io.content import Content
 from hedom_cy._limits import TRIVIAL_BYTES, memory_at_hand
-from hedom_cy._problem.hops import balls, dominated_within
+from hedom_cy._problem.counting import count_up_to
+from hedom_cy._problem.hops import dominated_within
 from hedom_cy._problem.lengths import LENGTH_UNITS, WHOLE_LIMIT, checked_lengths, whole_lengths
 from hedom_cy._problem.paths import Paths, arcs_by_tail
 
@@ -23,6 +25,12 @@ FREE_STEPS = 10_000_000
 FREE_STEPS_PER_ARC = 8
 # One ball in so many is tried first, so that little is lost where they cannot all be afforded.
 SAMPLING_STRIDE = 64
+# One search can carry so many dominators to each vertex; its time grows with their square.
+MOST_LABELS = 3
+# Sorting the balls takes about twice as long as searching them.
+SEARCHING_SHARE = 0.3
+# The batch of balls that a budget cuts short is lost.
+BATCH_GROWTH = 1.2
 
 
 def _restricted(whole: Instance, candidates: Mask, targets: Mask, budget: Budget) -> Instance:
@@ -35,51 +43,66 @@ def _new_ids(kept: Mask) -> Ids:
     return np.where(kept, np.cumsum(kept, dtype=np.int32) - 1, -1).astype(np.int32, copy=False)
 
 
+def _most_entries() -> float:
+    return max(TRIVIAL_BYTES, memory_at_hand()) / BYTES_PER_ENTRY
+
+
+def _by_id(balls: Rows, centres: Ids, targets: Mask, budget: Budget) -> Instance:
+    """From unsorted balls, of centres in any order."""
+    n_targets = int(np.count_nonzero(targets))
+    start, places = transpose(balls, n_targets, budget)
+    ranks = np.argsort(np.argsort(centres)).astype(np.int32)
+    covers = transpose(Rows(start, ranks[places]), len(centres), budget)
+    return Instance(covers, transpose(covers, n_targets, budget))
+
+
 class Reach(ABC):
     n_targets: int
-    thinning_seconds = 0.0  # what the last incomplete instance took
-    _first_target = 0  # among the vertices of `_paths`
+    _first_target = 0  # among the vertices of `paths`
+
+    @property
+    def rows(self) -> Instance | None:
+        """On all vertices and targets, where that takes no search."""
+        return None
 
     @abstractmethod
-    def _paths(self) -> Paths: ...
-
-    def dominated(self, chosen: Mask, budget: Budget) -> Mask:
-        return self.counts(chosen, 1, budget) > 0
+    def paths(self) -> Paths: ...
 
     @abstractmethod
     def reaches_all(self) -> bool:
         """Whether it is plain, without a search, that all vertices together dominate."""
 
-    @abstractmethod
-    def instance(
-        self, candidates: Mask, targets: Mask, weights: Reals | None, budget: Budget, most: int = 1
-    ) -> tuple[Instance, bool]:
-        """The instance, and whether it is complete.
+    def listed(self, candidates: Mask, targets: Mask, budget: Budget) -> Instance | None:
+        """None if the budget or the memory does not allow that."""
+        assert self.rows is not None
+        return _restricted(self.rows, candidates, targets, Budget(watch=budget.watch))
 
-        If the budget or the memory does not allow that, each target keeps only some of its
-        candidates: `most` of them, if it has so many. A cover is still a valid answer then, but a
-        bound says nothing.
-        """
+    def dominated(self, chosen: Mask, budget: Budget) -> Mask:
+        assert self.rows is not None
+        return self.rows.covered(chosen.view(np.uint8), budget).view(bool)
+
+    def counts(self, chosen: Mask, needs: Ids, budget: Budget) -> Ids:
+        """How many of these reach each target, counted at least as far as it needs."""
+        assert self.rows is not None
+        return self.rows.counts(chosen.view(np.uint8), budget)
 
     def _sources(self, chosen: Mask) -> Flags:
         sources = np.zeros(self._first_target + self.n_targets, np.uint8)
         sources[: len(chosen)] = chosen
         return sources
 
-    def counts(self, chosen: Mask, most: int, budget: Budget) -> Ids:
-        return self._paths().counts(self._sources(chosen), most, budget)[self._first_target :]
-
     def nearest(self, chosen: Mask, budget: Budget) -> tuple[Ids, Reals]:
         """Each target's nearest chosen dominator, or -1, and how far away that is."""
-        (start, sources), distances = self._paths().nearest(self._sources(chosen), 1, budget)
+        (start, sources), distances = self.paths().nearest(self._sources(chosen), 1, budget)
         firsts = np.where(np.diff(start), np.append(sources, -1)[start[:-1]], -1).astype(np.int32)
         return firsts[self._first_target :], distances[self._first_target :].astype(float)
 
     def nearest_few(self, chosen: Mask, most: int, budget: Budget) -> Instance:
-        """On all vertices and targets. Each target has its `most` nearest chosen dominators."""
-        start, sources = self._paths().nearest(self._sources(chosen), most, budget)[0]
-        start = start[self._first_target :]
-        covers = transpose(Rows(start - start[0], sources[start[0] :]), len(chosen), budget)
+        """On all vertices and targets. Each target has its `most` nearest chosen ones, at least."""
+        if self.rows is not None:
+            return self.rows
+        near = self.paths().nearest(chosen.view(np.uint8), most, budget)[0]
+        covers = transpose(near, len(chosen), budget)
         return Instance(covers, transpose(covers, self.n_targets, budget))
 
 
@@ -87,68 +110,71 @@ class SetReach(Reach):
     """An element hits the sets that hold it."""
 
     def __init__(self, sets: Rows, n_elements: int, budget: Budget) -> None:
-        self._whole = Instance(transpose(sets, n_elements, budget), sets)
-        self.n_targets, self._first_target = self._whole.n_targets, n_elements
+        self._rows = Instance(transpose(sets, n_elements, budget), sets)
+        self.n_targets, self._first_target = self._rows.n_targets, n_elements
 
-    def _paths(self) -> Paths:
-        start, items = self._whole.covers
+    @property
+    def rows(self) -> Instance:
+        return self._rows
+
+    def paths(self) -> Paths:
+        start, items = self._rows.covers
         arcs = Rows(np.pad(start, (0, self.n_targets), "edge"), items + self._first_target)
         return Paths(arcs, None, 1, False)
 
-    def dominated(self, chosen: Mask, budget: Budget) -> Mask:
-        return self._whole.covered(chosen.view(np.uint8), budget).view(bool)
-
     def reaches_all(self) -> bool:
-        return bool(np.diff(self._whole.coverers.start).all())
-
-    def instance(
-        self, candidates: Mask, targets: Mask, weights: Reals | None, budget: Budget, most: int = 1
-    ) -> tuple[Instance, bool]:
-        return _restricted(self._whole, candidates, targets, Budget(watch=budget.watch)), True
+        return bool(np.diff(self._rows.coverers.start).all())
 
 
-class _GraphReach(Reach):
+class GraphReach(Reach):
     _arcs: Rows
     _mirrored: bool
     _total: bool
 
     @abstractmethod
-    def _balls(
-        self, forward: bool, centres: Ids, kept: Mask, limits: tuple[float, float], budget: Budget
-    ) -> Rows:
-        """`limits`: the most entries, and the steps within which it is not abandoned."""
+    def paths(self, forward: bool = True) -> Paths: ...
 
-    def _thin_balls(self, centres: Ids, kept: Mask, most: int, budget: Budget) -> Rows:
-        return self._paths().balls(centres, _new_ids(kept), most + 1, math.inf, math.inf, budget)
+    @property
+    def n_arcs(self) -> int:
+        return len(self._arcs.items)
 
     def reaches_all(self) -> bool:
         return not self._total
 
-    def instance(
-        self, candidates: Mask, targets: Mask, weights: Reals | None, budget: Budget, most: int = 1
-    ) -> tuple[Instance, bool]:
+    def dominated(self, chosen: Mask, budget: Budget) -> Mask:
+        return np.diff(self.paths().nearest(chosen.view(np.uint8), 1, budget)[0].start) > 0
+
+    def counts(self, chosen: Mask, needs: Ids, budget: Budget) -> Ids:
+        if self.rows is not None:
+            return super().counts(chosen, needs, budget)
+        flags, most = chosen.view(np.uint8), int(needs.max(initial=0))
+        if not chosen.any():
+            return np.zeros(self.n_targets, np.int32)
+        if most <= MOST_LABELS:
+            return np.diff(self.paths().nearest(flags, most, budget)[0].start).astype(np.int32)
+        return count_up_to(self.paths(), self.paths(forward=False), flags, needs, budget)
+
+    def listed(self, candidates: Mask, targets: Mask, budget: Budget) -> Instance | None:
+        if self.rows is not None:
+            return super().listed(candidates, targets, budget)
         try:
             with budget.strict() as strict:
-                return self._complete(candidates, targets, strict), True
+                return self._complete(candidates, targets, strict)
         except (OutOfBudget, MemoryError):
-            pass
-        unlimited = Budget(watch=budget.watch)
-        thinned = self._thinned(candidates, targets, weights, most, unlimited)
-        self.thinning_seconds = unlimited.seconds_used()
-        return thinned, False
+            return None
 
     def _complete(self, candidates: Mask, targets: Mask, budget: Budget) -> Instance:
         forward = bool(np.count_nonzero(candidates) <= np.count_nonzero(targets))
         near, far = (candidates, targets) if forward else (targets, candidates)
-        centres = ids_in(near)
-        free_steps = FREE_STEPS + FREE_STEPS_PER_ARC * len(self._arcs.items)
-        most_entries = max(TRIVIAL_BYTES, memory_at_hand()) / BYTES_PER_ENTRY
+        centres, new_ids, paths = ids_in(near), _new_ids(far), self.paths(forward)
+        free_steps = FREE_STEPS + FREE_STEPS_PER_ARC * self.n_arcs
+        most_entries = _most_entries()
         if len(centres) > SAMPLING_STRIDE**2:
             share = 2 / SAMPLING_STRIDE  # with room for an unlucky sample
             some = centres[SAMPLING_STRIDE // 2 :: SAMPLING_STRIDE].copy()
             with budget.part(share) as part, part.strict() as strict:
-                self._balls(forward, some, far, (share * most_entries, share * free_steps), strict)
-        rows = self._balls(forward, centres, far, (most_entries, free_steps), budget)
+                paths.balls(some, new_ids, 0, share * most_entries, share * free_steps, strict)
+        rows = paths.balls(centres, new_ids, 0, most_entries, free_steps, budget)
         if len(rows.items) <= free_steps:
             budget = Budget(watch=budget.watch)
         back = transpose(rows, int(np.count_nonzero(far)), budget)
@@ -158,24 +184,46 @@ class _GraphReach(Reach):
         rows = transpose(back, len(centres), budget)  # sorted, this time
         return Instance(rows, back) if forward else Instance(back, rows)
 
-    def _thinned(
-        self, candidates: Mask, targets: Mask, weights: Reals | None, most: int, budget: Budget
-    ) -> Instance:
-        """The most promising candidates search first, and so keep the most."""
-        centres = ids_in(candidates)
-        promise = np.diff(self._arcs.start)[centres] + np.random.default_rng(0).random(len(centres))
-        merit = np.log(promise)
+    def by_promise(self, candidates: Mask, weights: Reals | None) -> Ids:
+        """Those with the most arcs for their cost first."""
+        ids = ids_in(candidates)
+        merit = np.log(np.diff(self._arcs.start)[ids] + np.random.default_rng(0).random(len(ids)))
         if weights is not None:
-            merit -= np.log(np.maximum(weights[centres], np.finfo(float).tiny))
-        order = np.argsort(-merit).astype(np.int32)
-        rows = self._thin_balls(centres[order], targets, most, budget)
-        n_targets = int(np.count_nonzero(targets))
-        ranked = transpose(rows, n_targets, budget)
-        covers = transpose(Rows(ranked.start, order[ranked.items]), len(centres), budget)
-        return Instance(covers, transpose(covers, n_targets, budget))
+            merit -= np.log(np.maximum(weights[ids], np.finfo(float).tiny))
+        return ids[np.argsort(-merit)]
+
+    def thinned(
+        self, candidates: Mask, targets: Mask, weights: Reals | None, budget: Budget
+    ) -> Instance:
+        """Each target keeps only some of its candidates, and at least one.
+
+        The most promising candidates search first, and so keep the most.
+        """
+        order = self.by_promise(candidates, weights)
+        rows = self.paths().balls(order, _new_ids(targets), 2, math.inf, math.inf, budget)
+        return _by_id(rows, order, targets, budget)
+
+    def first_listed(
+        self, order: Ids, fewest: int, targets: Mask, budget: Budget
+    ) -> tuple[Ids, Instance] | None:
+        """As many of these as the budget and the memory allow, unless that is too few."""
+        paths, new_ids, room = self.paths(), _new_ids(targets), _most_entries()
+        batches, count = [], 0
+        part = budget.part(SEARCHING_SHARE)
+        with suppress(OutOfBudget, MemoryError), part, part.strict() as strict:
+            while count < len(order):
+                some = order[count : max(fewest, math.ceil(BATCH_GROWTH * count))]
+                batches.append(paths.balls(some, new_ids, 0, room, 0, strict))
+                count, room = count + len(some), room - len(batches[-1].items)
+        if not batches:
+            return None
+        start = np.cumsum(np.concatenate([[0], *(np.diff(one.start) for one in batches)]))
+        rows = Rows(start, np.concatenate([one.items for one in batches]))
+        del batches
+        return order[:count], _by_id(rows, order[:count], targets, Budget(watch=budget.watch))
 
 
-class HopReach(_GraphReach):
+class HopReach(GraphReach):
     """A vertex dominates those within `radius` arcs."""
 
     def __init__(self, arcs: Rows, mirrored: bool, radius: int, total: bool) -> None:
@@ -187,37 +235,22 @@ class HopReach(_GraphReach):
     def _reversed_arcs(self) -> Rows:
         return self._arcs if self._mirrored else transpose(self._arcs, self.n_targets, Budget())
 
-    def _paths(self) -> Paths:
-        return Paths(self._arcs, None, self._radius, self._total)
+    @property
+    def rows(self) -> Instance | None:
+        is_plain = self._radius == 1 and not self._total
+        return Instance(self._arcs, self._reversed_arcs) if is_plain else None
 
-    def _balls(
-        self, forward: bool, centres: Ids, kept: Mask, limits: tuple[float, float], budget: Budget
-    ) -> Rows:
-        arcs = self._arcs if forward else self._reversed_arcs
-        return balls(
-            arcs, centres, _new_ids(kept), self._radius, not self._total, False, *limits, budget
+    def paths(self, forward: bool = True) -> Paths:
+        return Paths(
+            self._arcs if forward else self._reversed_arcs, None, self._radius, self._total
         )
-
-    def _thin_balls(self, centres: Ids, kept: Mask, most: int, budget: Budget) -> Rows:
-        if most > 1:
-            return super()._thin_balls(centres, kept, most, budget)
-        options = self._radius, not self._total, True, math.inf, math.inf
-        return balls(self._arcs, centres, _new_ids(kept), *options, budget)
 
     def dominated(self, chosen: Mask, budget: Budget) -> Mask:
         flags = chosen.view(np.uint8)
         return dominated_within(self._arcs, flags, self._radius, self._total, budget).view(bool)
 
-    def instance(
-        self, candidates: Mask, targets: Mask, weights: Reals | None, budget: Budget, most: int = 1
-    ) -> tuple[Instance, bool]:
-        if self._radius != 1 or self._total:
-            return super().instance(candidates, targets, weights, budget, most)
-        whole = Instance(self._arcs, self._reversed_arcs)
-        return _restricted(whole, candidates, targets, Budget(watch=budget.watch)), True
 
-
-class LengthReach(_GraphReach):
+class LengthReach(GraphReach):
     """A vertex dominates those within `distance` along the edges."""
 
     def __init__(
@@ -242,14 +275,9 @@ class LengthReach(_GraphReach):
         if not mirrored:
             self._reversed = arcs_by_tail(self.n_targets, heads, tails, lengths, Budget())
 
-    def _paths(self) -> Paths:
-        return Paths(self._arcs, self._lengths, WHOLE_LIMIT, self._total)
-
-    def _balls(
-        self, forward: bool, centres: Ids, kept: Mask, limits: tuple[float, float], budget: Budget
-    ) -> Rows:
-        paths = self._paths() if forward else Paths(*self._reversed, WHOLE_LIMIT, self._total)
-        return paths.balls(centres, _new_ids(kept), 0, *limits, budget)
+    def paths(self, forward: bool = True) -> Paths:
+        arcs, lengths = (self._arcs, self._lengths) if forward else self._reversed
+        return Paths(arcs, lengths, WHOLE_LIMIT, self._total)
 
     def nearest(self, chosen: Mask, budget: Budget) -> tuple[Ids, Reals]:
         firsts, units = super().nearest(chosen, budget)

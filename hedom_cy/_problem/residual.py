@@ -1,16 +1,17 @@
 """What is left to decide once required and free vertices are in, and forbidden ones out."""
 
-from collections.abc import Iterable
-from typing import Any
+from functools import cached_property
 
 import numpy as np
 
 from hedom_cy._core.budget import Budget
-from hedom_cy._core.instance import EXACT_SUM_LIMIT, Instance
-from hedom_cy._core.types import Flags, Ids, Mask
-from hedom_cy._errors import InputError
+from hedom_cy._core.instance import Instance
+from hedom_cy._core.sums import EXACT_SUM_LIMIT, largest_provable
+from hedom_cy._core.types import Flags, Ids, Mask, Rows
 from hedom_cy._problem.costs import as_reported, scaled
+from hedom_cy._problem.limited import picked, pool_around
 from hedom_cy._problem.problem import SUM_TOLERANCE, Problem
+from hedom_cy._problem.reach import GraphReach
 from hedom_cy._problem.surplus import without_surplus
 
 # Takes a bound below anything that rounding in the scaling of costs can have added.
@@ -23,6 +24,10 @@ class Residual:
     """`instance` has positive costs, unless `masks` names the fixed and the open vertices.
 
     `needs` is what its targets still need, or None for one each. The problem must be feasible.
+
+    If the balls cannot all be listed, the instance is not complete: a cover of it is still a valid
+    answer, but a bound says nothing. It then has only a pool of the candidates, or thinned balls,
+    or `is_blank`, and `unlisted_answer` is all that there is.
     """
 
     def __init__(
@@ -39,31 +44,54 @@ class Residual:
         self.fixed_size = int(np.count_nonzero(problem.required & self._fixed))
         self.targets = self._left_by(self._fixed, unlimited)
         self.fixed_worth = problem.worth(~self.targets) if problem.is_partial else 0
+        self.reachable = problem.wanted
         if problem.is_partial:
-            self.targets = self.targets & problem.satisfied(~problem.forbidden, unlimited)
+            self.reachable = problem.satisfied(~problem.forbidden, unlimited)
+            self.targets = self.targets & self.reachable
             self.targets &= problem.values is None or problem.values > 0
         self.needs: Ids | None = None
         if problem.needs is not None:
             needs = (problem.needs - problem.counts(self._fixed, unlimited))[self.targets]
             self.needs = needs if needs.max(initial=0) > 1 else None
-        most = 1 if self.needs is None else int(self.needs.max())
-        rows, self.is_complete = problem.reach.instance(
-            self.open, self.targets, weights, budget, most
-        )
-        costs, self._unit = (None, 1.0) if weights is None else scaled(weights[self.open])
+        self.is_blank = False
+        self.thinning_seconds: float | None = None
+        rows = problem.reach.listed(self.open, self.targets, budget)
+        self.is_complete = rows is not None
+        rows = rows or (self._thinned(unlimited) if masks else self._pooled(budget))
+        costs, self._unit = None, 1.0
+        if weights is not None and not self.is_blank:
+            costs, self._unit = scaled(weights[self.open])
         self.instance = Instance(rows.covers, rows.coverers, costs)
+
+    def _pooled(self, budget: Budget) -> Instance:
+        problem, fixed = self._problem, self._fixed
+        self._first, self._is_trimmed = picked(problem, fixed, self.open, self.targets, budget, True)
+        pool = pool_around(problem, self._first, self.open, self.targets, budget)
+        if pool is not None:
+            self.open = pool[0]
+            return pool[1]
+        self.is_blank, none = True, Rows(np.zeros(1, np.int64), np.zeros(0, np.int32))
+        return Instance(none, none)
+
+    def _thinned(self, budget: Budget) -> Instance:
+        problem, gauge = self._problem, budget.part()
+        assert isinstance(problem.reach, GraphReach)
+        rows = problem.reach.thinned(self.open, self.targets, problem.weights, gauge)
+        self.thinning_seconds = gauge.seconds_used()
+        return rows
+
+    def unlisted_answer(self, budget: Budget) -> Mask:
+        problem, chosen, is_trimmed = self._problem, self._first, self._is_trimmed
+        if problem.is_partial:
+            chosen, is_trimmed = picked(problem, self._fixed, self.open, self.targets, budget, False)
+        spare = (self._fixed if is_trimmed else chosen) > problem.required
+        return without_surplus(problem, chosen, spare, budget)
 
     def _left_by(self, chosen: Mask, budget: Budget) -> Mask:
         problem = self._problem
         if not chosen.any():
             return problem.wanted
         return problem.wanted > problem.satisfied(chosen, budget)
-
-    def initial(self, vertices: Iterable[Any]) -> Flags:
-        chosen = self._problem.mask(vertices, "initial")
-        if (barred := chosen & self._problem.forbidden).any():
-            raise InputError(f"initial: vertex {self._problem.first_name(barred)} is forbidden")
-        return chosen[self.open].view(np.uint8)
 
     def with_fixed(self, cover: Flags) -> Mask:
         chosen = self._fixed.copy()
@@ -73,12 +101,12 @@ class Residual:
     def lift(self, cover: Flags, budget: Budget) -> Mask:
         """The whole answer, without the free vertices that turned out to be of no use.
 
-        Nor, if the instance is incomplete, those that the true reach shows to be of none.
+        Nor, if the balls were thinned, those that the true reach shows to be of none.
         """
         problem, chosen = self._problem, self.with_fixed(cover)
-        may_drop_any = not self.is_complete and not problem.terms.connected
+        may_drop_any = self.thinning_seconds is not None and not problem.terms.connected
         spare = (chosen if may_drop_any else self._fixed) > problem.required
-        return without_surplus(problem, chosen, spare, budget) if spare.any() else chosen
+        return without_surplus(problem, chosen, spare, budget)
 
     def most_cost(self) -> float:
         """The budget that is left, in the instance's units."""
@@ -88,16 +116,15 @@ class Residual:
     def full_cost(self, cost: float) -> float:
         return as_reported(self._fixed_cost + self._unit * cost)
 
-    def can_prove(self, cost: float) -> bool:
-        """Whether a proof about the instance, at this cost, holds for the problem.
+    @cached_property
+    def _largest_provable(self) -> float:
+        return largest_provable(self.instance.costs)
 
-        Whole costs are promised exact proofs, and doubles lose whole units from a size on.
-        """
-        if not self.is_complete:
-            return False
+    def can_prove(self, cost: float) -> bool:
+        """Whether a proof about the instance, at this cost, holds for the problem."""
         if self._problem.rounded_weights and self._unit * cost >= EXACT_SUM_LIMIT:
             return False
-        return not self.instance.whole_costs or cost < EXACT_SUM_LIMIT
+        return self.is_complete and cost < self._largest_provable
 
     def full_bound(self, bound: float) -> float:
         if not self.can_prove(bound):

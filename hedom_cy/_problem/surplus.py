@@ -8,36 +8,54 @@ from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.types import Mask, ids_in
 from hedom_cy._greedy.demands import Filling
+from hedom_cy._problem.limited import DRIFT, picked
 from hedom_cy._problem.problem import Problem
-
-# Value that a share could spare is used only up to this share of the whole, for fear of rounding.
-WORTH_KEPT_BACK = 1e-9
 
 
 def without_surplus(problem: Problem, chosen: Mask, spare: Mask, budget: Budget) -> Mask:
-    """Each round knows one dominator more than a target needs, and drops what that shows it can."""
-    needs = problem.wanted.astype(np.int32) if problem.needs is None else problem.needs
-    values = (
-        np.ones(len(needs)) if problem.values is None or not problem.is_partial else problem.values
-    )
-    chosen = chosen.copy()
-    while len(ids := ids_in(chosen & spare)):
-        near = problem.reach.nearest_few(chosen, int(needs.max(initial=0)) + 1, budget)
-        is_met = near.counts(chosen.view(np.uint8), budget) >= needs
-        left = needs - near.counts((chosen > spare).view(np.uint8), budget)
-        targets = ids_in(is_met & (left > 0))
-        rows = near.restrict(ids, targets, budget)
-        costs = None if problem.weights is None else problem.weights[ids]
-        instance, everyone = (
-            Instance(rows.covers, rows.coverers, costs),
-            np.ones(len(ids), np.uint8),
-        )
-        slack = -math.inf
-        if problem.terms.share is not None:
-            slack = problem.worth(is_met) * (1 - WORTH_KEPT_BACK) - problem.least_worth(0)
-        filling = Filling(instance, left[targets], values[targets], everyone, budget)
-        filling.trim(math.inf, slack, budget)
-        if filling.chosen.all():
-            break
-        chosen[ids] = filling.chosen
+    """Only the `spare` ones may go."""
+    spare = chosen & spare
+    if not spare.any():
+        return chosen
+    if problem.reach.rows is None and problem.needs is not None:  # rounds would be many, and slow
+        served = problem.wanted & problem.satisfied(chosen, budget)
+        in_full = problem.terms.share is None
+        chosen, is_trimmed = picked(problem, chosen > spare, spare, served, budget, in_full)
+        if is_trimmed:
+            return chosen
+        spare = spare & chosen
+    while spare.any():
+        chosen, spare = _after_a_round(problem, chosen, spare, budget)
     return chosen
+
+
+def _after_a_round(
+    problem: Problem, chosen: Mask, spare: Mask, budget: Budget
+) -> tuple[Mask, Mask]:
+    """It knows one spare dominator more than a target needs, and drops what that shows it can.
+
+    Return also those that another round might drop.
+    """
+    ids, needs = ids_in(spare), problem.needs_of_all
+    left = needs - np.minimum(needs, problem.counts(chosen > spare, budget))
+    values = np.ones(len(needs))
+    if problem.values is not None and problem.is_partial:
+        values = problem.values
+    near = problem.reach.nearest_few(spare, int(left.max(initial=0)) + 1, budget)
+    excess = near.counts(spare.view(np.uint8), budget) - left
+    targets = ids_in((excess >= 0) & (left > 0))
+    rows = near.restrict(ids, targets, budget)
+    costs = None if problem.weights is None else problem.weights[ids]
+    instance, everyone = Instance(rows.covers, rows.coverers, costs), np.ones(len(ids), np.uint8)
+    slack = -math.inf
+    if problem.terms.share is not None:
+        slack = problem.worth(excess >= 0) * (1 - DRIFT) - problem.least_worth(0)
+    filling = Filling(instance, left[targets], values[targets], everyone, budget)
+    filling.trim(math.inf, slack, budget)
+    fewer, open_ones = chosen.copy(), np.zeros_like(spare)
+    fewer[ids] = filling.chosen
+    if not filling.chosen.all():
+        # The rows of the targets with no excess are complete, so their vertices stay.
+        tight = (excess[targets] == 0).view(np.uint8) * (problem.terms.share is None)
+        open_ones[ids] = filling.chosen > Instance(rows.coverers, rows.covers).covered(tight, budget)
+    return fewer, open_ones

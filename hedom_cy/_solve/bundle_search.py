@@ -68,7 +68,8 @@ class BundleSearch:
             if self._sifting is None:
                 self._sifting = sifted(instance, cover, budget)
                 starts = self.bundle.candidate_starts, self.bundle.target_starts
-                self._ledger.raise_bounds(self.bundle, self._sifting.bounds(*starts, budget))
+                bounds = self._sifting.bounds(*starts, budget)
+                self._ledger.raise_bounds(self.bundle.components, bounds, "sifting")
             return ROTA_WITH_CORE
         if self.work < STEPS_BEFORE_FLIPPING * instance.n_entries or self._plan.has_won:
             return "w" if self._is_fresh() else ROTA_IF_STALE

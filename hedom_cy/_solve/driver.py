@@ -4,12 +4,14 @@ import math
 import warnings
 from collections.abc import Iterable
 from contextlib import closing
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.run import SEED_MODULUS, Run
+from hedom_cy._core.sums import exceeds
 from hedom_cy._core.types import Flags, Mask
 from hedom_cy._errors import warn_of_bug
 from hedom_cy._graph import Graph
@@ -18,12 +20,12 @@ from hedom_cy._hedom5.algorithms import annealing, greedy_ln, hedom5
 from hedom_cy._problem.check import find_fault, require_feasible
 from hedom_cy._problem.problem import Problem
 from hedom_cy._problem.residual import Residual
+from hedom_cy._problem.surplus import without_surplus
 from hedom_cy._problem.terms import Terms
 from hedom_cy._result import Result
 from hedom_cy._solve import time_plan
 from hedom_cy._solve.effort import ALGORITHM_NAMES, Effort
 from hedom_cy._solve.least_cover import least_cover
-from hedom_cy._solve.ledger import ROUNDING, exceeds
 from hedom_cy._solve.monitor import Monitor
 
 if TYPE_CHECKING:
@@ -64,6 +66,7 @@ def new_run(effort: Effort, monitor: Monitor, budget: Budget) -> Run:
         exact=bool(effort.exact),
         on_answer=monitor.on_answer,
         on_stage=monitor.on_stage,
+        trust=monitor.trust,
     )
 
 
@@ -76,7 +79,8 @@ class Driver:
         self._backbone: Backbone | None = None
         with monitor.budget.part(time_plan.REACH_SHARE) as part:
             self._residual = self._open_part(part)
-        monitor.budget.keep_back(time_plan.SURPLUS_PER_THINNING * problem.reach.thinning_seconds)
+        seconds = self._residual.thinning_seconds or 0
+        monitor.budget.keep_back(time_plan.SURPLUS_PER_THINNING * seconds)
         if self._backbone is not None:
             # Its last window and its check each label the pieces, as its rules have just done.
             monitor.budget.keep_back(part.seconds_used())
@@ -126,33 +130,36 @@ class Driver:
         problem, residual, monitor = self._problem, self._residual, self._monitor
         run = new_run(self._effort, monitor, budget)
         monitor.follow(residual, run)
-        start = None if initial is None else residual.initial(initial)
-        cover = self._cover(start, run)
+        start = None if initial is None else problem.initial(initial)
+        cover = np.zeros(0, np.uint8)
+        if not residual.is_blank:
+            cover = self._cover(None if start is None else start[residual.open].view(np.uint8), run)
+        stop_reason = _stop_reason(run, monitor)
+        monitor.on_stage("check")
+        chosen = self._checked(cover, run)
         if not residual.is_complete:
-            cover = _unless_start_is_better(problem, residual, cover, start, budget)
+            chosen = self._unless_start_is_better(chosen, start, budget)
             warnings.warn(
                 "the search was limited: the time or memory at hand did not allow listing all that "
                 "each vertex reaches. The answer is valid, but may be far from the best",
                 RuntimeWarning,
                 stacklevel=4,
             )
-        stop_reason = _stop_reason(run, monitor)
-        monitor.on_stage("check")
-        chosen = _checked(problem, residual, cover, run)
-        cost, covered = problem.cost(chosen), problem.worth(problem.wanted)
-        covered_bound = covered
-        if problem.is_partial:
-            covered = problem.worth(problem.satisfied(chosen, budget))
-            covered_bound = problem.worth(problem.satisfied(~problem.forbidden, budget))
-        if run.covered_bound is None:
-            lower_bound = _lower_bound(residual, cover, cost, run)
+        cost, reachable = problem.cost(chosen), residual.reachable
+        served = problem.satisfied(chosen, budget) if problem.is_partial else reachable
+        covered, covered_bound = problem.worth(served), problem.worth(reachable)
+        if problem.terms.budget is None:
+            lower_bound = _lower_bound(problem, residual, cover, chosen, run)
             optimal = lower_bound == cost
         else:
             lower_bound = problem.cost(problem.required)
-            covered_bound = min(covered_bound, _covered_bound(covered, run))
+            if problem.worth(reachable > served):
+                covered_bound = _covered_bound(covered, covered_bound, len(served), run)
             optimal = covered == covered_bound
         vertices = problem.labels.names_of(np.flatnonzero(chosen))
-        monitor.record_answer(len(vertices), cost, None if run.covered is None else covered)
+        monitor.record_answer(
+            len(vertices), cost, None if problem.terms.budget is None else covered
+        )
         monitor.on_stage("done")
         return Result(
             vertices=vertices,
@@ -171,52 +178,81 @@ class Driver:
             short=problem.target_labels.names_of(np.flatnonzero(problem.short)),
         )
 
+    def unproven(self, result: Result) -> Result:
+        """An earlier answer under a budget, with no claim that rests on a prover."""
+        reachable = self._problem.worth(self._residual.reachable)
+        if result.covered == reachable:
+            return result
+        reason = "finished" if result.optimal else result.stop_reason
+        return replace(result, optimal=False, covered_bound=reachable, stop_reason=reason)
 
-def _covered_bound(covered: float, run: Run) -> float:
-    assert run.covered_bound is not None
-    if covered > run.covered_bound * (1 + ROUNDING):
-        warn_of_bug("its bound was below its answer, and has been dropped")
-        return math.inf
-    return covered if run.proven else max(covered, run.covered_bound)
+    def _lifted(self, cover: Flags, budget: Budget) -> Mask:
+        residual = self._residual
+        if residual.is_blank:
+            return residual.unlisted_answer(budget)
+        if self._backbone is None or residual.is_complete:
+            return residual.lift(cover, budget)
+        from hedom_cy._solve.goals.peeling import peeled
+
+        return peeled(self._problem, self._backbone.graph, residual.lift(cover, budget), budget)
+
+    def _checked(self, cover: Flags, run: Run) -> Mask:
+        """Stage 4 of hedom5, for every algorithm: the whole answer, patched if it has a hole."""
+        problem, budget = self._problem, run.budget
+        chosen = self._lifted(cover, budget)
+        if fault := find_fault(problem, chosen, budget):
+            warn_of_bug(f"before the last check, {fault}")
+            run.on_stage("patch")
+            run.trust.is_intact = False
+            complete_greedily(self._residual.instance, cover, budget)
+            chosen = self._lifted(cover, budget)
+            if fault := find_fault(problem, chosen, budget):
+                raise AssertionError(f"hedom_cy has a bug: in its answer, {fault}")
+        return chosen
+
+    def _unless_start_is_better(self, chosen: Mask, start: Mask | None, budget: Budget) -> Mask:
+        """An incomplete instance does not know all that a start dominates."""
+        problem = self._problem
+
+        def score(vertices: Mask) -> float:
+            if problem.terms.budget is None:
+                return problem.cost(vertices)
+            return -problem.worth(problem.satisfied(vertices, budget))
+
+        if start is None or find_fault(problem, start := start | problem.required, budget):
+            return chosen
+        if self._backbone is None:
+            start = without_surplus(problem, start, ~problem.required, budget)
+        else:
+            from hedom_cy._solve.goals.peeling import peeled
+
+            start = peeled(problem, self._backbone.graph, start, budget)
+        return min(chosen, start, key=score)
 
 
-def _unless_start_is_better(
-    problem: Problem, residual: Residual, cover: Flags, start: Flags | None, budget: Budget
-) -> Flags:
-    """An incomplete instance does not know all that a start dominates."""
-
-    def score(flags: Flags) -> float:
-        chosen = residual.lift(flags, budget)
-        if find_fault(problem, chosen, budget):
-            return math.inf
-        if problem.terms.budget is None:
-            return problem.cost(chosen)
-        return -problem.worth(problem.satisfied(chosen, budget))
-
-    return cover if start is None else min(cover, start, key=score)
+def _covered_bound(covered: float, reachable: float, n_targets: int, run: Run) -> float:
+    """For an answer that leaves some value out. Rounding alone never makes the two meet."""
+    bound = reachable if run.covered_bound is None else min(reachable, run.covered_bound)
+    if exceeds(covered, bound, n_targets, False):
+        run.trust.withdraw(run.prover)
+    if run.proven and run.trust.is_intact:
+        return covered
+    return max(bound if run.trust.is_intact else reachable, math.nextafter(covered, math.inf))
 
 
-def _checked(problem: Problem, residual: Residual, cover: Flags, run: Run) -> Mask:
-    """Stage 4 of hedom5, for every algorithm: the whole answer, patched if it has a hole."""
-    chosen = residual.lift(cover, run.budget)
-    if fault := find_fault(problem, chosen, run.budget):
-        warn_of_bug(f"before the last check, {fault}")
-        run.on_stage("patch")
-        run.proven, run.lower_bound = False, 0
-        complete_greedily(residual.instance, cover, run.budget)
-        chosen = residual.lift(cover, run.budget)
-        if fault := find_fault(problem, chosen, run.budget):
-            raise AssertionError(f"hedom_cy has a bug: in its answer, {fault}")
-    return chosen
-
-
-def _lower_bound(residual: Residual, cover: Flags, cost: float, run: Run) -> float:
-    open_cost = residual.instance.cost(cover)
-    if exceeds(run.lower_bound, open_cost, residual.instance):
-        warn_of_bug("its lower bound was above its answer, and has been dropped")
+def _lower_bound(
+    problem: Problem, residual: Residual, cover: Flags, chosen: Mask, run: Run
+) -> float:
+    if not problem.cost(chosen > problem.required):
+        return problem.cost(chosen)
+    instance = residual.instance
+    open_cost = instance.cost(cover)
+    if exceeds(run.lower_bound, open_cost, instance.n_candidates, instance.whole_costs):
+        run.trust.withdraw(run.prover)
+    if not run.trust.is_intact:
         return residual.full_bound(0)
-    if not open_cost or (run.proven and residual.can_prove(open_cost)):
-        return cost
+    if run.proven and residual.can_prove(open_cost):
+        return problem.cost(chosen)
     return residual.full_bound(min(run.lower_bound, open_cost))  # they differ by rounding at most
 
 

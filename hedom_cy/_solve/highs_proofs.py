@@ -7,7 +7,7 @@ from contextlib import closing
 import numpy as np
 
 from hedom_cy._core.budget import Budget
-from hedom_cy._exact.highs import ask_highs, closed_up
+from hedom_cy._exact.highs import ask_highs
 from hedom_cy._exact.highs_worker import HighsError, Worker, start_worker
 from hedom_cy._exact.program import Program
 from hedom_cy._solve.ledger import Bundle, Ledger
@@ -38,14 +38,11 @@ def prove_with_highs(ledger: Ledger, budget: Budget, on_progress: Callable[[], N
                 break
             if verdict.chosen is None or not instance.covered(verdict.chosen, budget).all():
                 raise HighsError("its answer was not a cover")
-            cost = instance.cost(verdict.chosen)
-            bound = closed_up(verdict.bound, cost, instance.whole_costs)
             ledger.offer(bundle, verdict.chosen)
-            ledger.raise_bounds(bundle, np.array([bound]))
-            if bound == cost:
-                ledger.mark_proven(component)  # its own sum may be rounded another way
+            bound = verdict.bound_under(float(ledger.costs[component[0]]))
+            ledger.raise_bounds(component, np.array([bound]), "HiGHS")
             on_progress()
-            if budget.exhausted():
+            if budget.exhausted() or not ledger.trust.is_intact:
                 break
 
     return with_highs(prove)

@@ -47,7 +47,8 @@ def least_cover(instance: Instance, start: Flags | None, run: Run) -> Flags:
     if not is_swapped and run.stop_reason == "out_of_memory":
         with _until_exhausted(run):
             covers.append(_first_answer(instance, cover, run, 0)[0])
-    return min(covers, key=instance.cost)
+    # A proof is about each component, and rounding in the whole sum must not overrule it.
+    return covers[0] if run.proven else min(covers, key=instance.cost)
 
 
 @contextmanager
@@ -88,15 +89,14 @@ def _through_kernel(
         state = minimal_cover(reduction.kernel, reduction.hint, budget)
         with budget.part(time_plan.KERNEL_SWAPS_SHARE) as part:
             swap_and_prune(state, LEAST_SWAP_GAIN, run.next_seed(), part)
-    ledger = Ledger(
-        reduction.kernel, reduction.candidate_starts, reduction.target_starts, state.chosen
-    )
+    starts = reduction.candidate_starts, reduction.target_starts
+    ledger = Ledger(reduction.kernel, *starts, state.chosen, run.trust)
     del state
     with _until_exhausted(run):
         _improve(reduction, ledger, run)
     answer = reduction.lift(ledger.chosen)
     run.lower_bound = reduction.offset + ledger.lower_bound()
-    run.proven = not len(ledger.unproven())
+    run.proven, run.prover = not len(ledger.unproven()), ledger.prover
     if not run.budget.watch.stopped and not run.proven:
         answer = pruned(instance, answer, run.budget)
     return answer
@@ -130,7 +130,7 @@ def _improve(reduction: Reduction, ledger: Ledger, run: Run) -> None:
         return
     schedule.search(True, run.budget.part(time_plan.SEARCH_SHARE_BEFORE_HIGHS))
     schedule.finish_likely_proofs()
-    if len(ledger.unproven()) and not run.budget.exhausted():
+    if len(ledger.unproven()) and run.trust.is_intact and not run.budget.exhausted():
         from hedom_cy._solve.highs_proofs import prove_with_highs
 
         run.on_stage("highs")

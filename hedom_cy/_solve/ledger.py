@@ -1,23 +1,12 @@
 """The best cover of a kernel and the best bound, kept component by component."""
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 
 from hedom_cy._core.budget import Budget
-from hedom_cy._core.instance import EXACT_SUM_LIMIT, Instance
+from hedom_cy._core.instance import Instance
+from hedom_cy._core.run import Trust
+from hedom_cy._core.sums import exceeds
 from hedom_cy._core.types import Flags, Ids, Mask, Offsets, Reals, Rows
-from hedom_cy._errors import warn_of_bug
-
-# Sums that are not exact may differ by this share, and still be the same sum.
-ROUNDING = 1e-7
-
-
-def exceeds(bound: Any, cost: Any, instance: Instance) -> Any:
-    """Whether a bound is above a cost by more than rounding explains; for numbers or arrays."""
-    inexact = (cost >= EXACT_SUM_LIMIT) | (not instance.whole_costs)
-    return bound > cost * (1 + ROUNDING * inexact)
 
 
 def spread_of(coverers: Rows, n_candidates: int) -> float:
@@ -46,23 +35,30 @@ class Bundle:
             self.instance = ledger.kernel.restrict(self.candidates, targets, budget)
 
 
-def _component_costs(instance: Instance, starts: Ids, chosen: Flags) -> Reals:
-    paid = chosen if instance.costs is None else chosen * instance.costs
+def _component_costs(costs: Reals | None, starts: Ids, chosen: Flags) -> Reals:
+    paid = chosen if costs is None else chosen * costs
     return np.asarray(np.add.reduceat(paid, starts[:-1], dtype=float))
 
 
 class Ledger:
-    """A bound above a known cover is a bug. It is reported, and that component is never proven."""
+    """Once its trust is withdrawn, all its bounds are 0. `prover` is the last that raised one."""
 
-    def __init__(self, kernel: Instance, candidate_starts: Ids, target_starts: Ids, cover: Flags):
+    def __init__(
+        self,
+        kernel: Instance,
+        candidate_starts: Ids,
+        target_starts: Ids,
+        cover: Flags,
+        trust: Trust,
+    ) -> None:
         self.kernel = kernel
         self.candidate_starts = candidate_starts
         self.target_starts = target_starts
         self.sizes = np.diff(candidate_starts)
         self.chosen = cover
-        self.costs = _component_costs(kernel, candidate_starts, cover)
+        self.costs = _component_costs(kernel.costs, candidate_starts, cover)
         self.bounds = np.zeros(len(self.costs))
-        self._discredited = np.zeros(len(self.costs), bool)
+        self.trust, self.prover = trust, "rules"
 
     def proven(self) -> Mask:
         """For each component, whether its cover meets its bound."""
@@ -96,65 +92,49 @@ class Ledger:
         return spread_of(Rows(start, items), self.sizes[component])
 
     def n_chosen(self, component: int) -> int:
-        return int(np.count_nonzero(self.chosen[self._span(component)]))
-
-    def _span(self, component: int) -> slice:
-        return slice(*self.candidate_starts[component : component + 2])
-
-    def take_minimum(self, component: int, write_cover: Callable[[Flags], float]) -> None:
-        """`write_cover` puts a minimum cover of the component in place, and returns its cost."""
-        span = self._span(component)
-        known = self.chosen[span].copy()
-        bound = write_cover(self.chosen)
-        if exceeds(bound, self.costs[component], self.kernel):
-            self.chosen[span] = known
-        else:
-            costs = 1 if self.kernel.costs is None else self.kernel.costs[span]
-            self.costs[component] = cost = (self.chosen[span] * costs).sum(dtype=float)
-            bound = bound if exceeds(cost, bound, self.kernel) else cost
-        self.bounds[component] = max(bound, self.bounds[component])
-        self._audit(np.array([component]))
-
-    def take_minima(self, cover: Flags, solved: Mask) -> None:
-        """From a cover of the whole kernel, which is a minimum on the solved components."""
-        self.offer(Bundle(self, np.arange(len(solved)), Budget()), cover)
-        claims = _component_costs(self.kernel, self.candidate_starts, cover)
-        self.bounds[solved] = np.maximum(self.bounds, claims)[solved]
-        self._audit(np.flatnonzero(solved))
+        first, end = self.candidate_starts[component : component + 2]
+        return int(np.count_nonzero(self.chosen[first:end]))
 
     def cover_of(self, bundle: Bundle) -> Flags:
         return self.chosen[bundle.candidates]
 
-    def offer(self, bundle: Bundle, cover: Flags) -> bool:
-        """Keep each component of a bundle's cover that is no worse; say whether any is better."""
-        costs = _component_costs(bundle.instance, bundle.candidate_starts, cover)
-        known = self.costs[bundle.components]
+    def offer(self, bundle: Bundle, cover: Flags) -> None:
+        """Keep each component of a bundle's cover that is no worse."""
+        self._keep(bundle.components, bundle.candidates, bundle.candidate_starts, cover)
+
+    def take_minima(self, components: Offsets, cover: Flags, prover: str) -> None:
+        """`cover` is as long as the kernel's. On these components it is a minimum."""
+        ids, starts = _ranges(self.candidate_starts, components)
+        self.raise_bounds(components, self._keep(components, ids, starts, cover[ids]), prover)
+
+    def _keep(self, components: Offsets, ids: Ids, starts: Ids, cover: Flags) -> Reals:
+        prices, known = self.kernel.costs, self.costs[components]
+        costs = _component_costs(None if prices is None else prices[ids], starts, cover)
         if (costs > known).any():
-            worse = np.repeat(costs > known, self.sizes[bundle.components])
-            cover = np.where(worse, self.cover_of(bundle), cover)
-        self.chosen[bundle.candidates] = cover
-        self.costs[bundle.components] = np.minimum(costs, known)
-        self._audit(bundle.components)
-        return bool((costs < known).any())
+            worse = np.repeat(costs > known, self.sizes[components])
+            cover = np.where(worse, self.chosen[ids], cover)
+        self.chosen[ids], self.costs[components] = cover, np.minimum(costs, known)
+        self._check(components)
+        return costs
 
-    def mark_proven(self, components: Offsets) -> None:
-        self.bounds[components] = self.costs[components]
-        self._audit(components)
+    def mark_proven(self, components: Offsets, prover: str) -> None:
+        self.raise_bounds(components, self.costs[components], prover)
 
-    def raise_bounds(self, bundle: Bundle, bounds: Reals) -> None:
-        """Take a bound for each component of the bundle, rounded up where its costs are whole."""
-        if bundle.instance.whole_costs:
+    def raise_bounds(self, components: Offsets, bounds: Reals, prover: str) -> None:
+        """They are rounded up where costs are whole."""
+        if self.kernel.whole_costs:
             bounds = np.ceil(bounds)
-        # fmax passes over a NaN, which costs of wildly different sizes can produce.
-        self.bounds[bundle.components] = np.fmax(self.bounds[bundle.components], bounds)
-        self._audit(bundle.components)
+        # This passes over a NaN, which costs of wildly different sizes can produce.
+        if (is_higher := bounds > self.bounds[components]).any():
+            self.bounds[components[is_higher]], self.prover = bounds[is_higher], prover
+            self._check(components)
 
-    def _audit(self, components: Offsets) -> None:
-        wrong = exceeds(self.bounds[components], self.costs[components], self.kernel)
-        if wrong.any():
-            self._discredited[components[wrong]] = True
-            warn_of_bug("a lower bound was above a known answer, and has been dropped")
-        self.bounds[components[self._discredited[components]]] = 0
+    def _check(self, components: Offsets) -> None:
+        bounds, costs = self.bounds[components], self.costs[components]
+        if exceeds(bounds, costs, self.kernel.n_candidates, self.kernel.whole_costs).any():
+            self.trust.withdraw(self.prover)
+        if not self.trust.is_intact:
+            self.bounds[:] = 0
 
     def lower_bound(self) -> float:
         return float(np.minimum(self.bounds, self.costs).sum())

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from hedom_cy._core.budget import Budget, Watch
-from hedom_cy._core.run import Run
+from hedom_cy._core.run import Run, Trust
 from hedom_cy._problem.residual import Residual
 from hedom_cy._result import Point, Stage
 from hedom_cy._solve.effort import Effort
@@ -41,7 +41,7 @@ class Monitor:
         self.stages: list[Stage] = []
         self.history: list[Point] = []
         self.stop_reason: str | None = None
-        self.budget = Budget()
+        self.budget, self.trust = Budget(), Trust()
 
     def start(self, effort: Effort) -> Budget:
         self.budget = whole_budget(effort, self.elapsed(), Watch(self._observe))

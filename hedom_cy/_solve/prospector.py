@@ -40,7 +40,7 @@ def mates_for_flipping(instance: Instance, cover: Flags, budget: Budget) -> Ids 
 
 
 def sifted(instance: Instance, cover: Flags, budget: Budget) -> Sifting:
-    sifting = Sifting(instance, instance.cost(cover) / int(np.count_nonzero(cover)), budget)
+    sifting = Sifting(instance, instance.mean_cost(cover), budget)
     sifting.improve(PRICING_PASSES, budget)
     return sifting
 

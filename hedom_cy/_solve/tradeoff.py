@@ -48,4 +48,6 @@ def drive_budgets(
                     result, covered_bound=bound, **kept
                 )  # sums of fractions can differ
             below = results[budget] = result
+    if not monitor.trust.is_intact:
+        results = {budget: driver.unproven(result) for budget, result in results.items()}
     return [results[budget] for budget in budgets]

@@ -90,13 +90,13 @@ class ConnectedCover(WindowPursuit):
     def bound_turn(self, budget: Budget) -> bool:
         instance = self._instance
         if self._is_whole:
-            self.raise_bound(self._tree_bound())
+            self.raise_bound(self._tree_bound(), "edge ends")
             instance = self._without_selves(budget)
         if not self.is_proven:
             plain = plain_bound(instance, self._forced, self.run, budget)
             self.offer(plain.chosen)
             self.offer(self._grown(plain.chosen))  # on an expander it is nearly connected already
-            self.raise_bound(plain.bound)
+            self.raise_bound(plain.bound, "plain cover")
         return False
 
     def _tree_bound(self) -> float:

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from hedom_cy._core.instance import EXACT_SUM_LIMIT
 from hedom_cy._core.run import Run
+from hedom_cy._core.sums import are_whole, largest_provable
 from hedom_cy._core.types import Flags
 from hedom_cy._problem.costs import as_reported, scaled
 from hedom_cy._problem.problem import SUM_TOLERANCE, Problem
@@ -27,7 +27,7 @@ class Coverage:
         needs = ones.astype(np.int32) if residual.needs is None else residual.needs
         with run.budget.part(time_plan.GOAL_RULES_SHARE) as budget:
             self._territory = Territory(residual.instance, needs, self._values, budget)
-        self._are_whole = not (self._values % 1).any()
+        self._are_whole = are_whole(self._values)
 
     def _most_missed(self) -> float:
         if self._problem.terms.share is None:
@@ -44,7 +44,7 @@ class Coverage:
     def solve(self, start: Flags | None, run: Run) -> Flags:
         territory, instance = self._territory, self._residual.instance
         most_missed = self._most_missed()
-        is_exact = self._values.sum() < EXACT_SUM_LIMIT or not self._are_whole
+        is_exact = self._values.sum() < largest_provable(self._values)
         can_prove = self._residual.is_complete and is_exact and not self._problem.rounded_values
 
         def report(pursuit: PartialCover) -> None:
@@ -53,8 +53,10 @@ class Coverage:
                 run.lower_bound = bound if is_exact else 0
             else:
                 bound *= 1 if can_prove else AFTER_SUMMING * self._residual.is_complete
-                slack = 1 if self._are_whole and self._unit.is_integer() else AFTER_SCALING
-                run.covered_bound = min(self._reachable, as_reported(self._worth(bound) / slack))
+                is_whole = self._are_whole and self._unit.is_integer() and is_exact
+                is_whole = is_whole and isinstance(self._reachable, int)
+                slack = 0 if is_whole else (1 - AFTER_SCALING) * self._reachable
+                run.covered_bound = min(self._reachable, as_reported(self._worth(bound) + slack))
                 run.covered = self._worth(pursuit.score)
             run.proven = pursuit.is_proven and can_prove
             run.report(territory.instance, pursuit.best)

@@ -6,15 +6,17 @@ import numpy as np
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
-from hedom_cy._core.rows import select
+from hedom_cy._core.rows import select, transpose
 from hedom_cy._core.run import Run
 from hedom_cy._core.types import Flags, Ids, Mask, Rows, ids_in
 from hedom_cy._errors import InfeasibleError, quote
+from hedom_cy._exact.lagrangian import Relaxation
 from hedom_cy._exact.program import Program, entries_of
 from hedom_cy._greedy.demands import Filling
 from hedom_cy._problem.problem import Problem
 from hedom_cy._problem.residual import Residual
 from hedom_cy._search.weigher import Weigher
+from hedom_cy._solve.goals.linear import LinearBound
 from hedom_cy._solve.goals.plain import plain_bound
 from hedom_cy._solve.goals.windows import Window, WindowPursuit
 
@@ -41,6 +43,8 @@ class IndependentCover(WindowPursuit):
         self.has_whole_scores = instance.whole_costs
         self.best = self._completed(np.zeros(instance.n_candidates, np.uint8))
         self.score = self.score_of(self.best)
+        self._ceiling = instance.cost(np.ones_like(self.best))
+        self._linear: LinearBound | None = None
         if start is not None:
             self.offer(self._completed(start))
 
@@ -74,15 +78,34 @@ class IndependentCover(WindowPursuit):
         return Window(candidates, engine, inner.n_entries)
 
     def bound_turn(self, budget: Budget) -> bool:
+        if self._linear is not None:
+            bound = self._linear.improve(min(self.score, self._ceiling), budget)
+            self.raise_bound(bound, "relaxation with conflicts")
+            return self._linear.is_rising
         plain = plain_bound(self._instance, np.zeros(len(self.best), bool), self.run, budget)
         self.offer(self._completed(plain.chosen))
-        self.raise_bound(plain.bound)
-        return False
+        self.raise_bound(plain.bound, "plain cover")
+        with self.run.budget.strict() as strict:
+            self._linear = self._with_conflicts(strict)
+        return True
+
+    def _pairs(self) -> tuple[Ids, Ids]:
+        tails, heads = entries_of(self._conflicts.covers)
+        return tails[tails < heads].astype(np.int32), heads[tails < heads]
+
+    def _with_conflicts(self, budget: Budget) -> LinearBound:
+        """After the targets comes a row for each edge, which allows one of its ends at most."""
+        (start, items), n = self._instance.coverers, self._instance.n_candidates
+        pairs = np.column_stack(self._pairs())
+        ends = start[-1] + 2 * np.arange(1, len(pairs) + 1)
+        rows = Rows(np.append(start, ends), np.append(items, pairs))
+        instance = Instance(transpose(rows, n, budget), rows, self._instance.costs)
+        relaxation = Relaxation(instance, instance.mean_cost(self.best), budget, n_caps=len(pairs))
+        starts = (np.array([0, end], np.int32) for end in (n, instance.n_targets))
+        return LinearBound(relaxation, *starts)
 
     def program(self) -> Program:
-        program = Program.covering(self._instance)
-        tails, heads = entries_of(self._conflicts.covers)
-        tails, heads = tails[tails < heads], heads[tails < heads]
+        program, (tails, heads) = Program.covering(self._instance), self._pairs()
         pairs = np.arange(len(tails))
         program.add_rows(len(pairs), [(pairs, tails, 1), (pairs, heads, 1)], upper=1)
         return program

@@ -8,6 +8,7 @@ from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.run import Run
 from hedom_cy._core.types import Flags, Ids, ids_in
+from hedom_cy._exact.lagrangian import Relaxation
 from hedom_cy._exact.program import Program
 from hedom_cy._greedy.demands import Filling
 from hedom_cy._kernel.demands import DemandKernel
@@ -31,7 +32,9 @@ class MultipleCover(WindowPursuit):
         self._kernel, self._instance = kernel, instance
         self.best = _greedy(instance, kernel.needs, hint[kernel.survivors], run.budget)
         self.score, self.has_whole_scores = instance.cost(self.best), instance.whole_costs
-        self._linear = LinearBound(kernel, self.best, run.budget)
+        typical_cost, needs = instance.mean_cost(self.best), kernel.needs.astype(float)
+        relaxation = Relaxation(instance, typical_cost, run.budget, needs)
+        self._linear = LinearBound(relaxation, kernel.candidate_starts, kernel.target_starts)
         self._n_taken = int(np.count_nonzero(kernel.taken))
 
     def score_of(self, chosen: Flags) -> float:
@@ -49,7 +52,7 @@ class MultipleCover(WindowPursuit):
         return Window(candidates, engine, inner.n_entries)
 
     def bound_turn(self, budget: Budget) -> bool:
-        self.raise_bound(self._linear.improve(self.score, budget))
+        self.raise_bound(self._linear.improve(self.score, budget), "relaxation with demands")
         return self._linear.is_rising
 
     def program(self) -> Program:
@@ -74,6 +77,5 @@ def multiple_cover(instance: Instance, needs: Ids, start: Flags | None, run: Run
     pursuit = MultipleCover(kernel, first, run)
     pursuit.pursue()
     run.proven = pursuit.is_proven
-    return min(
-        _greedy(instance, needs, kernel.lift(pursuit.best), run.budget), first, key=instance.cost
-    )
+    best = _greedy(instance, needs, kernel.lift(pursuit.best), run.budget)
+    return best if run.proven else min(best, first, key=instance.cost)

@@ -11,6 +11,7 @@ from hedom_cy._core.budget import Budget
 from hedom_cy._core.crew import run_together
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.run import Run
+from hedom_cy._core.sums import are_whole
 from hedom_cy._core.types import Flags, Ids, Reals, ids_in
 from hedom_cy._exact.coverage import CoverageRelaxation
 from hedom_cy._exact.program import Program, entries_of
@@ -64,12 +65,12 @@ class PartialCover(Pursuit):
         run: Run,
         on_answer: Callable[["PartialCover"], None],
     ) -> None:
-        super().__init__(run, territory.instance.n_entries)
+        super().__init__(run, territory.instance.n_entries + len(territory.values))
         self._territory, self._instance, self._on_answer = territory, territory.instance, on_answer
         self._most_cost, self._most_missed = most_cost, most_missed
         self._is_share = most_missed >= 0
         self.has_whole_scores = (
-            self._instance.whole_costs if self._is_share else not (territory.values % 1).any()
+            self._instance.whole_costs if self._is_share else are_whole(territory.values)
         )
         self.best, self.score = np.zeros(self._instance.n_candidates, np.uint8), math.inf
         self._rate = 0.0
@@ -144,16 +145,14 @@ class PartialCover(Pursuit):
             bound = knapsack.least_cost(self._most_missed)
         else:
             bound = knapsack.least_missed(self._most_cost)
-        self.raise_bound(bound)
+        self.raise_bound(bound, "knapsack")
         return bound
 
     def bound_turn(self, budget: Budget) -> bool:
         territory, instance = self._territory, self._instance
         details = instance, territory.needs, territory.values
-        if instance.costs is not None and instance.costs.min() > self._most_cost:
-            self.raise_bound(self.score)
-        if self.is_proven or not self._most_cost:
-            self.raise_bound(self.score)
+        if self._most_cost < (1 if instance.costs is None else instance.costs.min()):
+            self.raise_bound(self.score, "rules")
             return False
         territory.relaxation = territory.relaxation or CoverageRelaxation(*details, self._rate)
         most_cost = (self.score + self.bound) / 2 if self._is_share else self._most_cost

@@ -42,11 +42,11 @@ def plain_cover(
         exact=run.exact and to_prove,
         on_answer=lambda size, cost: None,
         on_stage=lambda name: None,
+        trust=run.trust,
     )
     chosen[candidates] = least_cover(instance.restrict(candidates, targets, unlimited), None, inner)
-    return Cover(
-        chosen, instance.cost(chosen) if inner.proven else offset + inner.lower_bound, inner.proven
-    )
+    proven = inner.proven and run.trust.is_intact
+    return Cover(chosen, instance.cost(chosen) if proven else offset + inner.lower_bound, proven)
 
 
 def plain_bound(instance: Instance, taken: Mask, run: Run, budget: Budget) -> Cover:

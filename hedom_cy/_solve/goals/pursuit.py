@@ -8,14 +8,13 @@ import numpy as np
 
 from hedom_cy._core.budget import Budget, OutOfBudget
 from hedom_cy._core.run import Run
+from hedom_cy._core.sums import exceeds
 from hedom_cy._core.types import Flags
-from hedom_cy._errors import warn_of_bug
-from hedom_cy._exact.highs import ask_highs, closed_up
+from hedom_cy._exact.highs import ask_highs
 from hedom_cy._exact.highs_worker import Worker
 from hedom_cy._exact.program import Program
 from hedom_cy._solve import time_plan
 from hedom_cy._solve.highs_proofs import with_highs
-from hedom_cy._solve.ledger import ROUNDING
 
 # A search has settled after so many steps without a gain, and as many as its last gain took.
 QUIET_STEPS = 3_000_000
@@ -30,7 +29,7 @@ class Pursuit(ABC):
     has_whole_scores: bool
 
     def __init__(self, run: Run, n_entries: int) -> None:
-        self.run, self.bound = run, 0.0
+        self.run, self.bound, self._n_entries = run, 0.0, n_entries
         self._quiet_steps = QUIET_STEPS + QUIET_STEPS_PER_ENTRY * n_entries
         self._search_work = self._bound_work = self._stale_work = 0
         self._can_bound = True
@@ -62,16 +61,20 @@ class Pursuit(ABC):
     def offer(self, chosen: Flags) -> None:
         if (score := self.score_of(chosen)) <= self.score and math.isfinite(score):
             self.best, self.score = chosen.copy(), score
-            self.raise_bound(self.bound)
+            self._check()
 
-    def raise_bound(self, bound: float) -> None:
+    def raise_bound(self, bound: float, prover: str) -> None:
         if self.has_whole_scores and math.isfinite(bound):
             bound = math.ceil(bound)
-        if self.bound >= 0 and bound > self.bound:
-            self.bound = bound
-        if self.bound > self.score * (1 + ROUNDING * (not self.has_whole_scores)):
-            warn_of_bug("a bound was beyond a known answer, and has been dropped")
-            self.bound = -1
+        if bound > self.bound:
+            self.bound, self.run.prover = bound, prover
+        self._check()
+
+    def _check(self) -> None:
+        if exceeds(self.bound, self.score, self._n_entries, self.has_whole_scores):
+            self.run.trust.withdraw(self.run.prover)
+        if not self.run.trust.is_intact:
+            self.bound = 0
 
     def _search(self, until_settled: bool, until: Budget) -> bool:
         """Return whether it has settled."""
@@ -82,7 +85,7 @@ class Pursuit(ABC):
             is_due = self._bound_work <= time_plan.GOAL_BOUND_SHARE * self._search_work
             if self._can_bound and (is_due or is_settled):
                 with budget.part(time_plan.GOAL_BOUND_SHARE) as part:
-                    self._can_bound = self.bound_turn(part)
+                    self._can_bound = self.bound_turn(part) and self.run.trust.is_intact
                 self._bound_work += budget.work - before + 1
             elif until_settled and is_settled:
                 return True
@@ -103,7 +106,7 @@ class Pursuit(ABC):
         if verdict is not None:
             if verdict.chosen is not None:
                 self.offer(verdict.chosen[: len(self.best)])
-            self.raise_bound(closed_up(verdict.bound, self.score, self.has_whole_scores))
+            self.raise_bound(verdict.bound_under(self.score), "HiGHS")
             self.report()
 
     def pursue(self) -> None:
@@ -118,7 +121,7 @@ class Pursuit(ABC):
                     )
                     return
                 self._search(True, run.budget.part(time_plan.SEARCH_SHARE_BEFORE_HIGHS))
-                if not self.is_proven and not run.budget.exhausted():
+                if not self.is_proven and run.trust.is_intact and not run.budget.exhausted():
                     run.on_stage("highs")
                     worked = with_highs(self._consult)
                     run.on_stage("search")

@@ -43,7 +43,7 @@ class _Survey:
         self._landscape, self._ledger = landscape, landscape.ledger
         n = len(landscape.vertices)
         self.seen_in, self.seen_out, self.decided = (np.zeros(n, bool) for _ in range(3))
-        self._component_of = np.repeat(np.arange(len(self._ledger.sizes)), self._ledger.sizes)
+        self.component_of = np.repeat(np.arange(len(self._ledger.sizes)), self._ledger.sizes)
         self._queue: list[_Question] = []
         self._arrivals = count()
         self._random = np.random.default_rng(landscape.run.next_seed())
@@ -55,14 +55,14 @@ class _Survey:
     def _solve(self, asked: Ids | Offsets, steps: float) -> bool:
         """Return whether it was proven."""
         budget = self._landscape.run.budget
-        bundle = Bundle(self._ledger, np.unique(self._component_of[asked]), budget)
+        bundle = Bundle(self._ledger, np.unique(self.component_of[asked]), budget)
         ids, instance = bundle.candidates, bundle.instance
         seen_in, seen_out, decided = self.seen_in[ids], self.seen_out[ids], self.decided[ids]
         is_asked = np.isin(ids, asked, kind="table")
         nudges = (1.0 * seen_in - seen_out) * is_asked
         with budget.part(1, steps) as part:
             cover = self._landscape.nudged(
-                instance, nudges, decided & seen_in, decided & seen_out, part
+                bundle, nudges, decided & seen_in, decided & seen_out, part
             )
         budget.charge(instance.n_entries)
         if not cover.proven:
@@ -79,13 +79,13 @@ class _Survey:
         return True
 
     def _divide(self, asked: Ids | Offsets, steps: float) -> None:
-        components = np.unique(self._component_of[asked])
+        components = np.unique(self.component_of[asked])
         components = components[np.argsort(self._ledger.sizes[components], kind="stable")]
         if len(components) > 1:
             sizes = np.cumsum(self._ledger.sizes[components])
             middle = min(len(components) - 1, max(1, int(sizes.searchsorted(sizes[-1] / 2))))
             for half in np.split(components, [middle]):
-                self._ask(steps, asked[np.isin(self._component_of[asked], half)])
+                self._ask(steps, asked[np.isin(self.component_of[asked], half)])
         elif len(asked) > 1 and (self.seen_in | self.seen_out)[asked[0]]:
             for part in np.array_split(self._random.permutation(asked), N_PARTS):
                 self._ask(PARTS_GROWTH * steps, part)
@@ -95,7 +95,8 @@ class _Survey:
     def run(self, monitor: Monitor) -> None:
         steps = float(FIRST_ALLOWANCE + ALLOWANCE_PER_ENTRY * self._ledger.kernel.n_entries)
         self._ask(steps, np.arange(len(self.decided)))
-        while self._queue and not self._landscape.run.budget.exhausted():
+        run = self._landscape.run
+        while self._queue and run.trust.is_intact and not run.budget.exhausted():
             steps, _, asked = heapq.heappop(self._queue)
             is_open = ~(self.decided | (self.seen_in & self.seen_out))
             monitor.on_note(f"{np.count_nonzero(is_open):,} undecided")
@@ -112,9 +113,12 @@ def drive_classes(graph: Graph, terms: Terms, effort: Effort, monitor: Monitor) 
         undecided = np.zeros_like(always)
         if landscape.residual.is_complete:
             survey.run(monitor)
-            sometimes[vertices] = survey.seen_in & survey.seen_out
-            always[vertices] = survey.decided > survey.seen_out
-            undecided[vertices] = ~(survey.decided | sometimes[vertices])
+            is_unsure = (landscape.blurred | landscape.has_lost_costs)[survey.component_of]
+            is_believed, in_both = landscape.run.trust.is_intact, survey.seen_in & survey.seen_out
+            decided = (survey.decided > in_both) & is_believed
+            sometimes[vertices] = (in_both > is_unsure) & is_believed
+            always[vertices] = decided > survey.seen_out
+            undecided[vertices] = ~(decided | sometimes[vertices])
         else:
             always, sometimes, undecided = problem.required, undecided, landscape.residual.open
     never = ~(always | sometimes | undecided)

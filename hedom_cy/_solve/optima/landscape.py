@@ -1,10 +1,14 @@
 """A kernel that keeps every minimum set, and an oracle that picks among them by nudging costs."""
 
+from collections import defaultdict
+from fractions import Fraction
+
 import numpy as np
 
 from hedom_cy._core.budget import Budget
-from hedom_cy._core.instance import EXACT_SUM_LIMIT, Instance
-from hedom_cy._core.types import Ids, Mask, Reals, ids_in
+from hedom_cy._core.instance import Instance
+from hedom_cy._core.sums import EXACT_SUM_LIMIT
+from hedom_cy._core.types import Flags, Ids, Mask, Offsets, Reals, ids_in
 from hedom_cy._errors import InputError
 from hedom_cy._graph import Graph
 from hedom_cy._kernel.demands import DemandKernel
@@ -14,18 +18,23 @@ from hedom_cy._solve import time_plan
 from hedom_cy._solve.driver import new_run, pose
 from hedom_cy._solve.effort import Effort
 from hedom_cy._solve.goals.plain import Cover, plain_cover
-from hedom_cy._solve.ledger import Ledger
+from hedom_cy._solve.ledger import Bundle, Ledger
 from hedom_cy._solve.monitor import Monitor
+from hedom_cy._solve.optima.ties import equivalent_costs, meant
 
 NOT_PLAIN = "demand budget share connected independent"
-# Costs that are no decimals cannot tie exactly. They are nudged by this share of the least of them.
-FRACTIONAL_NUDGE = 1e-9
+# Rounded costs are in such units that a component's minimum has this many bits at most.
+ROUNDED_BITS = 49
 
 
 class Landscape:
     """`always` and `loose` are settled by the rules: in every minimum set, and free but of no use.
 
     `ledger` divides the rest into components, whose candidates are the `vertices`.
+
+    Where costs have no common unit they are rounded, and a nudge is larger than all rounding
+    together. A nudged minimum that is like a known one then still shows that no true minimum is
+    unlike it. But it may be a near tie, and no minimum: its component is then `blurred`.
     """
 
     def __init__(self, graph: Graph, terms: Terms, effort: Effort, monitor: Monitor) -> None:
@@ -50,25 +59,80 @@ class Landscape:
             self.loose = (problem.weights == 0) & residual.open & ~self.always
             self.loose[self.vertices] = False
         everything = np.ones(len(self.vertices), np.uint8)
-        self.ledger = Ledger(
-            kernel.instance, kernel.candidate_starts, kernel.target_starts, everything
-        )
-        self._scale = int(self.ledger.sizes.max(initial=0)) + 1
-        is_too_large = (
-            instance.whole_costs and (self._scale + 1) * self.ledger.costs.sum() >= EXACT_SUM_LIMIT
-        )
-        if is_too_large or problem.rounded_weights:
+        starts = kernel.candidate_starts, kernel.target_starts
+        self.ledger = Ledger(kernel.instance, *starts, everything, self.run.trust)
+        if problem.rounded_weights:
             raise InputError("the weights are too large to tell ties exactly; scale them down")
+        self.blurred = np.zeros(len(self.ledger.sizes), bool)
+        self.has_lost_costs = self.blurred.copy()  # some are too near each other, or 0, to tell
+        self._has_minimum, self._minimum = self.blurred.copy(), everything.copy()
+        self._scale = int(self.ledger.sizes.max(initial=0)) + 1
+        self._whole = self._whole_costs()
+        if self._whole is None:
+            self._rounded = self._rounded_costs()
+
+    def _whole_costs(self) -> Reals | None:
+        instance, most_sum = self.kernel.instance, EXACT_SUM_LIMIT / (self._scale + 1)
+        if instance.costs is None or self.problem.weights is None:
+            return np.ones(instance.n_candidates)
+        if instance.whole_costs and instance.costs.sum() < most_sum:
+            return instance.costs
+        return equivalent_costs(self.problem.weights[self.vertices], most_sum)
+
+    def _rounded_costs(self) -> Reals:
+        ledger, costs = self.ledger, self.kernel.instance.costs
+        assert costs is not None
+        start, items = ledger.kernel.coverers
+        cheapest = np.minimum.reduceat(costs[items], start[:-1])
+        ceilings = np.add.reduceat(cheapest, ledger.target_starts[:-1])
+        components = np.repeat(np.arange(len(ceilings)), ledger.sizes)
+        # Where free candidates can do it all, any cost is too much.
+        ceilings[ceilings == 0] = costs[costs > 0].min()
+        capped = np.minimum(costs, 2 * ceilings[components])
+        rounded: Reals = np.floor(np.ldexp(capped, ROUNDED_BITS - np.frexp(ceilings)[1][components]))
+        order = np.lexsort((capped, components))
+        is_first = np.diff(components, prepend=-1) > 0
+        differs = np.where(is_first, capped[order], np.diff(capped[order], prepend=0)) > 0
+        steps = np.where(is_first, rounded[order], np.diff(rounded[order], prepend=0))
+        self.has_lost_costs[components[differs & (steps <= 2 * self._nudge(components))]] = True
+        return rounded
+
+    def _nudge(self, components: Offsets) -> Ids:
+        """Each cost errs by less than two units."""
+        return np.asarray(2 * self.ledger.sizes[components] + 2)
+
+    @property
+    def is_exact(self) -> bool:
+        return self._whole is not None
 
     def nudged(
-        self, instance: Instance, nudges: Reals, taken: Mask, barred: Mask, budget: Budget
+        self, bundle: Bundle, nudges: Reals, taken: Mask, barred: Mask, budget: Budget
     ) -> Cover:
         """A minimum cover whose `nudges`, each from -1 to 1, add up to the least."""
-        if nudges.any():
-            costs = np.ones(instance.n_candidates) if instance.costs is None else instance.costs
-            if instance.whole_costs:
-                costs = costs * self._scale + nudges
-            else:
-                costs = costs + nudges * FRACTIONAL_NUDGE * costs[costs > 0].min()
-            instance = Instance(instance.covers, instance.coverers, costs)
-        return plain_cover(instance, taken, barred, self.run, budget, to_prove=True)
+        instance, ids = bundle.instance, bundle.candidates
+        costs = instance.costs
+        if self._whole is not None and nudges.any():
+            costs = self._whole[ids] * self._scale + nudges
+        elif self._whole is not None and costs is not None:
+            costs = self._whole[ids]
+        elif nudges.any():
+            sizes = np.repeat(self._nudge(bundle.components), np.diff(bundle.candidate_starts))
+            costs = np.maximum(0, self._rounded[ids] + sizes * nudges)
+        instance = Instance(instance.covers, instance.coverers, costs)
+        cover = plain_cover(instance, taken, barred, self.run, budget, to_prove=True)
+        if cover.proven and self._whole is None:
+            self._compare(bundle, cover.chosen)
+        return cover
+
+    def _compare(self, bundle: Bundle, cover: Flags) -> None:
+        """With each component's first minimum, in exact fractions."""
+        assert self.problem.weights is not None
+        ids, components = bundle.candidates, bundle.components
+        owners = np.repeat(components, np.diff(bundle.candidate_starts))
+        self._minimum[ids] = np.where(self._has_minimum[owners], self._minimum[ids], cover)
+        self._has_minimum[components] = True
+        excess: defaultdict[int, Fraction] = defaultdict(Fraction)
+        for k in np.flatnonzero(cover != self._minimum[ids]).tolist():
+            cost = meant(float(self.problem.weights[self.vertices[ids[k]]]))
+            excess[owners[k]] += cost if cover[k] else -cost
+        self.blurred[[component for component, amount in excess.items() if amount]] = True

@@ -1,5 +1,6 @@
 """Every minimum set, each once: the components' own lists, combined as on an odometer."""
 
+import warnings
 from collections import deque
 from collections.abc import Iterator
 from contextlib import closing
@@ -11,8 +12,9 @@ import numpy as np
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.cover import CoverState
-from hedom_cy._core.instance import Instance
+from hedom_cy._core.sums import largest_provable
 from hedom_cy._core.types import Flags, Mask
+from hedom_cy._errors import InputError
 from hedom_cy._graph import Graph
 from hedom_cy._greedy.exchanges import even_exchanges
 from hedom_cy._problem.terms import Terms
@@ -31,27 +33,43 @@ class _Wheel:
     place: int = 0
 
 
+def _unproven(landscape: Landscape, outcome: str) -> TimeoutError:
+    cause = "within the limit" if landscape.run.trust.is_intact else "by a prover that is believed"
+    return TimeoutError(f"the minimum was not proven {cause}, so {outcome}")
+
+
 class _Lister:
     def __init__(self, landscape: Landscape, effort: Effort, first: Flags) -> None:
         self._landscape, self._effort, self._first = landscape, effort, first
-        self._watch = landscape.run.budget.watch
+        self._watch, self._has_warned = landscape.run.budget.watch, False
 
     def _budget(self) -> Budget:
         """Each proof has the limits anew, so the caller's own time does not count."""
         return time_plan.whole_budget(self._effort, 0, self._watch)
 
-    def _by_branching(self, instance: Instance, first: Flags) -> Iterator[Flags]:
+    def _warn(self) -> None:
+        if not self._has_warned:
+            self._has_warned = True
+            warnings.warn(
+                "the list may be incomplete: some sets cost so nearly the same that rounding hides "
+                "which of them tie. Weights with fewer digits would settle it",
+                RuntimeWarning,
+                stacklevel=2,
+            )
+
+    def _by_branching(self, bundle: Bundle, first: Flags) -> Iterator[Flags]:
         """The others. A node knows one minimum cover, and asks for the one least like it."""
-        none = np.zeros(len(first), bool)
+        instance, none = bundle.instance, np.zeros(len(first), bool)
         is_free = none if instance.costs is None else instance.costs == 0
+        landscape = self._landscape
         stack: list[tuple[Flags, Mask, Mask]] = [(first, none, none)]
         while stack:
             known, taken, barred = stack.pop()
-            other = self._landscape.nudged(
-                instance, known.astype(float), taken, barred, self._budget()
-            )
+            other = landscape.nudged(bundle, known.astype(float), taken, barred, self._budget())
             if not other.proven:
-                raise TimeoutError("the limit ran out before the list was complete")
+                raise _unproven(landscape, "the list is not complete")
+            if landscape.blurred[bundle.components].any():
+                return self._warn()
             if (left := known > other.chosen).any():
                 vertex = np.arange(len(first)) == left.argmax()
                 # With every free candidate that it may have, so that no other cover contains it.
@@ -74,7 +92,7 @@ class _Lister:
             queue.append(key)
             return True
 
-        branching = self._by_branching(instance, first)
+        branching = self._by_branching(bundle, first)
         while True:
             while queue:
                 cover = np.unpackbits(np.frombuffer(queue.popleft(), np.uint8), count=len(first))
@@ -121,9 +139,12 @@ def drive_listing(
 ) -> Iterator[list[Any]]:
     with closing(monitor):
         landscape = Landscape(graph, terms, effort, monitor)
-        instance, none = landscape.kernel.instance, np.zeros(len(landscape.vertices), bool)
+        ledger, none = landscape.ledger, np.zeros(len(landscape.vertices), bool)
         monitor.on_note("proving the minimum")
-        first = landscape.nudged(instance, none * 1.0, none, none, monitor.budget)
+        whole = Bundle(ledger, np.arange(len(ledger.sizes)), monitor.budget)
+        first = landscape.nudged(whole, none * 1.0, none, none, monitor.budget)
         if not (first.proven and landscape.residual.is_complete):
-            raise TimeoutError("the minimum was not proven within the limit, so no set is listed")
+            raise _unproven(landscape, "no set is listed")
+        if not (landscape.is_exact or first.bound < largest_provable(ledger.kernel.costs)):
+            raise InputError("the weights are too large, or too far apart, to tell ties exactly")
     return _Lister(landscape, effort, first.chosen).sets()

@@ -26,6 +26,11 @@ FEWEST_COUNTED_TARGETS = 12
 # and the members between it and its bound.
 LIKELY_COUNTED, LIKELY_LEFT_OUT, LIKELY_GAP = 8, 25, 3
 POSSIBLE_COUNTED, POSSIBLE_LEFT_OUT, POSSIBLE_GAP = 9, 40, 8
+TREE_NAMES: dict[type[Tree], str] = {
+    ColouringTree: "colouring tree",
+    CountingTree: "counting tree",
+    PricedTree: "priced tree",
+}
 
 
 class Branching(Proof):
@@ -78,7 +83,7 @@ class Branching(Proof):
         n_shares = SHARES_PER_THREAD * self._run.threads if is_shared else 1
         # Shares fit together only while they all refute the same cost.
         is_outdated = n_shares != self._n_shares or (n_shares > 1 and cost < self._first_cost)
-        if is_outdated or type(self._trees[0]) is not kind:
+        if is_outdated or not self._trees or type(self._trees[0]) is not kind:
             self._trees = [kind(self._bundle.instance, cover, k, n_shares) for k in range(n_shares)]
             self._n_shares, self._first_cost = n_shares, cost
             budget.charge(n_shares * self._bundle.instance.n_entries)
@@ -97,4 +102,4 @@ class Branching(Proof):
             return
         self._trees = [tree for tree in self._trees if not tree.is_finished]
         if not self._trees:
-            self._ledger.mark_proven(self._bundle.components)
+            self._ledger.mark_proven(self._bundle.components, TREE_NAMES[self._kind()])

@@ -4,6 +4,8 @@ import math
 from collections import defaultdict
 from functools import partial
 
+import numpy as np
+
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.run import Run
 from hedom_cy._exact.narrowing import Narrower
@@ -196,7 +198,9 @@ class Elimination(Proof):
     def bank(self) -> None:
         for attempt in self._attempts:
             if tables := attempt.result:
-                self._ledger.take_minimum(self._component, tables.write_cover)
+                cover = np.empty_like(self._ledger.chosen)
+                tables.write_cover(cover)
+                self._ledger.take_minima(np.array([self._component]), cover, "planned tables")
                 self._attempts = []
                 return
             if attempt.has_failed:

@@ -78,8 +78,8 @@ class Prover:
 
     @property
     def outlook(self) -> Outlook | None:
-        """Of the next turn. None if no proof is left."""
-        while self._queue:
+        """Of the next turn. None if no proof is left, or none is believed."""
+        while self._queue and self._run.trust.is_intact:
             outlook, _, _, proof = self._queue[0]
             if not proof.is_over and self._entry(proof)[0] <= outlook:
                 return None if outlook == Outlook.DORMANT else outlook

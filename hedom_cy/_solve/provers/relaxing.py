@@ -40,7 +40,7 @@ class Relaxing(Proof):
             components = np.arange(len(ledger.sizes))
         self.bundle = bundle = Bundle(ledger, components, budget)
         cover = ledger.cover_of(bundle)
-        self._typical_cost = bundle.instance.cost(cover) / max(1, int(cover.sum()))
+        self._typical_cost = bundle.instance.mean_cost(cover)
         kind = Sifting if has_abundance(bundle.instance) else Relaxation
         self._relaxation: Relaxation | Sifting = kind(bundle.instance, self._typical_cost, budget)
         self._target_starts = bundle.target_starts
@@ -56,7 +56,13 @@ class Relaxing(Proof):
     def bank_so_far(self, budget: Budget) -> None:
         """Without waiting for the end of the batch."""
         self._read_bounds(budget)
-        self._ledger.raise_bounds(self.bundle, self._take_bounds())
+        self._ledger.raise_bounds(self.bundle.components, self._take_bounds(), self._name)
+
+    @property
+    def _name(self) -> str:
+        if self.has_cliques:
+            return "clique rows"
+        return "sifting" if isinstance(self._relaxation, Sifting) else "relaxation"
 
     @property
     def is_over(self) -> bool:
@@ -114,7 +120,7 @@ class Relaxing(Proof):
         if self._bounds is None:
             return
         bounds = self._take_bounds()
-        self._ledger.raise_bounds(self.bundle, bounds)
+        self._ledger.raise_bounds(self.bundle.components, bounds, self._name)
         total = float(bounds.sum())
         gap = self._ledger.costs[self.bundle.components].sum() - total
         is_slow = not abs(total - self._reached) > WORTHWHILE_CLOSING * gap

@@ -43,7 +43,7 @@ def split_bound(
     if crossing.mean() > MOST_CROSSING:
         return 0.0
     costs = np.ones(instance.n_candidates) if instance.costs is None else instance.costs
-    typical_cost = instance.cost(cover) / np.count_nonzero(cover)
+    typical_cost = instance.mean_cost(cover)
     quantum = PRICE_QUANTUM * 2.0 ** math.floor(math.log2(typical_cost))
     prices = np.floor(np.fmax(prices, 0) / quantum) * quantum * crossing
     start, items = instance.covers
@@ -62,7 +62,7 @@ def split_bound(
         relaxation = Relaxation(bundle.instance, typical_cost, budget)
         relaxation.improve(FALLBACK_PASSES, budget)
         starts = bundle.candidate_starts, bundle.target_starts
-        cells.raise_bounds(bundle, relaxation.bounds(*starts, budget))
+        cells.raise_bounds(unsolved, relaxation.bounds(*starts, budget), "cells")
     gains = prices.sum() + reduction.offset + cells.lower_bound()
     return float(gains * (1 - SPLIT_ROUNDING) + reduced[free].sum() * (1 + SPLIT_ROUNDING))
 
@@ -90,7 +90,7 @@ class Splitting(Proof):
         bundle = Bundle(ledger, np.array([self._component]), budget)
         prices, cover = self._relaxing.prices_of(self._component), ledger.cover_of(bundle)
         bound = split_bound(bundle.instance, prices, self._size, cover, self._run, budget)
-        ledger.raise_bounds(bundle, np.array([bound]))
+        ledger.raise_bounds(bundle.components, np.array([bound]), "cells")
         self._size = 2 * self._size if bound > self._reached else ledger.sizes[self._component]
         self._steps, self._reached = 4.0 * (budget.work - before), bound
         return []

@@ -43,7 +43,7 @@ def prove_thin(
         for some in shares
     ]
     run_together(tasks, budget, 1, float("inf"))
-    ledger.take_minima(cover, solved.view(bool))
+    ledger.take_minima(np.flatnonzero(solved), cover, "thin tables")
 
 
 def solve_in_pieces(
@@ -52,6 +52,7 @@ def solve_in_pieces(
     """Its kernel, with a cover near `hint` that is a minimum wherever the kernel is thin."""
     reduction = reduce(instance, hint, budget)
     cover = minimal_cover(reduction.kernel, reduction.hint, budget).chosen
-    ledger = Ledger(reduction.kernel, reduction.candidate_starts, reduction.target_starts, cover)
+    starts = reduction.candidate_starts, reduction.target_starts
+    ledger = Ledger(reduction.kernel, *starts, cover, run.trust)
     prove_thin(ledger, ledger.unproven(), most_width, most_steps, run, budget)
     return reduction, ledger

@@ -1,0 +1,1 @@
+"""A hunt for false claims: every question and every prover, against exact fractions."""

@@ -1,0 +1,95 @@
+"""Making one prover do the work by itself, inside the real driver."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any, NamedTuple
+from unittest.mock import patch
+
+from hedom_cy._core.run import Run
+from hedom_cy._exact.colouring_tree import ColouringTree
+from hedom_cy._exact.counting_tree import CountingTree
+from hedom_cy._exact.highs_worker import ThreadWorker
+from hedom_cy._exact.priced_tree import PricedTree
+from hedom_cy._solve import driver, highs_proofs, least_cover, time_plan
+from hedom_cy._solve.provers import branching, elimination, prover, splitting
+from hedom_cy._solve.provers.branching import Branching
+from hedom_cy._solve.provers.elimination import Elimination
+from hedom_cy._solve.provers.relaxing import Relaxing
+from hedom_cy._solve.provers.splitting import Splitting
+from hedom_cy._solve.schedule import Schedule
+
+Setting = tuple[Any, str, Any]
+
+SILENCED: dict[str, list[Setting]] = {
+    "thin": [(least_cover, "prove_thin", lambda *_: None)],
+    "tables": [(Elimination, "is_over", True)],
+    "trees": [(Branching, "is_over", True)],
+    "cells": [(Splitting, "is_over", True)],
+    "prices": [(Relaxing, "is_over", True), (Relaxing, "bank_so_far", lambda *_: None)],
+}
+# A false "nothing is better" shows only where the cover at hand is no minimum.
+NO_SEARCH: list[Setting] = [(Schedule, "_search_turn", lambda self, _: self._run.budget.charge(9999))]
+# So that small instances are shared among threads, paused and cut as large ones are.
+SHORT_TURNS: list[Setting] = [
+    (prover, "FIRST_TREE_STEPS", 40),
+    (prover, "LONGEST_PROOF_TURN", 2000),
+    (prover, "JOB_OVERHEAD_STEPS", 10),
+    (branching, "FIRST_TREE_STEPS", 0),
+    (elimination, "FEWEST_NARROWED_STEPS", 0),
+    (elimination, "CHEAP_STEPS_PER_ENTRY", 0),
+]
+SMALL_CELLS: list[Setting] = [
+    (splitting, "FIRST_CELL", 5),
+    (splitting, "MOST_CROSSING", 1),
+    (splitting, "SPLIT_STEPS_PER_ENTRY", 0),
+]
+HIGHS_AT_ONCE: list[Setting] = [
+    (highs_proofs, "start_worker", ThreadWorker),
+    (time_plan, "SEARCH_SHARE_BEFORE_HIGHS", 0),
+]
+
+
+class Solo(NamedTuple):
+    heard: str  # of those that can be silenced
+    shapes: str
+    settings: list[Setting]
+    unit_costs_only: bool = False
+
+
+def _tree(kind: type) -> list[Setting]:
+    return [*SHORT_TURNS, (Branching, "_kind", lambda _: kind)]
+
+
+SOLOS = {
+    "thin tables": Solo("thin", "triples mesh pairs rings", []),
+    "planned tables": Solo("tables", "triples mesh pairs dense", SHORT_TURNS),
+    "priced tree": Solo("trees", "triples mesh dense abundant", _tree(PricedTree)),
+    "colouring tree": Solo("trees", "pairs cliques", _tree(ColouringTree)),
+    "counting tree": Solo("trees", "triples mesh dense", _tree(CountingTree), True),
+    "relaxation": Solo("prices", "triples mesh", []),
+    "sifting": Solo("prices", "abundant", []),
+    "clique rows": Solo("prices", "cliques", []),
+    "cells": Solo("prices cells", "rings", SMALL_CELLS),
+    "HiGHS": Solo("", "triples mesh pairs", HIGHS_AT_ONCE),
+}
+
+
+@contextmanager
+def with_settings(settings: list[Setting]) -> Iterator[list[Run]]:
+    """Yields the runs that are made meanwhile."""
+    runs, new_run = [], driver.new_run
+
+    def keep(*details: Any) -> Run:
+        runs.append(new_run(*details))
+        return runs[-1]
+
+    with ExitStack() as stack:
+        for setting in [*settings, (driver, "new_run", keep)]:
+            stack.enter_context(patch.object(*setting))
+        yield runs
+
+
+def alone(name: str, with_search: bool) -> list[Setting]:
+    solo = SOLOS[name]
+    others = [one for key, some in SILENCED.items() if key not in solo.heard for one in some]
+    return others + solo.settings + ([] if with_search else NO_SEARCH)

@@ -1,0 +1,130 @@
+"""The audit's trials. Each takes a seed, makes a few calls, and counts what came of them."""
+
+import warnings
+from argparse import Namespace
+from collections import Counter
+from collections.abc import Callable, Iterable
+from functools import partial
+from itertools import count
+from random import Random
+from typing import Any
+
+from bench.audit import isolation
+from bench.audit.amounts import FAMILIES
+from bench.audit.covers import SHAPES, HardCover
+from bench.audit.judges import Case, judge_classes, judge_list, judge_solve, judge_tradeoff
+from bench.audit.questions import GOALS, Question
+from bench.cases import BadAnswerError
+from bench.processes import print_header, print_row
+
+Tally = Counter[str]
+ENOUGH_WORK, WORK_FOR_HIGHS = 1e6, 2e7
+# A bound alone can meet a cover only where it is rounded up to a coarse unit.
+COARSE_FAMILIES = ["unit", "unit", "small", "tenths"]
+
+
+def _family(seed: int) -> str:
+    return list(FAMILIES)[seed % len(FAMILIES)]
+
+
+def _solve(case: Case, settings: list[isolation.Setting], **effort: Any) -> Tally:
+    with isolation.with_settings(settings) as runs:
+        result = judge_solve(case, **effort)
+    if result is None or not result.optimal:
+        return Tally(["runs"])
+    return Tally(["runs", "proven", f"by {runs[0].prover}"])
+
+
+def _goal(goal: str, seed: int) -> Tally:
+    tally = Tally()
+    for family in (_family(seed), Random(seed).choice(COARSE_FAMILIES)):
+        question = Question(goal, seed, family, most_vertices=10)
+        tally += _solve(question, [], work_limit=ENOUGH_WORK / 4, threads=1 + seed % 2, seed=seed)
+    question = Question(goal, seed, _family(seed), most_vertices=10)
+    tally += _solve(question, [], work_limit=[0, 300, 3000][seed % 3], threads=2 - seed % 2)
+    if seed % 2:
+        tally += _solve(question, isolation.HIGHS_AT_ONCE, exact=True, work_limit=WORK_FOR_HIGHS)
+    return tally
+
+
+def _tradeoff(seed: int) -> Tally:
+    question, rng = Question("budget", seed, _family(seed)), Random(seed)
+    budgets = [question.draw_budget(rng) for _ in range(3)]
+    results = judge_tradeoff(question, budgets, work_limit=ENOUGH_WORK, threads=1 + seed % 2)
+    return Tally(runs=1, proven=all(one.optimal for one in results))
+
+
+def _survey(seed: int) -> Tally:
+    family, shapes = _family(seed), ["triples", "mesh", "pairs", "rings"]
+    cases: list[Case] = [Question("cover", seed, family, most_vertices=10)]
+    if family != "zeros":
+        cases.append(HardCover(Random(seed).choice(shapes), seed, family))
+    tally, effort = Tally(), {"work_limit": 100 * ENOUGH_WORK, "threads": 1 + seed % 2}
+    for case in cases:
+        judge_classes(case, work_limit=Random(seed).choice([0, 3000, 30_000]))
+        tally += Tally(runs=2, proven=not judge_classes(case, **effort))
+        if len(case.best_sets) <= 100:
+            tally += Tally(runs=1, proven=judge_list(case, **effort))
+    return tally
+
+
+def _unaided(seed: int) -> Tally:
+    case = HardCover(Random(seed).choice(list(SHAPES)), seed, _family(seed))
+    efforts = [(ENOUGH_WORK, 1), (ENOUGH_WORK, 2), (Random(seed).uniform(0, 3e4), 1)]
+    return sum((_solve(case, [], work_limit=w, threads=k) for w, k in efforts), Tally())
+
+
+def _alone(name: str, seed: int) -> Tally:
+    solo, rng, tally = isolation.SOLOS[name], Random(seed), Tally()
+    is_bound = "prices" in solo.heard
+    families = [_family(seed), *[rng.choice(COARSE_FAMILIES)] * is_bound]
+    for family in ["unit"] if solo.unit_costs_only else families:
+        case = HardCover(rng.choice(solo.shapes.split()), seed, family)
+        limits = {"work_limit": WORK_FOR_HIGHS if name == "HiGHS" else ENOUGH_WORK}
+        for threads in (1, 2):
+            settings = isolation.alone(name, with_search=is_bound and threads == 1)
+            tally += _solve(case, settings, threads=threads, exact=name == "HiGHS", **limits)
+    return tally
+
+
+TRIALS: dict[str, Callable[[int], Tally]] = {
+    **{goal: partial(_goal, goal) for goal in GOALS},
+    "tradeoff": _tradeoff,
+    "classes and lists": _survey,
+    "hard covers": _unaided,
+    **{f"{name} alone": partial(_alone, name) for name in isolation.SOLOS},
+}
+
+
+def trial(name: str, seed: int) -> Tally:
+    """Raises AssertionError at a false claim, or if the package warns of a bug."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        try:
+            return TRIALS[name](seed)
+        except Exception as error:
+            raise AssertionError(f"{name}, seed {seed}, {_family(seed)}: {error!r}") from error
+
+
+def audit(_: Iterable[Any], args: Namespace) -> None:
+    tallies = {name: Tally() for name in TRIALS if args.only in name}
+    if not tallies:
+        raise BadAnswerError(f"--only takes a part of one of these: {', '.join(TRIALS)}")
+    for seed in count(args.first_seed):
+        if (total := sum(tallies.values(), Tally()))["runs"] >= args.runs:
+            break
+        for name, tally in tallies.items():
+            try:
+                tally.update(trial(name, seed))
+            except AssertionError as error:
+                print(error, flush=True)
+                tally.update(["runs", "false"])
+    print_header("trial", "runs", "proven", "false claims")
+    for name, tally in {**tallies, "all": total}.items():
+        print_row(name, tally["runs"], tally["proven"], tally["false"])
+    print()
+    print_header("prover", "runs that it decided")
+    for key in sorted(key for key in total if key.startswith("by ")):
+        print_row(key.removeprefix("by "), total[key])
+    if total["false"]:
+        raise BadAnswerError(f"{total['false']} trials found a false claim")
