@@ -12,7 +12,7 @@ from hedom_cy._core.budget import Budget, OutOfBudget
 from hedom_cy._core.numbering import number_integers
 from hedom_cy._core.rows import closed_neighbourhoods, select, tidy_rows, transpose
 from hedom_cy._io.printer import integer_lines
-from hedom_cy._problem.hops import balls, dominated_within
+from hedom_cy._problem.hops import dominated_within
 from hedom_cy._problem.paths import Paths
 
 from .helpers import flags, graphs, ids, lists_of, random_edges, rows_of
@@ -57,8 +57,10 @@ def test_rows_are_the_sorted_balls(graph, directed, radius, total):
         dominated_by(n, edges, directed, radius, total),
     )
     whole, thinned = (
-        lists_of(balls(rows, everyone, everyone, radius, not total, thin, math.inf, 0, Budget()))
-        for thin in (False, True)
+        lists_of(
+            Paths(rows, None, radius, total).balls(everyone, everyone, thin, math.inf, 0, Budget())
+        )
+        for thin in (0, 2)
     )
     assert list(map(sorted, whole)) == list(map(sorted, expected))
     assert all(set(some) <= ball for some, ball in zip(thinned, expected, strict=True))

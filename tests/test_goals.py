@@ -106,7 +106,7 @@ def test_counts_are_exact_below_a_large_demand(options):
 
 def test_the_bound_of_an_independent_set_knows_its_conflicts():
     result = solve(nx.barabasi_albert_graph(1000, 2, 0), independent=True, work_limit=1e8)
-    assert 0.85 * result.size < result.lower_bound <= result.size
+    assert 240 <= result.lower_bound <= 246  # with all cliques, the linear program has 245.5
 
 
 @each_goal

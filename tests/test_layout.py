@@ -20,7 +20,8 @@ FLOORS = [
     "_graph",
     "_io _kernel",
     "_greedy _classes _labels _limits _result _progress",
-    "_core _errors",
+    "_core",
+    "_errors",
 ]
 FLOOR_OF = {room: k for k, line in enumerate(FLOORS) for room in line.split()}
 

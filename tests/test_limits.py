@@ -166,7 +166,7 @@ def test_a_limited_search_keeps_time_back_for_dropping_the_surplus(budgets, monk
     monkeypatch.setattr(time_plan, "SURPLUS_PER_THINNING", 1e12)
     graph = Graph.from_edges(generate("scale-free", 20_000), 20_000)
     with pytest.warns(RuntimeWarning, match="limited"):
-        solve(graph, radius=4, work_limit=1e6, time_limit=1000)
+        solve(graph, radius=4, independent=True, work_limit=1e6, time_limit=1000)
     solve(graph, work_limit=1e6, time_limit=1000)
     assert [budget.seconds_left() > 0 for budget in budgets] == [False, True]
 

@@ -68,10 +68,9 @@ def test_ties_are_kept_beside_costs_that_are_far_smaller():
 
 
 def test_a_list_says_when_rounding_hides_ties():
-    weight = [2**0.5, 8**0.5, 2**0.5, 18**0.5]
-    edges = [(0, 1), (1, 2), (2, 3), (3, 0)]
     with pytest.warns(RuntimeWarning, match="may be incomplete"):
-        assert list(minimum_sets(edges, weight=weight)) == [[0, 2]]
+        found = list(minimum_sets([(0, 1), (0, 2)], weight=[18**0.5, 2**0.5, 8**0.5]))
+    assert found in ([[0]], [[1, 2]])
 
 
 def test_sets_that_no_exchange_leads_to_are_listed():

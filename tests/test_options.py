@@ -54,7 +54,8 @@ def test_random_mixes_of_all_options(algorithm):
             assert result.cost == pytest.approx(best, rel=1e-13)
         else:
             assert result.lower_bound <= best <= result.cost * (1 + 1e-13)
-        assert result.optimal or algorithm != "auto" or work_limit is not None
+        may_hide = max(weights) > 1e15 * min(filter(None, weights), default=1)  # in rounding
+        assert result.optimal or algorithm != "auto" or work_limit is not None or may_hide
         if initial is not None and hits_all(sets, initial):
             assert result.cost <= math.fsum(weights[v] for v in initial) * (1 + 1e-13)
         assert (result.history[-1]["size"], result.history[-1]["cost"]) == (

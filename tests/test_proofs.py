@@ -13,6 +13,7 @@ from hedom_cy import Graph, classify, minimum_sets, solve, tradeoff
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.run import Trust
 from hedom_cy._solve import driver
+from hedom_cy._solve.goals.knapsack import Knapsack
 from hedom_cy._solve.ledger import Bundle, Ledger
 
 from .helpers import as_sets, flags, instance_of, random_edges, random_options
@@ -148,7 +149,7 @@ def test_the_driver_does_not_hide_a_bound_above_the_answer(monkeypatch):
 
 @pytest.fixture
 def boasting(monkeypatch):
-    """Every bound is far too high, and is heard before any other prover."""
+    """Every bound is far too high."""
     honest = Ledger.raise_bounds
     monkeypatch.setattr(
         Ledger, "raise_bounds", lambda self, some, bounds, who: honest(self, some, bounds + 99, who)
@@ -175,7 +176,11 @@ def test_no_class_or_list_rests_on_a_failed_prover(boasting):
         minimum_sets(graph, work_limit=1e7)
 
 
-def test_no_point_of_a_tradeoff_rests_on_a_failed_prover(boasting):
+def test_no_point_of_a_tradeoff_rests_on_a_failed_prover(monkeypatch):
+    """It fails only at the last budget, after the first has been proven."""
+    honest = Knapsack.least_missed
+    monkeypatch.setattr(Knapsack, "least_missed", lambda self, k: honest(self, k) + 99 * (k > 8))
+    graph = nx.grid_2d_graph(6, 6)
+    assert tradeoff(graph, [1, 2], work_limit=1e7)[0].optimal
     with pytest.warns(RuntimeWarning, match="has a bug"):
-        results = tradeoff(nx.grid_2d_graph(6, 6), [1, 2, 9], work_limit=1e7)
-    assert not any(one.optimal for one in results if one.covered < 36)
+        assert not any(one.optimal for one in tradeoff(graph, [1, 2, 9], work_limit=1e7))

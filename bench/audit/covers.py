@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import cache, cached_property
-from itertools import combinations
+from itertools import combinations, islice
 from random import Random
 
 import numpy as np
@@ -100,8 +100,7 @@ class HardCover:
     def is_valid(self, chosen: Iterable[int], slack: Fraction = Fraction(0)) -> bool:
         return self.covered(chosen) == len(self._sets)
 
-    @cached_property
-    def best_sets(self) -> list[list[int]]:
+    def _minima(self, most: int | None) -> list[list[int]]:
         """By trying each element of the first set that is not hit. With free ones, only some."""
         denominator = math.lcm(*(cost.denominator for cost in self._costs))
         costs = [int(cost * denominator) for cost in self._costs]
@@ -115,11 +114,20 @@ class HardCover:
 
         @cache
         def minima(missed: int) -> set[frozenset[int]]:
-            return {
+            every = (
                 rest | {v}
                 for v in first(missed)
                 if costs[v] + least(left := missed & ~self._hits[v]) == least(missed)
                 for rest in (minima(left) if left else [frozenset()])
-            }
+            )
+            return set(islice(every, most))
 
         return sorted(map(sorted, minima((1 << len(self._sets)) - 1)))
+
+    @cached_property
+    def best_sets(self) -> list[list[int]]:
+        return self._minima(None)
+
+    @cached_property
+    def best_set(self) -> list[int] | None:
+        return self._minima(1)[0]

@@ -28,7 +28,9 @@ SILENCED: dict[str, list[Setting]] = {
     "prices": [(Relaxing, "is_over", True), (Relaxing, "bank_so_far", lambda *_: None)],
 }
 # A false "nothing is better" shows only where the cover at hand is no minimum.
-NO_SEARCH: list[Setting] = [(Schedule, "_search_turn", lambda self, _: self._run.budget.charge(9999))]
+NO_SEARCH: list[Setting] = [
+    (Schedule, "_search_turn", lambda self, _: self._run.budget.charge(9999))
+]
 # So that small instances are shared among threads, paused and cut as large ones are.
 SHORT_TURNS: list[Setting] = [
     (prover, "FIRST_TREE_STEPS", 40),

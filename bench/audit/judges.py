@@ -32,9 +32,9 @@ def _judge(case: Case, result: Result) -> None:
     _require(case.is_valid(chosen, SLACK), f"{chosen} is not valid")
     _require(_is_near(result.cost, case.cost(chosen)), f"the cost is not {result.cost}")
     _require(_is_near(result.covered, case.covered(chosen)), f"it does not cover {result.covered}")
-    if not case.best_sets:
+    if case.best_set is None:
         return  # only the slack makes it valid
-    best = case.score(case.best_sets[0])
+    best = case.score(case.best_set)
     if case.budget is None:
         bound, meets = Fraction(result.lower_bound), result.lower_bound == result.cost
     else:
@@ -44,12 +44,12 @@ def _judge(case: Case, result: Result) -> None:
     allowed = best + scale * case.rounding
     _require(
         not result.optimal or case.score(chosen) <= allowed,
-        f"{chosen} is called optimal, but {case.best_sets[0]} is better",
+        f"{chosen} is called optimal, but {case.best_set} is better",
     )
     is_whole = best.denominator == 1 and abs(best) < 2**52
     _require(
         bound <= allowed + abs(best) * REPORTING * (not is_whole),
-        f"the bound {float(bound)} is past {case.best_sets[0]}",
+        f"the bound {float(bound)} is past {case.best_set}",
     )
 
 
@@ -58,7 +58,7 @@ def judge_solve(case: Case, **effort: Any) -> Result | None:
     try:
         result = solve(case.graph, **case.options, **effort)
     except InfeasibleError:
-        _require(not case.best_sets, "it is called infeasible")
+        _require(case.best_set is None, "it is called infeasible")
         return None
     except TimeoutError:
         _require("independent" in case.options, "it found no answer")
@@ -75,7 +75,7 @@ def judge_tradeoff(question: Question, budgets: list[Fraction], **effort: Any) -
         results = tradeoff(question.graph, list(map(as_typed, budgets)), **options, **effort)
     except InfeasibleError:
         question.set_budget(budgets[0])
-        _require(not question.best_sets, "it is called infeasible")
+        _require(question.best_set is None, "it is called infeasible")
         return []
     for budget, result in zip(budgets, results, strict=True):
         question.set_budget(budget)
@@ -87,7 +87,7 @@ def judge_tradeoff(question: Question, budgets: list[Fraction], **effort: Any) -
 
 def _is_refused_rightly(case: Case, error: Exception) -> None:
     if isinstance(error, InfeasibleError):
-        _require(not case.best_sets, "it is called infeasible")
+        _require(case.best_set is None, "it is called infeasible")
     elif "ties" not in str(error):
         raise error
 
@@ -124,7 +124,7 @@ def judge_list(case: Case, **effort: Any) -> bool:
             _is_refused_rightly(case, error)
             return not case.best_sets
     _require(len(set(map(tuple, listed))) == len(listed), "a set is listed twice")
-    least = case.cost(case.best_sets[0]) * (1 + ROUNDING * (bool(caught) and bool(case.rounding)))
+    least = case.cost(case.best_set) * (1 + ROUNDING * (bool(caught) and bool(case.rounding)))
     for one in listed:
         _require(case.is_valid(one) and case.cost(one) <= least, f"{one} is no minimum set")
     _require(not is_complete or len(listed) == len(case.best_sets), "the list is not complete")

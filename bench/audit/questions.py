@@ -184,3 +184,7 @@ class Question:
         scored = [(self.score(one), one) for one in self.all_sets if self.is_valid(one)]
         least = min(scored, default=(0,))[0]
         return [one for score, one in scored if score == least]
+
+    @property
+    def best_set(self) -> list[int] | None:
+        return self.best_sets[0] if self.best_sets else None

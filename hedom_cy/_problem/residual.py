@@ -65,7 +65,9 @@ class Residual:
 
     def _pooled(self, budget: Budget) -> Instance:
         problem, fixed = self._problem, self._fixed
-        self._first, self._is_trimmed = picked(problem, fixed, self.open, self.targets, budget, True)
+        self._first, self._is_trimmed = picked(
+            problem, fixed, self.open, self.targets, budget, True
+        )
         pool = pool_around(problem, self._first, self.open, self.targets, budget)
         if pool is not None:
             self.open = pool[0]
@@ -83,7 +85,9 @@ class Residual:
     def unlisted_answer(self, budget: Budget) -> Mask:
         problem, chosen, is_trimmed = self._problem, self._first, self._is_trimmed
         if problem.is_partial:
-            chosen, is_trimmed = picked(problem, self._fixed, self.open, self.targets, budget, False)
+            chosen, is_trimmed = picked(
+                problem, self._fixed, self.open, self.targets, budget, False
+            )
         spare = (self._fixed if is_trimmed else chosen) > problem.required
         return without_surplus(problem, chosen, spare, budget)
 

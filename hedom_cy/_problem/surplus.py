@@ -57,5 +57,7 @@ def _after_a_round(
     if not filling.chosen.all():
         # The rows of the targets with no excess are complete, so their vertices stay.
         tight = (excess[targets] == 0).view(np.uint8) * (problem.terms.share is None)
-        open_ones[ids] = filling.chosen > Instance(rows.coverers, rows.covers).covered(tight, budget)
+        open_ones[ids] = filling.chosen > Instance(rows.coverers, rows.covers).covered(
+            tight, budget
+        )
     return fewer, open_ones

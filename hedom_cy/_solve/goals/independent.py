@@ -10,6 +10,7 @@ from hedom_cy._core.rows import select, transpose
 from hedom_cy._core.run import Run
 from hedom_cy._core.types import Flags, Ids, Mask, Rows, ids_in
 from hedom_cy._errors import InfeasibleError, quote
+from hedom_cy._exact.cliques import with_clique_rows
 from hedom_cy._exact.lagrangian import Relaxation
 from hedom_cy._exact.program import Program, entries_of
 from hedom_cy._greedy.demands import Filling
@@ -89,25 +90,27 @@ class IndependentCover(WindowPursuit):
             self._linear = self._with_conflicts(strict)
         return True
 
-    def _pairs(self) -> tuple[Ids, Ids]:
+    def _cliques(self, budget: Budget) -> Rows:
+        """Every edge is in one of them, and an answer has one vertex of each at most."""
         tails, heads = entries_of(self._conflicts.covers)
-        return tails[tails < heads].astype(np.int32), heads[tails < heads]
+        pairs = np.column_stack([tails, heads])[tails < heads].astype(np.int32)
+        edges = Rows(2 * np.arange(len(pairs) + 1), pairs.ravel())
+        vertex_cover = Instance(transpose(edges, len(self.best), budget), edges)
+        return with_clique_rows(vertex_cover, budget)[0].coverers
 
     def _with_conflicts(self, budget: Budget) -> LinearBound:
-        """After the targets comes a row for each edge, which allows one of its ends at most."""
         (start, items), n = self._instance.coverers, self._instance.n_candidates
-        pairs = np.column_stack(self._pairs())
-        ends = start[-1] + 2 * np.arange(1, len(pairs) + 1)
-        rows = Rows(np.append(start, ends), np.append(items, pairs))
+        caps = self._cliques(budget)
+        rows = Rows(np.append(start, start[-1] + caps.start[1:]), np.append(items, caps.items))
         instance = Instance(transpose(rows, n, budget), rows, self._instance.costs)
-        relaxation = Relaxation(instance, instance.mean_cost(self.best), budget, n_caps=len(pairs))
+        typical_cost, n_caps = instance.mean_cost(self.best), len(caps.start) - 1
         starts = (np.array([0, end], np.int32) for end in (n, instance.n_targets))
-        return LinearBound(relaxation, *starts)
+        return LinearBound(Relaxation(instance, typical_cost, budget, n_caps=n_caps), *starts)
 
     def program(self) -> Program:
-        program, (tails, heads) = Program.covering(self._instance), self._pairs()
-        pairs = np.arange(len(tails))
-        program.add_rows(len(pairs), [(pairs, tails, 1), (pairs, heads, 1)], upper=1)
+        program = Program.covering(self._instance)
+        caps = self._cliques(Budget(watch=self.run.budget.watch))
+        program.add_rows(len(caps.start) - 1, [(*entries_of(caps), 1)], upper=1)
         return program
 
 

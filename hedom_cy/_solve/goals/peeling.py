@@ -35,7 +35,9 @@ class _SpanningTree:
     def tips(self, depth: int, anchors: Mask | None = None) -> Mask:
         ids, mask = self._ids, np.zeros_like(self._chosen)
         anchors = self._anchors if anchors is None else anchors
-        rounds = peeling_rounds(self._parents, self._chosen[ids].view(np.uint8), anchors[ids].view(np.uint8))
+        rounds = peeling_rounds(
+            self._parents, self._chosen[ids].view(np.uint8), anchors[ids].view(np.uint8)
+        )
         mask[ids] = rounds < min(depth, len(ids))
         return mask
 
@@ -43,7 +45,9 @@ class _SpanningTree:
         """Shorten the branches: twice as far after a success, else half as far."""
         problem, depth = self._problem, 1
         while depth:
-            missed = problem.wanted > problem.satisfied(self._chosen > self.tips(depth), self._budget)
+            missed = problem.wanted > problem.satisfied(
+                self._chosen > self.tips(depth), self._budget
+            )
             anchors = self._anchors.copy()
             if missed.any():
                 anchors[problem.reach.nearest(self._chosen, self._budget)[0][missed]] = True

@@ -89,7 +89,9 @@ class Landscape:
         # Where free candidates can do it all, any cost is too much.
         ceilings[ceilings == 0] = costs[costs > 0].min()
         capped = np.minimum(costs, 2 * ceilings[components])
-        rounded: Reals = np.floor(np.ldexp(capped, ROUNDED_BITS - np.frexp(ceilings)[1][components]))
+        rounded: Reals = np.floor(
+            np.ldexp(capped, ROUNDED_BITS - np.frexp(ceilings)[1][components])
+        )
         order = np.lexsort((capped, components))
         is_first = np.diff(components, prepend=-1) > 0
         differs = np.where(is_first, capped[order], np.diff(capped[order], prepend=0)) > 0

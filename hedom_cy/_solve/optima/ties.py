@@ -11,7 +11,7 @@ from hedom_cy._core.types import Reals
 
 # A double stands for a fraction or a decimal that rounds to it, if that is too short to be chance.
 LARGEST_TERM = 10**6
-MOST_DIGITS = 12
+SIGNIFICANT_DIGITS = 12
 # More costs than this have no common unit, unless they are short decimals.
 MOST_DISTINCT = 2000
 
@@ -20,7 +20,7 @@ def meant(cost: float) -> Fraction:
     exact = Fraction(cost)
     if cost < sys.float_info.min or (cost < 2**53 and exact.denominator == 1):
         return exact
-    if float(decimal := f"{cost:.{MOST_DIGITS}g}") == cost:
+    if float(decimal := f"{cost:.{SIGNIFICANT_DIGITS}g}") == cost:
         return Fraction(decimal)
     simple = exact.limit_denominator(LARGEST_TERM)
     return simple if float(simple) == cost and simple.numerator <= LARGEST_TERM else exact
