@@ -7,7 +7,7 @@ import shutil
 
 import pytest
 
-from .helpers import ROOT, command
+from .helpers import ROOT, command, pace_text, random_edges
 from .test_cli import assert_refused
 
 TOWN = ("examples/streets.csv", "--distance", 300)
@@ -115,3 +115,9 @@ def test_a_graph_in_a_file_named_like_a_command_is_still_solved(folder):
 )
 def test_refusals(args, message):
     assert_refused(command(*args, "-q"), message)
+
+
+def test_a_small_unproven_run_points_to_exact():
+    graph = pace_text(300, random_edges(300, 1500, seed=0))
+    assert b"--exact would try" in command("-v", "--work-limit", "1e5", stdin=graph).stderr
+    assert b"--exact" not in command("-v", stdin=pace_text(2, [(0, 1)])).stderr

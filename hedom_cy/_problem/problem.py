@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from hedom_cy._core.budget import Budget
-from hedom_cy._core.sums import are_whole
+from hedom_cy._core.sums import EXACT_SUM_LIMIT, are_whole
 from hedom_cy._core.types import Ids, Mask, Reals
 from hedom_cy._errors import InputError, quote
 from hedom_cy._graph import Graph
@@ -145,7 +145,9 @@ class Problem:
 
     @cached_property
     def _has_whole_weights(self) -> bool:
-        return self.weights is None or are_whole(self.weights)
+        """Larger ones are whole only because their last digits are gone."""
+        weights = self.weights
+        return weights is None or (are_whole(weights) and weights.max(initial=0) < EXACT_SUM_LIMIT)
 
     def target_name(self, targets: Mask) -> str:
         """The first of them, as it stands in a message."""
