@@ -212,6 +212,11 @@ def test_a_vertex_exactly_at_the_distance_is_covered_in_any_order():
             assert not is_dominating(path, [0], distance=distance * (1 - 1e-11))
 
 
+def test_a_tiny_share_of_huge_values_is_not_lost_in_rounding():
+    result = solve(Graph.from_edges([], 3), value=[10**18, 3, 10**18], share=1e-18)
+    assert result.size == 1 and result.covered >= 3
+
+
 def test_few_targets_are_searched_from_their_own_side(recwarn):
     graph = Graph.from_edges(generate("scale-free", 100_000))
     assert solve(graph, radius=3, targets=range(20), work_limit=3e7).optimal and not recwarn

@@ -29,27 +29,25 @@ class Coverage:
             self._territory = Territory(residual.instance, needs, self._values, budget)
         self._are_whole = are_whole(self._values)
 
-    def _most_missed(self) -> float:
+    def _least_value(self) -> float | None:
         if self._problem.terms.share is None:
-            return -1
+            return None
         least_worth = self._problem.least_worth(SUM_TOLERANCE / 2)
         wanted = max(0.0, (least_worth - self._residual.fixed_worth) / self._unit)
-        return max(
-            0.0, float(self._values.sum() - (np.ceil(wanted) if self._are_whole else wanted))
-        )
+        return float(min(self._values.sum(), np.ceil(wanted) if self._are_whole else wanted))
 
     def _worth(self, missed: float) -> float:
         return as_reported(max(0.0, self._reachable - self._unit * missed))
 
     def solve(self, start: Flags | None, run: Run) -> Flags:
         territory, instance = self._territory, self._residual.instance
-        most_missed = self._most_missed()
+        least_value = self._least_value()
         is_exact = self._values.sum() < largest_provable(self._values)
         can_prove = self._residual.is_complete and is_exact and not self._problem.rounded_values
 
         def report(pursuit: PartialCover) -> None:
             bound = max(0.0, min(pursuit.bound, pursuit.score))
-            if most_missed >= 0:
+            if least_value is not None:
                 run.lower_bound = bound if is_exact else 0
             else:
                 bound *= 1 if can_prove else AFTER_SUMMING * self._residual.is_complete
@@ -62,7 +60,7 @@ class Coverage:
             run.report(territory.instance, pursuit.best)
 
         run.on_stage("greedy")
-        pursuit = PartialCover(territory, self._residual.most_cost(), most_missed, run, report)
+        pursuit = PartialCover(territory, self._residual.most_cost(), least_value, run, report)
         answers = []
         if start is not None:
             answers = [pursuit.polished(instance, start), start]

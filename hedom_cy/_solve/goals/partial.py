@@ -12,7 +12,7 @@ from hedom_cy._core.crew import run_together
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.run import Run
 from hedom_cy._core.sums import are_whole
-from hedom_cy._core.types import Flags, Ids, Reals, ids_in
+from hedom_cy._core.types import Flags, Ids, Mask, Reals, ids_in
 from hedom_cy._exact.coverage import CoverageRelaxation
 from hedom_cy._exact.program import Program, entries_of
 from hedom_cy._greedy.demands import Filling
@@ -55,20 +55,21 @@ class Territory:
 
 
 class PartialCover(Pursuit):
-    """With `most_missed` of 0 or more, the score is the cost. Otherwise it is the missed value."""
+    """With a `least_value`, the score is the cost. Otherwise it is the missed value."""
 
     def __init__(
         self,
         territory: Territory,
         most_cost: float,
-        most_missed: float,
+        least_value: float | None,
         run: Run,
         on_answer: Callable[["PartialCover"], None],
     ) -> None:
         super().__init__(run, territory.instance.n_entries + len(territory.values))
         self._territory, self._instance, self._on_answer = territory, territory.instance, on_answer
-        self._most_cost, self._most_missed = most_cost, most_missed
-        self._is_share = most_missed >= 0
+        self._most_cost, self._least_value = most_cost, least_value or 0.0
+        self._is_share = least_value is not None
+        self._most_missed = territory.values.sum() - self._least_value if self._is_share else -1
         self.has_whole_scores = (
             self._instance.whole_costs if self._is_share else are_whole(territory.values)
         )
@@ -81,15 +82,15 @@ class PartialCover(Pursuit):
         if territory.knapsack is not None:
             self._read(territory.knapsack)
 
-    def _missed(self, instance: Instance, chosen: Flags) -> float:
-        is_short = instance.counts(chosen, self.run.budget) < self._territory.needs
-        return float(self._territory.values[is_short].sum())
+    def _served(self, instance: Instance, chosen: Flags) -> Mask:
+        return instance.counts(chosen, self.run.budget) >= self._territory.needs
 
     def score_in(self, instance: Instance, chosen: Flags) -> float:
-        cost, missed = instance.cost(chosen), self._missed(instance, chosen)
-        if self._is_share:
-            return cost if missed <= self._most_missed else math.inf
-        return missed if cost <= self._most_cost else math.inf
+        cost, served = instance.cost(chosen), self._served(instance, chosen)
+        values = self._territory.values
+        if self._is_share:  # a small share would be lost in the rounding of what is missed
+            return cost if values[served].sum() >= self._least_value else math.inf
+        return float(values[~served].sum()) if cost <= self._most_cost else math.inf
 
     def score_of(self, chosen: Flags) -> float:
         return self.score_in(self._instance, chosen)
@@ -117,7 +118,7 @@ class PartialCover(Pursuit):
                 Mover(instance, territory.needs, territory.values, run.next_seed())
             )
         n_members = max(1, int(np.count_nonzero(self.best)))
-        worth = territory.values.sum() - self._missed(instance, self.best)
+        worth = territory.values[self._served(instance, self.best)].sum()
         scale = math.sqrt(max(1, worth / territory.values.mean() / n_members))
         steps = self._cooling * n_members
         self._cooling = min(LONGEST_COOLING, COOLING_GROWTH * self._cooling)
