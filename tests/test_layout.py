@@ -5,6 +5,8 @@ from collections import defaultdict
 
 import pytest
 
+from hedom_cy._run.goals import GOALS
+
 from .helpers import ROOT
 
 SOURCES = sorted(
@@ -15,8 +17,11 @@ FLOORS = [
     "__main__ __init__",
     "_cli",
     "_api",
-    "_solve",
-    "_problem _hedom5 _search _exact",
+    "_surveys",
+    "_run",
+    "_goals",
+    "_cover _hedom5",
+    "_problem _mip",
     "_graph",
     "_io _kernel",
     "_greedy _classes _labels _limits _result _progress",
@@ -45,3 +50,11 @@ def test_no_constant_is_defined_twice():
             homes[name].add(path.name)
     assert len(homes) > 100
     assert {name: files for name, files in homes.items() if len(files) > 1} == {}
+
+
+def test_a_goal_is_known_only_to_its_folder_and_the_table():
+    folders = [path.parent.name for path in ROOT.glob("hedom_cy/_goals/*/goal.py")]
+    assert set(folders) == {folder for folder, _ in GOALS.values()}
+    for path in SOURCES:
+        used = re.findall(rf"hedom_cy\._goals\.({'|'.join(folders)})\b", path.read_text("utf-8"))
+        assert set(used) <= {path.parent.name}, path

@@ -6,26 +6,33 @@ from typing import Any, NamedTuple
 from unittest.mock import patch
 
 from hedom_cy._core.run import Run
-from hedom_cy._exact.colouring_tree import ColouringTree
-from hedom_cy._exact.counting_tree import CountingTree
-from hedom_cy._exact.highs_worker import ThreadWorker
-from hedom_cy._exact.priced_tree import PricedTree
-from hedom_cy._solve import driver, highs_proofs, least_cover, time_plan
-from hedom_cy._solve.provers import branching, elimination, prover, splitting
-from hedom_cy._solve.provers.branching import Branching
-from hedom_cy._solve.provers.elimination import Elimination
-from hedom_cy._solve.provers.relaxing import Relaxing
-from hedom_cy._solve.provers.splitting import Splitting
-from hedom_cy._solve.schedule import Schedule
+from hedom_cy._cover import highs_proofs, least_cover, phases
+from hedom_cy._cover import proof_queue as prover
+from hedom_cy._cover.bounds import cell_bound as splitting
+from hedom_cy._cover.bounds.cell_bound import CellBound
+from hedom_cy._cover.bounds.lagrangian_bound import LagrangianBound
+from hedom_cy._cover.elimination import proof as elimination
+from hedom_cy._cover.elimination.proof import Elimination
+from hedom_cy._cover.schedule import Schedule
+from hedom_cy._cover.trees import proof as branching
+from hedom_cy._cover.trees.colouring_tree import ColouringTree
+from hedom_cy._cover.trees.counting_tree import CountingTree
+from hedom_cy._cover.trees.priced_tree import PricedTree
+from hedom_cy._cover.trees.proof import BranchAndBound
+from hedom_cy._mip.highs_worker import ThreadWorker
+from hedom_cy._run import driver
 
 Setting = tuple[Any, str, Any]
 
 SILENCED: dict[str, list[Setting]] = {
     "thin": [(least_cover, "prove_thin", lambda *_: None)],
     "tables": [(Elimination, "is_over", True)],
-    "trees": [(Branching, "is_over", True)],
-    "cells": [(Splitting, "is_over", True)],
-    "prices": [(Relaxing, "is_over", True), (Relaxing, "bank_so_far", lambda *_: None)],
+    "trees": [(BranchAndBound, "is_over", True)],
+    "cells": [(CellBound, "is_over", True)],
+    "prices": [
+        (LagrangianBound, "is_over", True),
+        (LagrangianBound, "bank_so_far", lambda *_: None),
+    ],
 }
 # A false "nothing is better" shows only where the cover at hand is no minimum.
 NO_SEARCH: list[Setting] = [
@@ -47,7 +54,7 @@ SMALL_CELLS: list[Setting] = [
 ]
 HIGHS_AT_ONCE: list[Setting] = [
     (highs_proofs, "start_worker", ThreadWorker),
-    (time_plan, "SEARCH_SHARE_BEFORE_HIGHS", 0),
+    (phases, "SEARCH_SHARE_BEFORE_HIGHS", 0),
 ]
 
 
@@ -59,7 +66,7 @@ class Solo(NamedTuple):
 
 
 def _tree(kind: type) -> list[Setting]:
-    return [*SHORT_TURNS, (Branching, "_kind", lambda _: kind)]
+    return [*SHORT_TURNS, (BranchAndBound, "_kind", lambda _: kind)]
 
 
 SOLOS = {

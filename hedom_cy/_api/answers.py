@@ -10,8 +10,8 @@ from hedom_cy._problem.assignment import assignment
 from hedom_cy._problem.check import find_fault
 from hedom_cy._problem.problem import Problem
 from hedom_cy._result import Result
-from hedom_cy._solve.driver import drive
-from hedom_cy._solve.tradeoff import drive_budgets
+from hedom_cy._run.driver import drive
+from hedom_cy._surveys.tradeoff import drive_budgets
 
 
 @takes(Options)

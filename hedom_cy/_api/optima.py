@@ -8,8 +8,8 @@ from hedom_cy._classes import Classes
 from hedom_cy._errors import InputError
 from hedom_cy._graph import Graph
 from hedom_cy._problem.terms import Terms
-from hedom_cy._solve.effort import Effort
-from hedom_cy._solve.monitor import Monitor
+from hedom_cy._run.effort import Effort
+from hedom_cy._run.monitor import Monitor
 
 
 def _request(graph: Any, options: Mapping[str, Any]) -> tuple[Graph, Terms, Effort, Monitor]:
@@ -29,7 +29,7 @@ def classify(graph: Any, **options: Unpack[Options]) -> Classes:
     >>> classify([(1, 2), (1, 3), (4, 5)])
     Classes(always=[1], sometimes=[4, 5], never=[2, 3], undecided=[])
     """
-    from hedom_cy._solve.optima.classes import drive_classes
+    from hedom_cy._surveys.classes import drive_classes
 
     return drive_classes(*_request(graph, options))
 
@@ -45,6 +45,6 @@ def minimum_sets(graph: Any, **options: Unpack[Options]) -> Iterator[list[Any]]:
     >>> sorted(minimum_sets([(1, 2), (1, 3), (4, 5)]))
     [[1, 4], [1, 5]]
     """
-    from hedom_cy._solve.optima.listing import drive_listing
+    from hedom_cy._surveys.listing import drive_listing
 
     return drive_listing(*_request(graph, options))

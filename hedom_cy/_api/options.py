@@ -10,8 +10,8 @@ from hedom_cy._graph import Graph, as_graph
 from hedom_cy._problem.lengths import USUAL_LENGTH_NAMES
 from hedom_cy._problem.terms import Terms
 from hedom_cy._progress import Progress
-from hedom_cy._solve.effort import Effort
-from hedom_cy._solve.monitor import Monitor
+from hedom_cy._run.effort import Effort
+from hedom_cy._run.monitor import Monitor
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -11,7 +11,7 @@ from hedom_cy._io.answers import format_answer, format_csv, format_json
 from hedom_cy._problem.check import find_fault
 from hedom_cy._problem.problem import Problem
 from hedom_cy._result import Result
-from hedom_cy._solve.driver import drive
+from hedom_cy._run.driver import drive
 
 INVALID = 1
 # Up to here, HiGHS has a fair chance with what a run leaves unproven.

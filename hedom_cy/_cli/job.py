@@ -11,8 +11,8 @@ from hedom_cy._cli import inputs, terminal
 from hedom_cy._cli.output import Destination, deliver, write_to_stdout
 from hedom_cy._cli.signals import Signals
 from hedom_cy._errors import InputError
-from hedom_cy._solve.effort import Effort
-from hedom_cy._solve.monitor import Monitor
+from hedom_cy._run.effort import Effort
+from hedom_cy._run.monitor import Monitor
 
 if TYPE_CHECKING:
     from hedom_cy._io.places import Places

@@ -12,9 +12,9 @@ from hedom_cy._cli.signals import Signals
 from hedom_cy._errors import InputError, counted, quote
 from hedom_cy._io.answers import format_csv, format_json
 from hedom_cy._problem.costs import as_reported
-from hedom_cy._solve.optima.classes import drive_classes
-from hedom_cy._solve.optima.listing import drive_listing
-from hedom_cy._solve.tradeoff import drive_budgets
+from hedom_cy._surveys.classes import drive_classes
+from hedom_cy._surveys.listing import drive_listing
+from hedom_cy._surveys.tradeoff import drive_budgets
 
 MOST_BUDGETS = 10_000
 TRADEOFF_FIELDS = ("size", "cost", "covered", "covered_bound", "optimal")

@@ -1,14 +1,17 @@
 """What an algorithm is given besides the instance, and where it reports."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from hedom_cy._core.budget import Budget
+from hedom_cy._core.budget import Budget, OutOfBudget
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.types import Flags
 from hedom_cy._errors import warn_of_bug
 
+# Steps are weighed so that about this many take a second.
+STEPS_PER_SECOND = 1e8
 SEED_MODULUS = 1 << 64
 # Knuth's multiplier: successive seeds are far apart in the engines' own sequence.
 SEED_MULTIPLIER = 6364136223846793005
@@ -46,9 +49,24 @@ class Run:
     def is_endless(self) -> bool:
         return math.isinf(self.budget.deadline) and math.isinf(self.budget.work_limit)
 
+    def steps_left(self) -> float:
+        """A forecast, if the limit is on time."""
+        return min(self.budget.steps_left(), STEPS_PER_SECOND * self.budget.seconds_left())
+
     def next_seed(self) -> int:
         self.seed = (self.seed * SEED_MULTIPLIER + 1) % SEED_MODULUS
         return self.seed
 
     def report(self, instance: Instance, cover: Flags) -> None:
         self.on_answer(int(cover.sum(dtype=int)), instance.cost(cover))
+
+
+@contextmanager
+def until_exhausted(run: Run) -> Iterator[None]:
+    """With a cover at hand, running out of budget or of memory only ends the search."""
+    try:
+        yield
+    except OutOfBudget:
+        pass
+    except MemoryError:
+        run.stop_reason = "out_of_memory"

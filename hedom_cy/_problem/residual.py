@@ -14,6 +14,8 @@ from hedom_cy._problem.problem import SUM_TOLERANCE, Problem
 from hedom_cy._problem.reach import GraphReach
 from hedom_cy._problem.surplus import without_surplus
 
+# Listing the balls gets this share of the budget. The first answer takes about half as long again.
+REACH_SHARE = 0.6
 # Takes a bound below anything that rounding in the scaling of costs can have added.
 AFTER_SCALING = 1 - 1e-12
 # Likewise for sums of up to two billion costs.
@@ -108,8 +110,7 @@ class Residual:
         Nor, if the balls were thinned, those that the true reach shows to be of none.
         """
         problem, chosen = self._problem, self.with_fixed(cover)
-        may_drop_any = self.thinning_seconds is not None and not problem.terms.connected
-        spare = (chosen if may_drop_any else self._fixed) > problem.required
+        spare = (self._fixed if self.thinning_seconds is None else chosen) > problem.required
         return without_surplus(problem, chosen, spare, budget)
 
     def most_cost(self) -> float:

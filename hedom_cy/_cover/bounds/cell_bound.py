@@ -1,0 +1,95 @@
+"""A bound for a component that is too wide: price the targets between cells, and solve the cells.
+
+Whatever the prices, no cover costs less than their sum, plus the least cost of covering the other
+targets once each candidate has been paid the prices of its own. With the relaxation's prices that
+is at least the linear bound, and on a mesh it closes over half of the gap.
+"""
+
+import math
+
+import numpy as np
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.instance import Instance
+from hedom_cy._core.run import Run
+from hedom_cy._core.types import Flags, Reals, ids_in
+from hedom_cy._cover.bounds.cells import crossing_targets
+from hedom_cy._cover.bounds.lagrangian import Relaxation
+from hedom_cy._cover.bounds.lagrangian_bound import LagrangianBound
+from hedom_cy._cover.elimination.thin import solve_in_pieces
+from hedom_cy._cover.ledger import Bundle, Ledger
+from hedom_cy._cover.proof import BOUND_SHARE, Job, Outlook, Proof
+
+# Candidates in a cell. Cells double for as long as the bound rises.
+FIRST_CELL = 100
+WIDEST_CELL = 44
+CELL_STEPS = 20_000_000
+SPLIT_STEPS_PER_ENTRY = 400
+# With more of the targets between cells, as in an expander, the cells add nothing to the prices.
+MOST_CROSSING = 0.6
+# A cell that is not solved is bounded by so many passes of the relaxation.
+FALLBACK_PASSES = 200
+# Prices are multiples of this share of a cost, or so, which keeps sums of whole costs exact.
+PRICE_QUANTUM = 2.0**-10
+# Any other sum errs by far less than this share.
+SPLIT_ROUNDING = 1e-9
+
+
+def split_bound(
+    instance: Instance, prices: Reals, size: int, cover: Flags, run: Run, budget: Budget
+) -> float:
+    crossing = crossing_targets(instance, size, run.next_seed(), budget)
+    if crossing.mean() > MOST_CROSSING:
+        return 0.0
+    costs = np.ones(instance.n_candidates) if instance.costs is None else instance.costs
+    typical_cost = instance.mean_cost(cover)
+    quantum = PRICE_QUANTUM * 2.0 ** math.floor(math.log2(typical_cost))
+    prices = np.floor(np.fmax(prices, 0) / quantum) * quantum * crossing
+    start, items = instance.covers
+    owners = np.repeat(np.arange(len(costs)), np.diff(start))
+    reduced = costs - np.bincount(owners, prices[items], len(costs))
+    free = reduced <= 0
+    candidates = ids_in(~free)
+    targets = ids_in(crossing | instance.covered(free.view(np.uint8), budget) == 0)
+    rest = instance.restrict(candidates, targets, budget)
+    rest = Instance(rest.covers, rest.coverers, reduced[candidates])
+    reduction, cells = solve_in_pieces(
+        rest, cover[candidates], WIDEST_CELL, CELL_STEPS, run, budget
+    )
+    if len(unsolved := np.sort(cells.unproven())):
+        bundle = Bundle(cells, unsolved, budget)
+        relaxation = Relaxation(bundle.instance, typical_cost, budget)
+        relaxation.improve(FALLBACK_PASSES, budget)
+        starts = bundle.candidate_starts, bundle.target_starts
+        cells.raise_bounds(unsolved, relaxation.bounds(*starts, budget), "cells")
+    gains = prices.sum() + reduction.offset + cells.lower_bound()
+    return float(gains * (1 - SPLIT_ROUNDING) + reduced[free].sum() * (1 + SPLIT_ROUNDING))
+
+
+class CellBound(Proof):
+    def __init__(self, ledger: Ledger, run: Run, component: int, linear: LagrangianBound) -> None:
+        super().__init__(ledger, run)
+        self._component, self._linear = component, linear
+        self._size = FIRST_CELL
+        self._steps = float(SPLIT_STEPS_PER_ENTRY * ledger.n_entries(component))
+        self._reached = 0.0
+
+    @property
+    def is_over(self) -> bool:
+        is_small = self._ledger.sizes[self._component] < 2 * self._size
+        return is_small or self._linear.has_cliques or self._ledger.is_closed(self._component)
+
+    def forecast(self) -> tuple[Outlook, float]:
+        """It cannot be done in turns, so it waits until it is no great delay."""
+        is_due = self._steps < BOUND_SHARE * self._run.budget.work
+        return Outlook.LIKELY if is_due and self._linear.is_over else Outlook.DORMANT, self._steps
+
+    def jobs(self, count: int, budget: Budget) -> list[Job]:
+        ledger, before = self._ledger, budget.work
+        bundle = Bundle(ledger, np.array([self._component]), budget)
+        prices, cover = self._linear.prices_of(self._component), ledger.cover_of(bundle)
+        bound = split_bound(bundle.instance, prices, self._size, cover, self._run, budget)
+        ledger.raise_bounds(bundle.components, np.array([bound]), "cells")
+        self._size = 2 * self._size if bound > self._reached else ledger.sizes[self._component]
+        self._steps, self._reached = 4.0 * (budget.work - before), bound
+        return []

@@ -1,0 +1,73 @@
+"""The linear relaxation where candidates abound, solved on the few that its prices favour.
+
+Any prices give a valid bound, so it does no harm that these were found on a part of the instance.
+
+After Bixby and others (1992). A round reads the whole instance once, and its part many times.
+"""
+
+import numpy as np
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.instance import Instance
+from hedom_cy._core.types import Ids, Reals, ids_in
+from hedom_cy._cover.bounds.core import choose_core
+from hedom_cy._cover.bounds.lagrangian import Relaxation
+
+# With so many candidates for each target, most are in no good cover.
+ABUNDANCE = 5
+# A round picks so many candidates for each target, and makes so many passes over them.
+PICKED_PER_TARGET = 3
+PASSES_PER_ROUND = 60
+# It takes about as long as so many passes over the whole instance.
+WHOLE_PASSES_PER_ROUND = 10
+# A pick stays for some rounds, or while it has an amount. Otherwise the prices would swing.
+ROUNDS_KEPT = 3
+LEAST_AMOUNT = 1e-3
+
+
+def has_abundance(instance: Instance) -> bool:
+    return instance.n_candidates >= ABUNDANCE * instance.n_targets
+
+
+class Sifting:
+    """Stands in for a `Relaxation`."""
+
+    def __init__(self, instance: Instance, typical_cost: float, budget: Budget) -> None:
+        self.instance, self._typical_cost = instance, typical_cost
+        self._whole = Relaxation(instance, typical_cost, budget)
+        self.amounts, self.prices = self._whole.amounts, self._whole.prices
+        self.amounts[:] = 0
+        self._rounds_left = np.zeros(instance.n_candidates, np.int8)
+        self._part, self._passes_left = self._whole, 0
+        self._ids: Ids = np.zeros(0, np.int32)
+
+    def improve(self, n_passes: int, budget: Budget) -> int:
+        """Do the work of up to `n_passes`, and return of how many. The next call resumes."""
+        n_done = 0
+        while n_done < n_passes and not budget.exhausted():
+            if not self._passes_left:
+                self._pick(budget)
+            self._passes_left -= self._part.improve(self._passes_left, budget)
+            if not self._passes_left:
+                self.amounts[:] = 0
+                self.amounts[self._ids] = self._part.amounts
+                self._whole.take_prices(self._part.prices)
+                n_done += WHOLE_PASSES_PER_ROUND
+        return min(n_done, n_passes)
+
+    def bounds(self, candidate_starts: Ids, target_starts: Ids, budget: Budget) -> Reals:
+        return self._whole.bounds(candidate_starts, target_starts, budget)
+
+    def _pick(self, budget: Budget) -> None:
+        instance = self.instance
+        picked = choose_core(instance, self.prices, PICKED_PER_TARGET, budget)
+        self._rounds_left -= self._rounds_left > 0
+        self._rounds_left[picked > 0] = ROUNDS_KEPT
+        self._ids = ids_in((self._rounds_left > 0) | (self.amounts > LEAST_AMOUNT))
+        part = instance.restrict(self._ids, np.arange(instance.n_targets, dtype=np.int32), budget)
+        self._part, self._passes_left = (
+            Relaxation(part, self._typical_cost, budget),
+            PASSES_PER_ROUND,
+        )
+        self._part.amounts[:] = self.amounts[self._ids]
+        self._part.take_prices(self.prices)

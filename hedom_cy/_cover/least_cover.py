@@ -1,0 +1,103 @@
+"""The goal of a least cover: a first answer, the kernel, then proofs and search by component."""
+
+import numpy as np
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.instance import Instance
+from hedom_cy._core.run import Run, until_exhausted
+from hedom_cy._core.types import Flags
+from hedom_cy._cover.elimination.thin import prove_thin, suits_a_tree
+from hedom_cy._cover.first_answer import (
+    LEAST_SWAP_GAIN,
+    MOST_ENTRIES_UNINSURED,
+    early_share,
+    first_answer,
+    is_leafy,
+    may_skip_swaps,
+)
+from hedom_cy._cover.ledger import Ledger
+from hedom_cy._cover.proof import EASY_PROOFS_SHARE
+from hedom_cy._greedy.covers import minimal_cover, pruned
+from hedom_cy._greedy.forcing import force_leaves
+from hedom_cy._greedy.swaps import swap_and_prune
+from hedom_cy._kernel.reduction import Reduction, reduce
+
+# The rules' kernel is of no use without the time to lay it out and cover it.
+RULES_SHARE = 0.6
+KERNEL_SWAPS_SHARE = 0.5
+# Components within these limits are eliminated in one go. The others get turns.
+LARGEST_THIN = 2000
+WIDEST_THIN = 24
+THIN_STEPS = 2_000_000
+
+
+def least_cover(instance: Instance, start: Flags | None, run: Run) -> Flags:
+    """Each phase goes on from the best cover of the one before, so more budget does no harm."""
+    budget, covers = run.budget, []
+    if start is not None:
+        covers.append(first_answer(instance, start, run, 0)[0])
+    leaves = force_leaves(instance, budget)
+    may_hurry = start is None and may_skip_swaps(instance, budget)
+    leafy = may_hurry and is_leafy(instance, leaves, budget)
+    if leafy and instance.n_entries <= MOST_ENTRIES_UNINSURED:
+        return _through_kernel(instance, leaves, None, run, budget.part())
+    early = early_share(instance, leafy) if may_hurry else 0
+    cover, is_swapped = first_answer(instance, leaves, run, early)
+    covers.append(cover)
+    hint = min(covers, key=instance.cost) if is_swapped else None
+    if not budget.exhausted():
+        with until_exhausted(run):
+            covers.insert(0, _through_kernel(instance, leaves, hint, run, budget.strict()))
+    if not is_swapped and run.stop_reason == "out_of_memory":
+        with until_exhausted(run):
+            covers.append(first_answer(instance, cover, run, 0)[0])
+    # A proof is about each component, and rounding in the whole sum must not overrule it.
+    return covers[0] if run.proven else min(covers, key=instance.cost)
+
+
+def _through_kernel(
+    instance: Instance, leaves: Flags, hint: Flags | None, run: Run, budget: Budget
+) -> Flags:
+    """`budget` is for making the kernel and its first cover."""
+    run.on_stage("kernel")
+    hint = np.zeros_like(leaves) if hint is None else hint
+    with budget:
+        reduction = reduce(instance, hint, budget, RULES_SHARE, leaves)
+        state = minimal_cover(reduction.kernel, reduction.hint, budget)
+        with budget.part(KERNEL_SWAPS_SHARE) as part:
+            swap_and_prune(state, LEAST_SWAP_GAIN, run.next_seed(), part)
+    starts = reduction.candidate_starts, reduction.target_starts
+    ledger = Ledger(reduction.kernel, *starts, state.chosen, run.trust)
+    del state
+    with until_exhausted(run):
+        _improve(reduction, ledger, run)
+    answer = reduction.lift(ledger.chosen)
+    run.lower_bound = reduction.offset + ledger.lower_bound()
+    run.proven, run.prover = not len(ledger.unproven()), ledger.prover
+    if not run.budget.watch.stopped and not run.proven:
+        answer = pruned(instance, answer, run.budget)
+    return answer
+
+
+def _improve(reduction: Reduction, ledger: Ledger, run: Run) -> None:
+    # Lifting adds the same number of vertices to any cover.
+    lifted_size = int(np.count_nonzero(reduction.lift(ledger.chosen)))
+    size_offset = lifted_size - int(np.count_nonzero(ledger.chosen))
+
+    def report() -> None:
+        run.lower_bound = reduction.offset + ledger.lower_bound()
+        size = size_offset + int(np.count_nonzero(ledger.chosen))
+        run.on_answer(size, reduction.offset + float(ledger.costs.sum()))
+
+    report()
+    run.on_stage("eliminate")
+    with run.budget.part(EASY_PROOFS_SHARE) as budget:
+        small = ledger.unproven()
+        small = small[(ledger.sizes[small] <= LARGEST_THIN) & ~suits_a_tree(ledger, small)]
+        prove_thin(ledger, small, WIDEST_THIN, THIN_STEPS, run, budget)
+    report()
+    if not len(ledger.unproven()):
+        return
+    from hedom_cy._cover.schedule import Schedule  # most small graphs never get here
+
+    Schedule(ledger, run, report).finish()

@@ -1,0 +1,51 @@
+"""What the schedule knows of a proof that is under way."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from enum import IntEnum
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.run import Run
+from hedom_cy._cover.ledger import Ledger
+
+Job = Callable[[Budget], object]
+
+# The cheap proofs may take this share of the budget before any search.
+EASY_PROOFS_SHARE = 0.5
+# However the proofs stand, each kind of bound may have this share of all the work so far.
+BOUND_SHARE = 0.05
+# No forecast is trusted beyond a few minutes' worth of steps.
+FARTHEST_FORESIGHT = 3e10
+
+
+class Outlook(IntEnum):
+    CHEAP = 0  # no dearer than a first search of the same component
+    LIKELY = 1
+    POSSIBLE = 2
+    DOUBTFUL = 3
+    DORMANT = 4  # gets no turn until its outlook changes
+
+
+class Proof(ABC):
+    """Its jobs may run on any thread. All else is done on the calling one."""
+
+    def __init__(self, ledger: Ledger, run: Run) -> None:
+        self._ledger, self._run = ledger, run
+        self.work = 0
+
+    @property
+    @abstractmethod
+    def is_over(self) -> bool:
+        """Whether it has succeeded, has given up, or is no longer needed."""
+
+    @abstractmethod
+    def forecast(self) -> tuple[Outlook, float]:
+        """Its chances, and a guess at its steps. Of equal outlooks, fewer steps go first."""
+
+    @abstractmethod
+    def jobs(self, count: int, budget: Budget) -> list[Job]:
+        """At most `count`, that may run together. `budget` is for setting up."""
+
+    def bank(self) -> None:
+        """Put what the jobs have found in the ledger."""
+        return

@@ -1,0 +1,1 @@
+"""Local search, and which engine gets the next turn."""

@@ -1,0 +1,160 @@
+"""The search of one bundle of the kernel: its engines, and which of them runs next."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Protocol
+
+import numpy as np
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.crew import run_together
+from hedom_cy._core.run import Run
+from hedom_cy._core.types import Flags
+from hedom_cy._cover.bounds.sifting import has_abundance
+from hedom_cy._cover.ledger import Bundle, Ledger
+from hedom_cy._cover.search.clause_weighting import ClauseWeighting, pair_up
+from hedom_cy._cover.search.cooling_plan import RACE_SHARE, CoolingPlan
+from hedom_cy._cover.search.core_search import CoreSearch, sifted, suits_row_weighting
+from hedom_cy._cover.search.merge import CutMerge
+from hedom_cy._cover.search.row_weighting import RowWeighting
+from hedom_cy._cover.search.swap_search import SwapSearch
+
+# A turn spans a few merges of the swap search, and from a millisecond to a third of a second.
+TURN_STEPS_PER_ENTRY = 40
+SHORTEST_TURN = 200_000
+LONGEST_TURN = 40_000_000
+# The method that gained last gets so many turns for each of another's.
+LEADERS_TURNS = 3
+# Clause weighting suits a cover of which disjoint pairs account for this share.
+PAIRED_SHARE = 0.9
+
+
+class Engine(Protocol):
+    best: Flags
+
+    def adopt(self, cover: Flags) -> None: ...
+
+    def run(self, budget: Budget) -> None: ...
+
+
+@dataclass(eq=False)
+class _Method:
+    make: Callable[[Flags, int, Budget], Engine]  # from a cover and a seed
+    suits: Callable[[Flags], bool] = lambda cover: True
+    engines: list[Engine] = field(default_factory=list)  # one for each thread that has run it
+    turns: int = 0  # since the last gain
+
+
+class BundleSearch:
+    """Only the calling thread touches the ledger."""
+
+    def __init__(self, ledger: Ledger, bundle: Bundle, run: Run) -> None:
+        self._ledger, self.bundle, self._run = ledger, bundle, run
+        self.instance = bundle.instance
+        self.work = 0
+        self.stale_work = 0  # since the last gain
+        self.turn_steps = min(
+            LONGEST_TURN, max(SHORTEST_TURN, TURN_STEPS_PER_ENTRY * self.instance.n_entries)
+        )
+        self._leader = _Method(partial(SwapSearch, self.instance))
+        self._methods: list[_Method] = []
+        self._running: list[tuple[_Method, Engine]] = []
+        self._merge: CutMerge | None = None
+        self._plan = CoolingPlan(self.instance)
+
+    @property
+    def wants_cooling(self) -> bool:
+        return self.work >= self._plan.due_at
+
+    def _cost(self) -> float:
+        return float(self._ledger.costs[self.bundle.components].sum())
+
+    def _all_methods(self, cover: Flags, budget: Budget) -> list[_Method]:
+        instance = self.instance
+        if has_abundance(instance):
+            sifting = sifted(instance, cover, budget)
+            bounds = sifting.bounds(self.bundle.candidate_starts, self.bundle.target_starts, budget)
+            self._ledger.raise_bounds(self.bundle.components, bounds, "sifting")
+            return [_Method(partial(CoreSearch, sifting))]
+        if instance.costs is not None:
+            return [self._leader]
+        mates = pair_up(instance, budget)
+        most_members = np.count_nonzero(mates >= 0) / 2 / PAIRED_SHARE
+
+        def is_paired(cover: Flags) -> bool:
+            return bool(np.count_nonzero(cover) <= most_members)
+
+        return [
+            self._leader,
+            _Method(partial(ClauseWeighting, instance, mates), is_paired),
+            _Method(
+                partial(RowWeighting, instance),
+                lambda cover: suits_row_weighting(instance, cover) and not is_paired(cover),
+            ),
+        ]
+
+    def _weariness(self, method: _Method) -> float:
+        return (method.turns + 1) / (LEADERS_TURNS if method is self._leader else 1)
+
+    def tasks(self, count: int) -> list[Callable[[Budget], None]]:
+        """A turn for each of so many threads. The swap search has the first ones to itself."""
+        run, cover = self._run, self._ledger.cover_of(self.bundle)
+        self._running = []
+        with run.budget.strict() as budget:
+            if self.work and not self._methods:
+                self._methods = self._all_methods(cover, budget)
+            methods = [one for one in self._methods or [self._leader] if one.suits(cover)]
+            for _ in range(count):
+                method = min(methods, key=self._weariness)
+                method.turns += 1
+                n_busy = sum(one is method for one, _ in self._running)
+                if n_busy == len(method.engines):
+                    method.engines.append(method.make(cover, run.next_seed(), budget))
+                method.engines[n_busy].adopt(cover)
+                self._running.append((method, method.engines[n_busy]))
+        return [engine.run for _, engine in self._running]
+
+    def bank_tasks(self, work: int) -> None:
+        self._running.sort(key=lambda pair: self.instance.cost(pair[1].best))
+        best, *others = (engine.best for _, engine in self._running)
+        if self._bank(best, others, self._cost(), work):
+            self._leader = self._running[0][0]
+            for method in self._methods:
+                method.turns = 0
+
+    def _bank(self, best: Flags, others: list[Flags], known: float, work: int) -> bool:
+        """Say whether `work` has brought the cost below what was `known` before it."""
+        for other in others:
+            self._merge = self._merge or CutMerge(self.instance, self._run.next_seed())
+            self._merge.merge(best, other, self._run.budget)
+        self._ledger.offer(self.bundle, best)
+        gained = self._cost() < known
+        self.work += work
+        self.stale_work = 0 if gained else self.stale_work + work
+        return gained
+
+    def cool(self, share: float, on_progress: Callable[[], None]) -> None:
+        """Anneal within this bundle's `share` of the budget. The first time, that is a race."""
+        plan, run, ledger = self._plan, self._run, self._ledger
+        if plan.needs_race(share, run):
+            before = run.budget.work
+            run_together(self.tasks(run.threads), run.budget, share * RACE_SHARE, plan.race_steps)
+            self.bank_tasks(run.budget.work - before)
+            if not plan.can_afford(run.budget.work - before):
+                plan.due_at = math.inf
+                return
+
+        def show(found: Flags) -> None:
+            ledger.offer(self.bundle, found)
+            on_progress()
+
+        known, before = self._cost(), run.budget.work
+        covers = plan.anneal(ledger.cover_of(self.bundle), share, run, show)
+        spent = run.budget.work - before
+        gained = self._bank(ledger.cover_of(self.bundle), covers, known, spent)
+        if plan.is_decided:
+            plan.plan_next(self.work, spent, gained)
+        else:
+            plan.judge_race(known, self.instance.cost(covers[0]), run)

@@ -1,1 +1,0 @@
-"""Proofs: exact solvers and lower bounds."""

@@ -1,0 +1,28 @@
+"""The linear bound of one instance, a batch of passes at a time."""
+
+import numpy as np
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.types import Ids
+from hedom_cy._cover.bounds.lagrangian import Relaxation
+from hedom_cy._cover.bounds.lagrangian_bound import FIRST_PASSES, LONGEST_BATCH, WORTHWHILE_CLOSING
+
+
+class LinearBound:
+    def __init__(self, relaxation: Relaxation, candidate_starts: Ids, target_starts: Ids) -> None:
+        self._relaxation, self._starts = relaxation, (candidate_starts, target_starts)
+        self._batch = self._passes_left = FIRST_PASSES
+        self._reached = 0.0
+        self.is_rising = True
+
+    def improve(self, cost: float, budget: Budget) -> float:
+        """`cost` is that of the best cover."""
+        self._passes_left -= self._relaxation.improve(self._passes_left, budget)
+        bounds = self._relaxation.bounds(*self._starts, budget)
+        if not self._passes_left:
+            total = float(bounds.sum())
+            is_fast = abs(total - self._reached) > WORTHWHILE_CLOSING * (cost - total)
+            self.is_rising = is_fast and self._batch < LONGEST_BATCH
+            self._batch = self._passes_left = self._batch * 3 // 2
+            self._reached = total
+        return float((np.ceil(bounds) if self._relaxation.instance.whole_costs else bounds).sum())

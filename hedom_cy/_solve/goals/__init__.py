@@ -1,1 +1,0 @@
-"""What a run can aim at besides a least cover: each with the rules and engines sound for it."""

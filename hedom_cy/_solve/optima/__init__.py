@@ -1,1 +1,0 @@
-"""Questions about all the minimum sets together."""

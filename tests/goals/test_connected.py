@@ -1,0 +1,19 @@
+"""Connected domination, where the minimum is known."""
+
+import networkx as nx
+import pytest
+
+from bench.generators import generate
+from hedom_cy import Graph, solve
+
+
+@pytest.mark.filterwarnings("ignore:the search was limited")
+def test_a_limited_connected_answer_is_cut_back_from_both_ends():
+    path = Graph.from_edges(generate("path", 20_000), 20_000)
+    assert solve(path, radius=1000, connected=True, work_limit=1e6).size == 18_000
+
+
+def test_a_backbone_of_a_tree_or_a_cycle_is_proven():
+    assert solve(nx.cycle_graph(500), connected=True).lower_bound == 498
+    tree = nx.random_labeled_tree(500, seed=0)
+    assert solve(tree, connected=True).lower_bound == sum(degree > 1 for _, degree in tree.degree)

@@ -1,0 +1,92 @@
+"""Each rule keeps the optimum, and any cover of what it leaves lifts to a cover."""
+
+import random
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._cover.trees.priced_tree import PricedTree
+from hedom_cy._kernel.reduction import ALL_RULES, Reduction, reduce
+from hedom_cy._kernel.rules import Rule
+from tests.helpers import (
+    flags,
+    ids,
+    instance_of,
+    lists_of,
+    random_cover,
+    random_edges,
+    small_instance,
+)
+from tests.reference import dominated_by, hits_all, optimum
+
+RULES = [Rule.SUBSETS, Rule.FOLDS, Rule.TWINS, Rule.UNCONFINED, ALL_RULES]
+
+
+def assert_lifts(reduction, instance, sets, cover):
+    lifted = reduction.lift(cover)
+    assert hits_all(sets, ids(lifted))
+    assert instance.cost(lifted) == reduction.offset + reduction.kernel.cost(cover)
+
+
+def assert_sound(reduction, instance, sets, costs, rng):
+    kernel = reduction.kernel
+    left = lists_of(kernel.coverers)
+    left_costs = None if costs is None else kernel.costs.tolist()
+    assert reduction.offset + optimum(left, left_costs) == optimum(sets, costs)
+    cover = random_cover(kernel.n_candidates, left, rng)
+    assert_lifts(reduction, instance, sets, cover)
+    tree = PricedTree(kernel, cover)
+    tree.run(Budget())
+    assert_lifts(reduction, instance, sets, tree.best)
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+@pytest.mark.parametrize("rules", RULES)
+def test_rules_against_brute_force(rules, weighted):
+    n_fired = 0
+    for seed in range(1500):
+        n, sets, costs = small_instance(seed, weighted)
+        instance = instance_of(n, sets, costs)
+        reduction, forcing_alone = Reduction(instance, flags(n)), Reduction(instance, flags(n))
+        reduction.apply(rules, Budget())
+        forcing_alone.apply(0, Budget())
+        n_fired += reduction.kernel.n_candidates < forcing_alone.kernel.n_candidates
+        assert_sound(reduction, instance, sets, costs, random.Random(seed))
+    assert n_fired >= 20
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+def test_the_whole_reduction_stopped_anywhere(weighted):
+    for seed in range(1500):
+        rng = random.Random(seed)
+        n, sets, costs = small_instance(seed, weighted)
+        instance = instance_of(n, sets, costs)
+        budget = Budget(work_limit=rng.choice([rng.randrange(2000), 1e9]))
+        assert_sound(reduce(instance, flags(n), budget), instance, sets, costs, rng)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_long_chains_of_folds_lift_and_carry_a_hint(seed):
+    rng, n = random.Random(seed), 1500
+    edges = random_edges(n, rng.randint(n, 3 * n), seed)
+    sets = [set(edge) for edge in edges] if seed % 2 else dominated_by(n, edges)
+    instance = instance_of(n, sets)
+    hint = random_cover(n, sets, rng)
+    reduction = reduce(instance, hint, Budget())
+    left = lists_of(reduction.kernel.coverers)
+    assert hits_all(left, ids(reduction.hint))
+    assert_lifts(reduction, instance, sets, random_cover(reduction.kernel.n_candidates, left, rng))
+
+
+def test_components_are_consecutive_and_closed():
+    rings = [(10 * k + i, 10 * k + (i + 1) % 10) for k in range(7) for i in range(10)]
+    order = np.random.default_rng(0).permutation(70).tolist()
+    sets = dominated_by(70, [(order[u], order[v]) for u, v in rings])
+    reduction = Reduction(instance_of(70, sets), flags(70))
+    reduction.renumber(Budget())
+    assert reduction.candidate_starts.tolist() == list(range(0, 71, 10))
+    rows = lists_of(reduction.kernel.coverers)
+    for k, (first, end) in enumerate(pairwise(reduction.target_starts)):
+        assert {c // 10 for row in rows[first:end] for c in row} == {k}
