@@ -36,7 +36,7 @@ SILENCED: dict[str, list[Setting]] = {
 }
 # A false "nothing is better" shows only where the cover at hand is no minimum.
 NO_SEARCH: list[Setting] = [
-    (Schedule, "_search_turn", lambda self, _: self._run.budget.charge(9999))
+    (Schedule, "_search_turn", lambda self, _: self.run.budget.charge(9999))
 ]
 # So that small instances are shared among threads, paused and cut as large ones are.
 SHORT_TURNS: list[Setting] = [
