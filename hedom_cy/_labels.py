@@ -13,6 +13,13 @@ from hedom_cy._errors import InputError, quote
 BOOLEANS = {bool, np.bool_}
 
 
+def as_objects(array: np.ndarray[Any, Any]) -> Any:
+    """As `tolist`, which would turn times in nanoseconds into integers."""
+    objects = array.tolist()
+    is_lost = array.dtype.kind in "Mm" and array.ndim == 1 and int in map(type, objects)
+    return list(array) if is_lost else objects
+
+
 class Labels:
     """A range, a sorted array of integers, or a list of any hashable objects."""
 
@@ -81,7 +88,7 @@ class Labels:
     def ids_of(self, wanted: Iterable[Any], role: str) -> Ids:
         """The ids of some labels; `role` names the argument if one is not a vertex."""
         if isinstance(wanted, np.ndarray):
-            wanted = wanted.tolist()
+            wanted = as_objects(wanted)
         if isinstance(wanted, str | bytes) or not isinstance(wanted, Iterable):
             raise TypeError(f"{role} must be a collection of vertices, not {quote(wanted)}")
         is_mask = isinstance(wanted, Mapping) and any(

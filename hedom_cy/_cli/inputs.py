@@ -98,6 +98,9 @@ def read_terms(args: Namespace, graph: Graph) -> Terms:
         for name in (args.required, args.forbidden, args.targets)
     )
 
+    if targets == []:
+        terminal.say(f"hedom-cy: warning: {args.targets} lists no vertex, so none needs dominating")
+
     def amounts(name: str | None, noun: str) -> Any:
         if name is None:
             return None

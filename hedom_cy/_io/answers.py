@@ -35,11 +35,18 @@ def format_json(fields: Mapping[str, Any] | Sequence[Any]) -> bytes:
 
 
 def _cell(value: object) -> object:
-    """A spreadsheet would run a text that starts like a formula, unless an apostrophe leads it."""
+    """Safe for a terminal and for a spreadsheet, which would run what starts like a formula.
+
+    No two labels come out the same.
+    """
     if isinstance(value, float):
         return f"{value:.12g}"
-    is_risky = isinstance(value, str) and value.lstrip().startswith(tuple("=+-@"))
-    return f"'{value}" if is_risky else value
+    if not isinstance(value, str):
+        return value
+    is_escaped = value.startswith('"') and "\\" in value
+    if is_escaped or not value.replace("\n", "").replace("\t", "").isprintable():
+        return _as_json(value)
+    return f"'{value}" if value.lstrip("' \t\n").startswith(tuple("=+-@")) else value
 
 
 def format_csv(rows: Iterable[Iterable[object]]) -> bytes:

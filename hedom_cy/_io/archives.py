@@ -4,9 +4,12 @@ import io
 import re
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from hedom_cy._errors import InputError, brief
+
+if TYPE_CHECKING:
+    from hedom_cy._io.workbooks import Sheet
 
 # Fits the second-level cache, and keeps the time between two looks at signals short.
 CHUNK_BYTES = 1 << 19
@@ -77,7 +80,7 @@ class Unpacker:
 
     def __init__(self, name: str, sheet: str | None, stack: ExitStack) -> None:
         self.name = name
-        self.sheet: str | None = None
+        self.sheet: Sheet | None = None
         self._wanted_sheet, self._stack = sheet, stack
 
     def unpack(self, read: Callable[[int], bytes]) -> Replayed:

@@ -4,10 +4,12 @@ import math
 from array import array
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
+from hedom_cy._core.floats import NARROW_FLOATS, as_lengths
 from hedom_cy._core.types import Reals
 from hedom_cy._io.content import Content
 from hedom_cy._labels import Labels
@@ -16,12 +18,22 @@ from hedom_cy._labels import Labels
 def as_real(value: Any) -> float:
     """NaN for what is no number. Many formats store their numbers as text."""
     try:
-        return float(value)
+        return float(as_lengths(np.array(value)) if type(value) in NARROW_FLOATS else value)
     except (TypeError, ValueError, OverflowError):
         return math.nan
 
 
+def as_typed(text: str, *kinds: type) -> Any:
+    """As the first of these types that it fits, or else as it is."""
+    for kind in kinds:
+        with suppress(ValueError):
+            return kind(text)
+    return text
+
+
 def as_reals(values: Iterable[Any]) -> Reals:
+    if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
+        return as_lengths(values)
     return np.fromiter(map(as_real, values), np.float64)
 
 

@@ -1,12 +1,16 @@
 """What every reader returns."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from hedom_cy._core.types import Ids, Reals, Rows
+from hedom_cy._errors import quote
 from hedom_cy._labels import Labels
+
+MOST_NAMED = 5
 
 
 @dataclass(eq=False, repr=False)
@@ -20,11 +24,21 @@ class Content:
     sets: Rows | None = None  # of a hitting-set instance, which has no edges
     attributes: dict[str, list[Any]] = field(default_factory=dict)  # None where a node has none
     edge_attributes: dict[str, Reals] = field(default_factory=dict)  # NaN where an edge has none
+    unclear: dict[str, str] = field(default_factory=dict)  # why these cannot serve as lengths
     weight_attribute: str | None = None  # the attribute with the costs, unless others are given
     set_names: list[Any] | None = None
     format: str = ""
     notes: list[str] = field(default_factory=list)  # what was skipped or assumed
     warnings: list[str] = field(default_factory=list)
+
+    def pass_over(self, noun: str, names: Iterable[object]) -> None:
+        """Name in the note what was not used."""
+        if listed := list(map(quote, names)):
+            more = [f"{len(listed) - MOST_NAMED} more"] * (len(listed) > MOST_NAMED)
+            plural = "s" * (len(listed) > 1)
+            self.notes.append(
+                f"passed over the {noun}{plural} {', '.join(listed[:MOST_NAMED] + more)}"
+            )
 
     def state(self) -> dict[str, Any]:
         """The fields as built-in types and NumPy arrays, to be stored."""

@@ -10,7 +10,7 @@ from hedom_cy._errors import InputError, quote
 from hedom_cy._io.builder import as_reals
 from hedom_cy._io.content import Content
 from hedom_cy._io.source import Source, open_text
-from hedom_cy._io.tables.rows import is_number, split_rows
+from hedom_cy._io.tables.numbers import Notation, is_number, notation_of
 from hedom_cy._io.tables.table import sniff
 from hedom_cy._io.vertex_files import find_vertex
 from hedom_cy._labels import Labels
@@ -75,15 +75,16 @@ def read_places(source: Source, labels: Labels, encoding: str | None) -> Places:
         name = min({0, 1, 2} - {x, y})
         text.skip_to(number)
         points = np.full((len(labels), 2), np.nan)
-        for number, fields in list(split_rows(text.lines(), text.line_number, table.delimiter))[
-            has_header:
-        ]:
-            if len(fields) <= max(name, x, y) or not (
-                is_number(fields[x]) and is_number(fields[y])
-            ):
+        rows = list(table.rows_of(text))[has_header:]
+        cells = ((number, cell) for number, row in rows for cell in row[x : x + 1] + row[y : y + 1])
+        notation = notation_of(cells, table.delimiter)
+        notation = Notation(has_decimal_comma=True) if notation.doubt else notation  # only a map
+        for number, fields in rows:
+            point = [notation.parse(fields[k]) for k in (x, y) if len(fields) > max(name, x, y)]
+            if not point or np.isnan(point).any():
                 raise InputError(f"line {number}: {quote(' '.join(fields))} has no two coordinates")
             if (vertex := find_vertex(fields[name], labels)) is not None:
-                points[vertex] = [float(fields[k].replace(",", ".")) for k in (x, y)]
+                points[vertex] = point
         if (places := _places(points, are_degrees)) is None:
             raise InputError("none of its vertices is in the graph")
         return places

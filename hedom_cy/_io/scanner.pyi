@@ -15,6 +15,7 @@ class Syntax:
         prefixes: bytes = b"",
         delimiter: bytes = b"",
         labels: bool = False,
+        has_decimal_comma: bool = False,
     ) -> None: ...
 
 class Rest(IntEnum):

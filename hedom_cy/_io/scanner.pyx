@@ -37,7 +37,7 @@ cdef class Syntax:
 
     cdef u8[256] kind
     cdef readonly i64 lowest, highest
-    cdef bint labels, delimited
+    cdef bint labels, delimited, has_decimal_comma
     cdef u8 separator
 
     def __init__(
@@ -48,9 +48,10 @@ cdef class Syntax:
         bytes prefixes=b"",
         bytes delimiter=b"",
         bint labels=False,
+        bint has_decimal_comma=False,
     ):
         cdef u8 byte
-        self.lowest, self.highest = lowest, highest
+        self.lowest, self.highest, self.has_decimal_comma = lowest, highest, has_decimal_comma
         self.labels, self.delimited = labels, len(delimiter) > 0
         self.separator = (delimiter or b" ")[0]
         for byte in b" \t":
@@ -262,7 +263,7 @@ cdef double read_slowly(const u8* first, const u8* end) noexcept with gil:
 
 
 cdef double read_real(Syntax syntax, const u8* p, bint in_dictionary) noexcept nogil:
-    """NaN unless the whole field is a number. `parse_real` in tables/rows.py does the same."""
+    """NaN unless the whole field is a number. `Notation.parse` does the same with bare ones."""
     cdef const u8* first = p
     cdef const u8* mark = NULL
     cdef double number = 0, scale = 1
@@ -274,8 +275,9 @@ cdef double read_real(Syntax syntax, const u8* p, bint in_dictionary) noexcept n
         else:
             mark = p
         p += 1
-    if mark != NULL and mark[0] == 44 and p - mark == 4 and syntax.separator != 59:
-        return NAN  # the comma may stand for thousands
+    if mark != NULL and mark[0] == 44 and p - mark == 4 and not syntax.has_decimal_comma:
+        if 0 < mark - first <= 3 and first[0] != ZERO and p[0] not in b"eE":
+            return NAN  # the comma may stand for thousands
     if p == first and p[0] in b"+-" and p[1] not in b"+- \t":
         return read_real(syntax, p + 1, in_dictionary) * (-1 if p[0] == 45 else 1)
     if p[0] in b"+-eE" or p - first > EXACT_DIGITS:

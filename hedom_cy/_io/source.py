@@ -8,11 +8,14 @@ from collections import deque
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 from hedom_cy._errors import InputError
 from hedom_cy._io.archives import CHUNK_BYTES, Replayed, Unpacker
 from hedom_cy._limits import LONGEST_LINE, MOST_UNPACKED_BYTES
+
+if TYPE_CHECKING:
+    from hedom_cy._io.workbooks import Sheet
 
 Source = str | os.PathLike[str] | IO[bytes] | IO[str]
 
@@ -110,7 +113,9 @@ def _whole_lines(chunks: Iterator[bytes]) -> Iterator[bytes]:
 class Text:
     """A stream of lines that can be looked into before it is read."""
 
-    def __init__(self, blocks: Iterator[bytes], name: str = "", sheet: str | None = None) -> None:
+    def __init__(
+        self, blocks: Iterator[bytes], name: str = "", sheet: "Sheet | None" = None
+    ) -> None:
         self.ending = os.path.splitext(name)[1].lower()
         self.sheet = sheet  # if the text was made from a workbook
         self._blocks = blocks

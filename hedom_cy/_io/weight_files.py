@@ -1,7 +1,6 @@
 """Files of an amount for each vertex: weights, values or demands."""
 
 import math
-import re
 import warnings
 from typing import Any
 
@@ -10,7 +9,11 @@ import numpy as np
 from hedom_cy._core.types import Reals
 from hedom_cy._errors import InputError, quote
 from hedom_cy._io.source import Source, open_text
-from hedom_cy._io.tables.rows import Row, is_number, split_rows
+from hedom_cy._io.tables import names
+from hedom_cy._io.tables.evidence import Evidence
+from hedom_cy._io.tables.layout import pick_column
+from hedom_cy._io.tables.numbers import Notation, is_amount, notation_of
+from hedom_cy._io.tables.rows import Comments, Row, split_rows
 from hedom_cy._io.tables.table import sniff
 from hedom_cy._io.vertex_files import find_vertex
 from hedom_cy._labels import Labels
@@ -20,44 +23,10 @@ COLUMN_NAMES = {
     "value": ("value", "population", "people"),
     "demand": ("demand", "need"),
 }
-CURRENCY = re.compile(r"^(?:[A-Z]{0,2}\$|[€£¥₹]|USD|EUR|GBP|CHF) ?| ?(?:[$€£¥₹]|USD|EUR|GBP|CHF)$")
-GROUPED = re.compile(r"[1-9]\d{0,2}([,. '\u202f])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
-
-
-def _thousands_mark(rows: list[Row], column: int) -> str | None:
-    """As some entry shows beyond doubt: ``1,200.5``, ``1.200.000`` and ``$1,200`` do."""
-    for _, fields in rows:
-        word = fields[column] if column < len(fields) else ""
-        grouped = GROUPED.fullmatch(bare := CURRENCY.sub("", word))
-        if grouped and (not is_number(bare) or (word[0] in "$£" and grouped[1] == ",")):
-            return grouped[1]
-    return None
-
-
-def _as_number(word: str, thousands: str | None) -> str:
-    word = CURRENCY.sub("", word)
-    if (grouped := GROUPED.fullmatch(word)) and (grouped[1] == thousands or not is_number(word)):
-        return word.replace(grouped[1], "").replace(",", ".")
-    return word
-
-
-def _is_amount(word: str) -> bool:
-    return is_number(_as_number(word, None))
-
-
-def _parse_weight(given: str, thousands: str | None, line_number: int, noun: str) -> float:
-    word = _as_number(given, thousands)
-    if not is_number(word) or not 0 <= (weight := float(word.replace(",", "."))) < math.inf:
-        raise InputError(
-            f"line {line_number}: {quote(given)} is not a {noun} (a number, 0 or more)"
-        )
-    whole, comma, decimals = word.partition(",")
-    if comma and len(decimals) == 3 and whole.strip("+0") and thousands != ".":
-        raise InputError(
-            f"line {line_number}: is the comma in {quote(given)} a decimal mark or for thousands? "
-            "Write a point, or no mark"
-        )
-    return weight
+# After one of those words, these make it the name of something else.
+NOT_AMOUNTS = frozenset(
+    "centre center code id type class category group rank unit currency".split()
+)
 
 
 def _holds_vertices(rows: list[Row], column: int, labels: Labels) -> bool:
@@ -71,20 +40,67 @@ def _starts_with_costs(rows: list[Row], column: int, labels: Labels) -> bool:
     return not labels.are_integers or 2 * known < len(rows) - 1
 
 
-def _find_columns(rows: list[Row], labels: Labels, noun: str) -> tuple[int, int, bool]:
+def _is_header(rows: list[Row], labels: Labels) -> bool:
+    """pandas writes a Series under the header ``,0``."""
+    fields = rows[0][1]
+    if not fields[0] and len(fields) == 2 and len(rows) > 1 and all(row[0] for _, row in rows[1:]):
+        return True
+    return (
+        not any(map(is_amount, fields)) and find_vertex(next(filter(None, fields)), labels) is None
+    )
+
+
+def _named_amounts(header: list[str], evidence: Evidence, noun: str) -> list[int]:
+    """The columns that are called just that; or else those with such a word in their name."""
+    found, usual = {}, COLUMN_NAMES[noun]
+    for k, name in enumerate(header):
+        words = names.words_of(name)
+        place = next((j for j, word in enumerate(words) if word.startswith(usual)), None)
+        has_numbers = any(map(is_amount, evidence[k].values))
+        if place is not None and has_numbers and NOT_AMOUNTS.isdisjoint(words[place:]):
+            found[k] = len(words) == 1
+    return [k for k, is_exact in found.items() if is_exact] or list(found)
+
+
+def _vertex_column(rows: list[Row], columns: list[int], header: list[str], labels: Labels) -> int:
+    """Row numbers pass for numbered vertices too, so there the header has to tell."""
+    fitting = [k for k in columns if _holds_vertices(rows, k, labels)] or columns[:1]
+    if (
+        len({tuple(fields[k : k + 1][0] for _, fields in rows if fields[k:]) for k in fitting}) == 1
+        or not header
+    ):
+        return fitting[0]
+
+    def merit(k: int) -> tuple[bool, bool]:
+        is_index = names.plain(header[k]) in names.INDEX_NAMES
+        return not is_index and names.names_a_vertex(header[k]), not (
+            is_index and Evidence(rows)[k].counts_rows(len(rows))
+        )
+
+    return max(fitting, key=merit)
+
+
+def _find_columns(
+    rows: list[Row], labels: Labels, noun: str, column: str | None
+) -> tuple[int, int, bool]:
     """The vertex column, the weight column, and whether the first row is a header."""
-    number, fields = rows[0]
-    used = [k for k, field in enumerate(fields) if field]
-    is_header = not any(map(_is_amount, fields)) and find_vertex(fields[used[0]], labels) is None
-    named = [k for k in used if is_header and fields[k].lower().startswith(COLUMN_NAMES[noun])]
+    (number, fields), has_header = rows[0], column is not None or _is_header(rows, labels)
+    header, body = fields if has_header else [], rows[has_header:]
+    evidence = Evidence(body)
+    used = [k for k, field in enumerate(fields) if field or (has_header and any(evidence[k].cells))]
+    named = (
+        _named_amounts(header, evidence, noun) if column is None else [pick_column(column, header)]
+    )
     named = named[1:] if len(named) > 1 and named[0] == used[0] else named
+    if not named and len(used) == 3 and not fields[0]:
+        used = used[1:]  # the row names of pandas or R
     if len(used) > 2 and len(named) != 1:
         raise InputError(f"line {number}: several columns; name one '{noun}' in a header")
     others = [k for k in used if k not in named] or used
-    if not is_header and not _starts_with_costs(rows, used[0], labels):
+    if not has_header and not _starts_with_costs(rows, used[0], labels):
         others = others[:1]
-    vertex = next((k for k in others if _holds_vertices(rows[is_header:], k, labels)), others[0])
-    return vertex, (named or [k for k in used if k != vertex] or used)[-1], is_header
+    vertex = _vertex_column(body, others, header, labels)
+    return vertex, (named or [k for k in used if k != vertex] or used)[-1], has_header
 
 
 def _read_plain(lines: list[str], delimiter: str, width: int, labels: Labels) -> Reals | None:
@@ -110,6 +126,7 @@ def read_weights(
     encoding: str | None = None,
     noun: str = "weight",
     needed: list[Any] | None = None,
+    column: str | None = None,
 ) -> Reals:
     """A vertex and its weight on each line, or one weight a line in the order of the vertices.
 
@@ -120,15 +137,26 @@ def read_weights(
         if not table.head:
             raise InputError(f"there are no {noun}s in the file")
         text.skip_to(table.head[0][0])
-        vertex_column, weight_column, has_header = _find_columns(table.rows, labels, noun)
+        vertex_column, weight_column, has_header = _find_columns(table.rows, labels, noun, column)
         lines, width = list(text.lines()), len(table.head[0][1])
-        if (vertex_column, weight_column) == (0, width - 1) and width <= 2:
+
+        def notation_in(rows: list[Row]) -> Notation:
+            cells = ((k, row[weight_column]) for k, row in rows if row[weight_column:])
+            return notation_of(cells, table.delimiter)
+
+        sampled = notation_in(table.rows[has_header:])
+        is_bare = sampled.is_bare and not sampled.doubt
+        if (vertex_column, weight_column) == (0, width - 1) and width <= 2 and is_bare:
             plain = _read_plain(lines[has_header:], table.delimiter, width, labels)
             if plain is not None:
                 return plain
-        body = list(split_rows(lines, text.line_number, table.delimiter))[has_header:]
+        comments = Comments(table.are_tags_labels)
+        body = list(split_rows(lines, text.line_number, table.delimiter, comments))[has_header:]
+        hidden = comments.as_rows(table.delimiter)
+        body = sorted(body + [row for row in hidden if find_vertex(row[1][0], labels) is not None])
         weights = np.full(len(labels), np.nan)
-        thousands = _thousands_mark(body, weight_column)
+        if (notation := notation_in(body)).doubt:
+            raise InputError(notation.doubt)
         in_order = vertex_column == weight_column
         if in_order and (len(body) != len(labels) or not labels.are_integers):
             raise InputError(f"expected a vertex and its {noun} on each line")
@@ -141,7 +169,11 @@ def read_weights(
                 raise InputError(f"line {number}: {quote(name)} is not in the graph")
             if not math.isnan(weights[vertex]):
                 raise InputError(f"line {number}: a second {noun} for {quote(name)}")
-            weights[vertex] = _parse_weight(fields[weight_column], thousands, number, noun)
+            weights[vertex] = weight = notation.parse(given := fields[weight_column])
+            if not 0 <= weight < math.inf:
+                raise InputError(
+                    f"line {number}: {quote(given)} is not a {noun} (a number, 0 or more)"
+                )
         if needed is not None:
             is_spare = np.isnan(weights)
             is_spare[labels.ids_of(needed, "targets")] = False

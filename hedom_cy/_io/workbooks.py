@@ -3,11 +3,23 @@
 import csv
 import io
 import re
-from typing import Any
+import zipfile
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any, NamedTuple
+from xml.etree import ElementTree
 
-from hedom_cy._errors import InputError, brief, import_extra, quote
+from hedom_cy._errors import InputError, brief, counted, import_extra, quote
+from hedom_cy._io.content import Content
+from hedom_cy._io.tables.edge_rows import as_labels
+from hedom_cy._io.tables.rows import is_comment
 
 EDGE_SHEET = re.compile(r"(edge|link|arc|branch|line|pipe|interaction)(e?s)?( ?list)?", re.I)
+VERTEX_SHEET = re.compile(r"(nodes?|vertices|vertex|bus(es)?|junctions?)( ?list)?", re.I)
+XLSX_PARTS = "workbook.xml", "_rels/workbook.xml.rels"
+ERROR_CELL = re.compile(
+    rb"""<c r="([A-Z]+)(\d+)"[^>]* t="e"[^>/]*>(?:<f[^>]*>(?:[^<]*</f>)?)?<v>([^<]*)"""
+)
 NOTES_SHEET = re.compile(r"read.?me|notes?|about|info|legend|licen[cs]e", re.I)
 
 
@@ -32,18 +44,81 @@ def _choose(names: list[str], wanted: str | None) -> str:
     return found[0]
 
 
-def sheet_as_csv(workbook: bytes, wanted: str | None) -> tuple[str, bytes]:
-    """The sheet's name and its text."""
+def _errors(workbook: bytes, name: str) -> Iterator[tuple[int, int, str]]:
+    """The row, column and text of each error in a sheet of an .xlsx file. Calamine blanks them."""
+    with (
+        suppress(zipfile.BadZipFile, KeyError, StopIteration),
+        zipfile.ZipFile(io.BytesIO(workbook)) as book,
+    ):
+        sheets, links = (ElementTree.fromstring(book.read(f"xl/{part}")) for part in XLSX_PARTS)
+        sheet = next(one for one in sheets.iterfind(".//{*}sheet") if one.get("name") == name)
+        link = next(value for key, value in sheet.items() if key.endswith("}id"))
+        target = next(one.get("Target", "") for one in links if one.get("Id") == link)
+        cells = book.read(target[1:] if target.startswith("/") else f"xl/{target}")
+        for letters, row, text in ERROR_CELL.findall(cells) if b't="e"' in cells else ():
+            column = sum((letter - 64) * 26**k for k, letter in enumerate(reversed(letters)))
+            yield int(row) - 1, column - 1, text.decode(errors="replace")
+
+
+class Sheet(NamedTuple):
+    name: str
+    others: list[str]  # that hold more than notes
+    vertex_sheets: dict[str, list[list[str]]]
+
+    def account_for_the_others(self, content: Content) -> None:
+        content.notes.insert(0, f"from the sheet {quote(self.name)}")
+        used = [
+            name for name, rows in self.vertex_sheets.items() if _add_vertices(content, name, rows)
+        ]
+        content.pass_over("sheet", (name for name in self.others if name not in used))
+
+
+def _add_vertices(content: Content, name: str, rows: list[list[str]]) -> bool:
+    """From a column that has all the ends under its header. Return whether there is one."""
+    known = set(map(str, content.labels.all))
+    columns = (
+        [cell.strip() for cell in column if cell.strip()] for column in zip(*rows, strict=False)
+    )
+    column = next((cells for cells in columns if known <= set(cells)), None)
+    if column is None or content.sets is not None:
+        content.warnings.append(
+            f"no column of the sheet {quote(name)} has all the vertices, "
+            "so any isolated ones in it are lost"
+        )
+        return False
+    if extra := [cell for cell in dict.fromkeys(column[1:]) if cell not in known]:
+        texts = [*map(str, content.labels.all), *extra]
+        content.ends, content.labels = as_labels(content.ends, list(texts))
+        added = counted(len(extra), "isolated vertex", "isolated vertices")
+        content.notes.append(f"{added} from the sheet {quote(name)}")
+    return True
+
+
+def sheet_as_csv(workbook: bytes, wanted: str | None) -> tuple[Sheet, bytes]:
     calamine = import_extra("python_calamine", "excel", "reading a workbook")
     try:
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(workbook))
-        sheets = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
-        name = _choose([name for name, sheet in sheets.items() if sheet.height], wanted)
-        rows = sheets[name].to_python(skip_empty_area=False)
+        sheets = {
+            name: one for name in book.sheet_names if (one := book.get_sheet_by_name(name)).height
+        }
+        name = _choose(list(sheets), wanted)
+        others = [one for one in sheets if one != name and not NOTES_SHEET.fullmatch(one)]
+        listing = list(filter(VERTEX_SHEET.fullmatch, others)) if EDGE_SHEET.fullmatch(name) else []
+        texts = {
+            one: [list(map(_as_text, row)) for row in sheets[one].to_python(skip_empty_area=False)]
+            for one in (name, *listing)
+        }
+        rows = texts.pop(name)
+        for row, column, error in _errors(workbook, name):
+            rows[row][column] = error
     except (InputError, MemoryError, KeyboardInterrupt):
         raise
     except BaseException as error:  # a panic in the library is no Exception
         raise InputError(f"not a workbook that can be read ({brief(error)})") from None
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(_as_text, row) for row in rows)
-    return name, text.getvalue().encode()
+    plain, quoting = (
+        csv.writer(text, lineterminator="\n", quoting=q) for q in (csv.QUOTE_MINIMAL, csv.QUOTE_ALL)
+    )
+    for cells in rows:  # a workbook has no comments
+        (quoting if cells and is_comment(cells[0]) else plain).writerow(cells)
+    return Sheet(name, others, texts), text.getvalue().encode()

@@ -1,10 +1,12 @@
 """Weights, values and demands: checking the caller's, and scaling them for the algorithms."""
 
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
+from hedom_cy._core.floats import NARROW_FLOATS, as_meant
 from hedom_cy._core.sums import EXACT_SUM_LIMIT, are_whole
 from hedom_cy._core.types import Mask, Reals
 from hedom_cy._errors import InputError, quote
@@ -15,7 +17,17 @@ from hedom_cy._limits import HIGHEST_COST
 MOST_DECIMALS = 6
 
 
-def _listed(weight: Any, labels: Labels, attributes: Mapping[str, Any]) -> Any:
+def _by_index(series: Any, noun: str) -> dict[Any, Any]:
+    table = dict(series.items())
+    if len(table) < len(series):
+        [(repeated, _)] = Counter(name for name, _ in series.items()).most_common(1)
+        raise InputError(f"{quote(repeated)} has several {noun}s; add them up, or keep one")
+    if getattr(series, "dtype", None) in NARROW_FLOATS:
+        return dict(zip(table, as_meant(np.asarray(series)).tolist(), strict=True))
+    return table
+
+
+def _listed(weight: Any, noun: str, labels: Labels, attributes: Mapping[str, Any]) -> Any:
     """One entry for each vertex, in order; None where it has no weight."""
     if isinstance(weight, str):
         if weight not in attributes:
@@ -23,7 +35,7 @@ def _listed(weight: Any, labels: Labels, attributes: Mapping[str, Any]) -> Any:
         return attributes[weight]
     if isinstance(weight, Mapping) or hasattr(weight, "items"):
         # A pandas Series goes by its index. A defaultdict answers for vertices that it lacks.
-        table = weight if isinstance(weight, Mapping) else dict(weight.items())
+        table = weight if isinstance(weight, Mapping) else _by_index(weight, noun)
         complete = hasattr(table, "__missing__")
         table = table.copy() if complete and hasattr(table, "copy") else table
         return [table[v] if complete or v in table else None for v in labels.all]
@@ -44,14 +56,14 @@ def checked_amounts(
     amounts: Any, noun: str, labels: Labels, attributes: Mapping[str, Any], needed: Mask | None
 ) -> tuple[Reals, bool]:
     """One for each label, and whether any had to be rounded. Those not `needed` may be missing."""
-    listed = _listed(amounts, labels, attributes)
+    listed = _listed(amounts, noun, labels, attributes)
     try:
         given = np.asarray(listed)
         if isinstance(amounts, str) and given.dtype.kind == "U":
             given = given.astype(object)  # many formats store their numbers as text
         if given.dtype.kind not in "biufO" or np.ma.is_masked(listed):
             raise TypeError
-        found = given.astype(np.float64)
+        found = as_meant(given)
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{noun}s must be real numbers, one for each vertex") from None
     if found.shape != (len(labels),):

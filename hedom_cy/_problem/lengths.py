@@ -35,6 +35,8 @@ def checked_lengths(content: Content, name: str | None) -> Reals:
     if not len(content.ends):
         return np.empty(0)
     name = _find(content, name)
+    if name in content.unclear:
+        raise InputError(content.unclear[name])
     lengths, ends = content.edge_attributes[name], content.ends.reshape(-1, 2)
     is_loop = ends[:, 0] == ends[:, 1]
     if (bad := ~(lengths >= 0) & ~is_loop).any():

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from hedom_cy._core.budget import Budget
+from hedom_cy._core.floats import as_limit
 from hedom_cy._core.sums import EXACT_SUM_LIMIT, are_whole
 from hedom_cy._core.types import Ids, Mask, Reals
 from hedom_cy._errors import InputError, quote
@@ -84,7 +85,9 @@ class Problem:
             return SetReach(sets, len(self.labels), budget)
         mirrored = graph._is_mirrored(self.directed)
         if terms.distance is not None:
-            return LengthReach(graph._content, terms.length, float(terms.distance), mirrored, total)
+            return LengthReach(
+                graph._content, terms.length, as_limit(terms.distance), mirrored, total
+            )
         arcs = graph._neighbourhoods(self.directed, budget)
         return HopReach(arcs, mirrored, operator.index(terms.radius), total)
 
@@ -137,7 +140,7 @@ class Problem:
         return _sum(self.weights, chosen)
 
     def most_cost(self, tolerance: float = SUM_TOLERANCE) -> float:
-        budget = math.inf if self.terms.budget is None else float(self.terms.budget)
+        budget = math.inf if self.terms.budget is None else as_limit(self.terms.budget)
         return budget if self._has_whole_weights else budget * (1 + tolerance)
 
     def least_worth(self, tolerance: float = SUM_TOLERANCE) -> float:

@@ -4,7 +4,7 @@ import io
 import random
 import warnings
 from contextlib import suppress
-from itertools import permutations
+from itertools import permutations, product
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ import pytest
 
 from hedom_cy import InputError, read_graph
 from hedom_cy._io.scanner import Syntax, scan_values
-from hedom_cy._io.tables.rows import parse_real
+from hedom_cy._io.tables.numbers import Notation, is_number
 from tests.helpers import random_edges
 
 from .test_formats import as_edges, edges_of, read
@@ -197,7 +197,8 @@ def test_the_scanner_reads_numbers_as_python_does():
     words = [repr(rng.random() * 10 ** rng.randint(-8, 20)) for _ in range(2000)]
     words += [f"{rng.random() * 1000:.{rng.randint(0, 9)}f}" for _ in range(2000)]
     words += ["".join(rng.choices("0123.,-+e x", k=rng.randint(0, 6))).strip() for _ in range(5000)]
-    for delimiter in ";\t":
+    for delimiter, has_commas in product(";\t", [False, True]):
         block = "".join(f"1{delimiter}2{delimiter}{word}\n" for word in words).encode()
-        found = scan_values(block, len(words), Syntax(0, 9, delimiter=delimiter.encode()), 2)
-        np.testing.assert_array_equal(found, [parse_real(word, delimiter) for word in words])
+        syntax = Syntax(0, 9, delimiter=delimiter.encode(), has_decimal_comma=has_commas)
+        expected = [Notation("", has_commas).parse(w) if is_number(w) else np.nan for w in words]
+        np.testing.assert_array_equal(scan_values(block, len(words), syntax, 2), expected)

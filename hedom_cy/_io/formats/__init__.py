@@ -10,13 +10,12 @@ from hedom_cy._io.source import Source, Text, open_text
 
 EDGE_TABLES = ("edgelist", "csv", "tsv", "excel")
 TABLES = (*EDGE_TABLES, "adjlist", "matrix", "coverage")
-THROUGH_NETWORKX = ("gml", "gexf", "graph6", "sparse6")
 # These have a module with a function `read(text)`.
 MODULES = {
-    name: name for name in ("metis", "graphml", "pajek", "dot", "epanet", "matpower", "orlib")
+    name: name for name in "metis graphml gexf pajek dot epanet matpower orlib graph6".split()
 }
-MODULES["json"] = "node_link"
-FORMATS = ("pace", "dimacs", "mtx", *TABLES, "sif", *THROUGH_NETWORKX, *MODULES)
+MODULES |= {"json": "node_link", "sparse6": "graph6"}
+FORMATS = ("pace", "dimacs", "mtx", *TABLES, "sif", "gml", *MODULES)
 DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": "", " ": ""}
 
 
@@ -45,23 +44,19 @@ def _recognise(text: Text) -> str | None:
 
 def _read(text: Text, reading: Reading) -> Content:
     format = reading.format
-    if format is None and (reading.columns, reading.header, reading.delimiter) == (
-        None,
-        None,
-        None,
-    ):
+    if {format, reading.header, reading.delimiter} == {None} and reading.columns is None:
         format = _recognise(text)
     if format in ("pace", "dimacs"):
         return pace.read(text, reading.keeps_lengths)
     if format in MODULES:
         content: Content = import_module(f"{__name__}.{MODULES[format]}").read(text)
         return content
-    from hedom_cy._io.formats import markup, matrix_market, tabular
+    from hedom_cy._io.formats import gml, matrix_market, tabular
 
     if format == "mtx" or (format == "coverage" and matrix_market.has_banner(text)):
         return matrix_market.read(text, reading.keeps_lengths, as_coverage=format == "coverage")
-    if format in THROUGH_NETWORKX:
-        return markup.read(text, format)
+    if format == "gml":
+        return gml.read(text, reading.label_attribute)
     return tabular.read(text, reading._replace(format="csv" if format == "excel" else format))
 
 
@@ -89,14 +84,11 @@ def read_content(source: Source, reading: Reading) -> Content:
             raise InputError("the input is empty")
         content = _read(text, reading)
         if text.sheet is not None:
-            content.notes.insert(0, f"from the sheet {quote(text.sheet)}")
+            text.sheet.account_for_the_others(content)
         if text.used_code_page and not content.labels.are_integers:
             remarks = content.warnings if text.seems_non_western else content.notes
             remarks.append("not UTF-8, so read as Windows-1252 (see --encoding)")
-        if content.attributes or (reading.label_attribute, reading.weight_attribute) != (
-            None,
-            None,
-        ):
+        if content.attributes or {reading.label_attribute, reading.weight_attribute} != {None}:
             from hedom_cy._io.attributes import apply_attributes
 
             apply_attributes(content, reading)

@@ -36,6 +36,7 @@ class _Parser:
         self._tokens = self._scan()
         self._next = next(self._tokens)
         self.builder = Builder("DOT")
+        self._subgraphs: dict[str, dict[str, None]] = {}
         self.directed = False
 
     def _scan(self) -> Iterator[_Token]:
@@ -106,8 +107,11 @@ class _Parser:
         return list(dict.fromkeys(members))
 
     def _group(self, defaults: dict[str, dict[str, str]], depth: int) -> list[str]:
-        if self._accept("subgraph"):
-            self._accept("name")
+        if self._accept("subgraph") and (name := self._accept("name")):
+            members = self._subgraphs.setdefault(name.text, {})  # it may be opened again
+            if self._next.kind == "{":
+                members |= dict.fromkeys(self._block(defaults, depth + 1))
+            return list(members)
         if self._next.kind == "{":
             return self._block(defaults, depth + 1)
         names: list[str] = []

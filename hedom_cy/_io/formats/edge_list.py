@@ -10,11 +10,11 @@ from hedom_cy._errors import InputError, counted, quote
 from hedom_cy._io.content import Content
 from hedom_cy._io.reading import Reading
 from hedom_cy._io.source import Text
-from hedom_cy._io.tables import counts, doubts
+from hedom_cy._io.tables import counts, doubts, shapes
 from hedom_cy._io.tables.edge_rows import EdgeRows
 from hedom_cy._io.tables.layout import Layout, find_layout
 from hedom_cy._io.tables.rows import filled, is_count
-from hedom_cy._io.tables.table import Table
+from hedom_cy._io.tables.table import DELIMITERS, Table
 from hedom_cy._labels import Labels
 
 KONECT_BANNER = re.compile(r"%\s*(sym|asym|bip)\s+\w+\s*")
@@ -38,11 +38,15 @@ def _separate_sides(content: Content) -> None:
     content.notes.append("bipartite: the two sides are named L and R")
 
 
-def _note_layout(content: Content, layout: Layout) -> None:
+def _note_layout(content: Content, table: Table, layout: Layout) -> None:
+    if table.delimiter not in DELIMITERS:
+        content.notes.append(f"split at the delimiter {quote(table.delimiter)}")
     if layout.n_titles:
         content.notes.append(f"skipped {counted(layout.n_titles, 'title row')}")
     if layout.header:
         content.notes.append(f"skipped the header {quote(', '.join(layout.header))}")
+    if layout.units:
+        content.notes.append(f"skipped a second header, {quote(', '.join(layout.units))}")
     if layout.ends != (0, 1) or len(layout.body[-1][1]) > 2:
         content.notes.append(f"ends in columns {layout.ends[0] + 1} and {layout.ends[1] + 1}")
 
@@ -72,11 +76,16 @@ def read(text: Text, table: Table, reading: Reading) -> Content:
     content = rows.read()
     if columns is None and rows.wide_rows and not warnings:
         warnings += doubts.check_ragged(layout.body[1:] + rows.wide_rows, layout, table.delimiter)
+    if columns is None and not warnings and not table.is_plain and len(layout.evidence.used) > 1:
+        warnings += shapes.doubt_shape(content, layout)
     content.warnings += warnings[:1]
+    doubts.doubt_comments(content, rows.comments.as_rows(table.delimiter), layout, table.delimiter)
+    if rows.n_loners:
+        content.notes.append(f"{counted(rows.n_loners, 'row')} with one end: vertices with no edge")
     if banner is None:
         _weigh_first_row(content, table, layout, reading.header)
     elif banner[1] == "bip":
         _separate_sides(content)
     content.symmetric = bool(banner and banner[1] != "asym")
-    _note_layout(content, layout)
+    _note_layout(content, table, layout)
     return content

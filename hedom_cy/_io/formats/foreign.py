@@ -6,7 +6,7 @@ from typing import NoReturn
 
 from hedom_cy._errors import InputError
 from hedom_cy._io.source import Text
-from hedom_cy._io.tables.rows import is_number
+from hedom_cy._io.tables.numbers import is_number
 from hedom_cy._io.tables.table import HEAD_ROWS, Table
 
 OPENINGS = {
@@ -42,14 +42,14 @@ def refuse_marked(head: bytes, ending: str) -> None:
         refuse(ENDINGS[ending])
 
 
-def _is_lgl(lines: list[list[str]]) -> bool:
+def _is_lgl(lines: list[list[str]], delimiter: str) -> bool:
     """``# a``, and then a's neighbours, one a line, each perhaps with a weight."""
     heads = [words[1:] for words in lines if words[0] == "#"]
     rows = [words for words in lines if words[0] != "#"]
     if lines[0][0] != "#" or any(len(words) != 1 for words in heads) or not rows:
         return False
     if all(len(words) == 1 for words in rows):
-        return True
+        return not delimiter
     if not all(len(words) <= 2 and all(map(is_number, words[1:])) for words in rows):
         return False
     neighbours = {words[0] for words in rows}
@@ -70,7 +70,7 @@ def refuse_tables(text: Text, table: Table) -> None:
     n_lines = table.n_lines if table.is_whole else HEAD_ROWS
     raws = (raw for _, raw in islice(text.peek(), n_lines))
     lines = [words for raw in raws if (words := text.decode(raw).split())]
-    if lines and _is_lgl(lines):
+    if lines and _is_lgl(lines, table.delimiter):
         refuse("LGL")
     if lines and _is_tgf(lines):
         refuse("TGF")

@@ -12,15 +12,8 @@ from hedom_cy._io.source import Text
 from hedom_cy._io.tables.edge_rows import DICTIONARY_KEY, DICTIONARY_NUMBER, as_labels
 from hedom_cy._io.tables.ends import RELATIONS
 from hedom_cy._io.tables.layout import is_header
-from hedom_cy._io.tables.rows import (
-    BLANKS,
-    Row,
-    is_comment,
-    is_count,
-    is_number,
-    is_unbalanced,
-    split_rows,
-)
+from hedom_cy._io.tables.numbers import is_number
+from hedom_cy._io.tables.rows import BLANKS, Row, is_comment, is_count, is_unbalanced, split_rows
 from hedom_cy._io.tables.table import DELIMITERS, HEAD_ROWS, Table, sniff
 
 ARROW = re.compile(r"(<-+>|<=+>|-+>|=+>|\u2192|\u2194|<-+|\u2190|(?<= )--(?= ))")

@@ -9,10 +9,11 @@ from hedom_cy._io.source import Text
 PREAMBLE_LINES = 100
 LONGEST_LOOK = 1000
 DOT_COMMENTS = rb"(?:\s|//.*|#.*|/\*(?s:.*?)\*/)*+"
+DOT_OPENING = rb'(strict\s+)?(di)?graph\b%b("[^"]*"|[^\s{\[/]+)?%b\{' % (DOT_COMMENTS, DOT_COMMENTS)
 MARKS = {
     "graphml": rb"\A\s*<(?s:.*)(?<=<)(\w+:)?graphml\b",
     "gexf": rb"\A\s*<(?s:.*)(?<=<)gexf\b",
-    "dot": rb"(?i)\A" + DOT_COMMENTS + rb'(strict\s+)?(di)?graph\b\s*("[^"]*"|[^\s{\[]+)?\s*\{',
+    "dot": rb"(?i)\A" + DOT_COMMENTS + DOT_OPENING,
     "gml": rb"(?m)^\s*graph\s*\[",
     "json": rb'\A\s*(\{\s*("[^"\n]*"\s*:|\}\s*\Z)|\[\s*[\[{])',
     "pajek": rb"(?im)^[ \t]*\*vertices\s+\d",

@@ -1,5 +1,6 @@
-"""MATPOWER cases: buses, joined by the branches that are in service."""
+"""MATPOWER cases: buses, joined by the branches and DC lines that are in service."""
 
+import math
 import re
 from collections.abc import Iterator
 
@@ -10,8 +11,15 @@ from hedom_cy._io.content import Content
 from hedom_cy._io.source import Text
 
 # Columns, from 0, of MATPOWER's case format.
-REAL_DEMAND = 2
+BUS_TYPE, REAL_DEMAND = 1, 2
 RESISTANCE, REACTANCE, BRANCH_STATUS = 2, 3, 10
+DC_STATUS = 2
+ISOLATED_TYPE = 4
+# Statements after the tables that change who is joined to whom.
+REWIRING = re.compile(
+    r"(?m)^[ \t]*mpc\.(bus|branch)\s*\("
+    r"(.*(BUS_I|[FT]_BUS|BR_STATUS|end\s*\+).*\)\s*=|.*\)\s*=\s*\[\])"
+)
 
 
 def _rows(code: str, name: str, width: int) -> Iterator[tuple[int, list[float]]]:
@@ -38,22 +46,34 @@ def _rows(code: str, name: str, width: int) -> Iterator[tuple[int, list[float]]]
 def read(text: Text) -> Content:
     code = re.sub(r"(?ms)^\s*%\{\s*$.*?^\s*%\}", lambda m: "\n" * m[0].count("\n"), text.document())
     code = re.sub(r"[%#].*", "", code)
-    builder, n_idle = Builder("MATPOWER"), 0
+    builder, isolated, n_idle, n_direct = Builder("MATPOWER"), set(), 0, 0
     for _, values in _rows(code, "bus", 1):
         demand = values[REAL_DEMAND] if len(values) > REAL_DEMAND else None
-        builder.vertex(str(int(values[0])), {"demand": demand})
-    for number, values in _rows(code, "branch", 2):
-        tail, head = (str(int(value)) for value in values[:2])
-        for end in (tail, head):
-            if end not in builder.index:
-                raise InputError(f"line {number}: bus {quote(end)} is not in mpc.bus")
-        if values[BRANCH_STATUS : BRANCH_STATUS + 1] == [0]:
-            n_idle += 1
+        if values[BUS_TYPE : BUS_TYPE + 1] == [ISOLATED_TYPE]:
+            isolated.add(str(int(values[0])))
         else:
-            builder.edge(
-                tail, head, dict(zip("rx", values[RESISTANCE : REACTANCE + 1], strict=False))
-            )
+            builder.vertex(str(int(values[0])), {"demand": demand})
+    has_dc = re.search(r"(?m)^[ \t]*mpc\.dcline[ \t]*=[ \t]*\[", code) is not None
+    for table, status in [("branch", BRANCH_STATUS), ("dcline", DC_STATUS)][: 1 + has_dc]:
+        for number, values in _rows(code, table, 2):
+            tail, head = (str(int(value)) for value in values[:2])
+            for end in (tail, head):
+                if end not in builder.index and end not in isolated:
+                    raise InputError(f"line {number}: bus {quote(end)} is not in mpc.bus")
+            if values[status : status + 1] == [0] or {tail, head} & isolated:
+                n_idle += 1
+                continue
+            impedance = values[RESISTANCE : REACTANCE + 1] if table == "branch" else [math.inf] * 2
+            builder.edge(tail, head, dict(zip("rx", impedance, strict=False)))
+            n_direct += table == "dcline"
     content = with_integer_labels(builder.content())
+    if isolated:
+        content.notes.append(f"left out {counted(len(isolated), 'isolated bus', 'isolated buses')}")
     if n_idle:
         content.notes.append(f"left out {counted(n_idle, 'branch', 'branches')} out of service")
+    if n_direct:
+        content.notes.append(f"with {counted(n_direct, 'DC line')}")
+    if rewiring := REWIRING.search(code):
+        number = code.count("\n", 0, rewiring.start()) + 1
+        content.warnings.append(f"line {number}: this changes mpc.{rewiring[1]}, and was not run")
     return content

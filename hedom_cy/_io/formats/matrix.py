@@ -1,7 +1,9 @@
 """Adjacency matrices and coverage tables, with or without names."""
 
-from collections.abc import Hashable, Iterable, Iterator
-from dataclasses import replace
+import math
+import re
+from collections.abc import Hashable, Iterator
+from contextlib import suppress
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -15,7 +17,9 @@ from hedom_cy._io.source import Text
 from hedom_cy._io.tables import names
 from hedom_cy._io.tables.edge_rows import as_labels
 from hedom_cy._io.tables.evidence import MISSING, without_point
-from hedom_cy._io.tables.rows import Row, is_number, split_rows
+from hedom_cy._io.tables.frame import Framed, framings
+from hedom_cy._io.tables.numbers import Notation, is_number, notation_of
+from hedom_cy._io.tables.rows import Row
 from hedom_cy._io.tables.table import MOST_TITLE_ROWS, Table
 from hedom_cy._labels import Labels
 
@@ -28,6 +32,10 @@ SMALLEST_SYMMETRIC = 4
 SMALLEST_BY_SHAPE = 8
 # So many rows and columns are looked at to tell what a table is.
 CORNER = 40
+# Where the names agree, up to this share of the cells may be faults, and it is a matrix still.
+MOST_FAULTS = 0.2
+# To tell a number from a word, either mark will do.
+ANY = Notation(has_decimal_comma=True, is_bare=False)
 
 
 class Shape(NamedTuple):
@@ -35,8 +43,10 @@ class Shape(NamedTuple):
     has_names: bool
 
 
-def _cell(field: str, words: dict[str, float] = CELL_WORDS) -> float | None:
-    return float(field.replace(",", ".")) if is_number(field) else words.get(field.lower())
+def _cell(
+    field: str, words: dict[str, float] = CELL_WORDS, notation: Notation = ANY
+) -> float | None:
+    return words.get(field.lower()) if math.isnan(number := notation.parse(field)) else number
 
 
 def _column_names(header: list[str], n_columns: int) -> list[str]:
@@ -50,8 +60,8 @@ def _corner(table: Table, shape: Shape) -> Reals | None:
     ]
     if not rows or len(set(map(len, rows))) > 1:
         return None
-    cells = [[_cell(field) for field in row] for row in rows]
-    return None if any(None in row for row in cells) else np.array(cells)
+    cells = np.array([[_cell(field) for field in row] for row in rows], float)
+    return cells if np.isnan(cells).mean() <= MOST_FAULTS * all(shape) else None
 
 
 def _shapes(table: Table) -> Iterator[tuple[Shape, int, Reals]]:
@@ -76,11 +86,23 @@ def _shapes(table: Table) -> Iterator[tuple[Shape, int, Reals]]:
             yield shape, n_columns, corner
 
 
+def _places(column_names: list[str], row_names: list[str]) -> list[int]:
+    """Of each row among the columns, or -1. R, for one, rewrites the names of columns."""
+
+    def as_in_r(name: str) -> str:
+        return re.sub(r"^[xv](?=\d)", "", names.plain(without_point(name)))
+
+    for spelling in (without_point, as_in_r):
+        place_of = {spelling(name): k for k, name in enumerate(column_names)}
+        places = [place_of.get(spelling(name), -1) for name in row_names]
+        if -1 not in places:
+            break
+    return places
+
+
 def _names_agree(table: Table, n_columns: int) -> bool:
-    """R puts an X before a column name that is a number."""
-    header = set(map(without_point, _column_names(table.head[0][1], n_columns)))
-    firsts = [without_point(fields[0]) for _, fields in table.head[1:]]
-    return any(header.issuperset(stem + name for name in firsts) for stem in ("", "X", "V"))
+    firsts = [fields[0] for _, fields in table.head[1:]]
+    return -1 not in _places(_column_names(table.head[0][1], n_columns), firsts)
 
 
 def _has_corner(table: Table, n: int) -> bool:
@@ -107,12 +129,9 @@ def _square_shape(table: Table, surely: bool) -> Shape | None:
     return None
 
 
-def _without_last_separator(table: Table) -> Table:
-    """Some programs end every row with the delimiter."""
-    if any(fields[-1] for _, fields in table.rows) or _square_shape(table, surely=False):
-        return table
-    head, later = ([(k, row[:-1]) for k, row in rows] for rows in (table.head, table.later))
-    return replace(table, head=head, later=later)
+def _framed_square(table: Table, surely: bool) -> tuple[Framed, Shape] | None:
+    found = ((one, _square_shape(one.table, surely)) for one in framings(table))
+    return next(((framed, shape) for framed, shape in found if shape is not None), None)
 
 
 def _names_rows_as_columns(table: Table) -> bool:
@@ -126,11 +145,13 @@ def _names_rows_as_columns(table: Table) -> bool:
 
 def looks_like(table: Table) -> bool:
     """Refuses a table of zeros and ones that is not square."""
-    table = _without_last_separator(table)
     first = table.head[0][1]
     if names.named_ends(first) and len(first) < CORNER:
         return False
-    if _square_shape(table, surely=False) or _names_rows_as_columns(table):
+    if _framed_square(table, surely=False):
+        return True
+    table = [table, *(framed.table for framed in framings(table))][-1]
+    if _names_rows_as_columns(table):
         return True
     for shape, n_columns, corner in _shapes(table):
         is_large = n_columns + shape.has_names >= SMALLEST_MATRIX <= len(corner) + shape.has_header
@@ -158,32 +179,42 @@ class _Cells(NamedTuple):
     lengths: list[int]
     columns: Ids
     values: Reals
+    doubt: str  # of the values, though not of which are zero
 
 
-def _values(row: Row, start: int, n_columns: int, words: dict[str, float]) -> Reals:
+def _values(
+    row: Row, start: int, n_columns: int, words: dict[str, float], notation: Notation
+) -> Reals:
     number, fields = row
     if len(fields) - start == n_columns + 1 and not fields[-1]:
         fields = fields[:-1]
     if len(fields) - start != n_columns:
         raise InputError(f"line {number}: {len(fields) - start} entries, where {n_columns} are due")
-    try:
-        values: Reals = np.nan_to_num(np.array(fields[start:], float), posinf=0)
-        return values
-    except ValueError:
-        cells = [_cell(field, words) for field in fields[start:]]
+    if notation.is_bare:
+        with suppress(ValueError):
+            values: Reals = np.nan_to_num(np.array(fields[start:], float), posinf=0)
+            return values
+    cells = [_cell(field, words, notation) for field in fields[start:]]
     if None in cells:
         raise InputError(f"line {number}: {quote(fields[start + cells.index(None)])} is no number")
     return np.array(cells)
 
 
-def _read_cells(text: Text, table: Table, shape: Shape, words: dict[str, float]) -> _Cells:
-    text.skip_to(table.head[0][0])
-    rows: Iterable[Row] = split_rows(text.lines(), text.line_number, table.delimiter)
+def _read_cells(text: Text, framed: Framed, shape: Shape, words: dict[str, float]) -> _Cells:
+    table, rows = framed.table, framed.rows_of(text)
+    sample = table.rows[shape.has_header :][:: 1 + len(table.rows) // CORNER]
+    notation = notation_of(
+        ((k, f) for k, row in sample for f in row[shape.has_names :]), table.delimiter
+    )
+    doubt, notation = (
+        notation.doubt,
+        Notation(has_decimal_comma=True) if notation.doubt else notation,
+    )
     n_columns = len(table.head[-1][1]) - shape.has_names
     column_names = _column_names(table.head[0][1], n_columns) if shape.has_header else []
     row_names, columns, values = [], [], []
     for row in islice(rows, shape.has_header, None):
-        entries = _values(row, shape.has_names, n_columns, words)
+        entries = _values(row, shape.has_names, n_columns, words, notation)
         row_names += row[1][: shape.has_names]
         columns.append(np.flatnonzero(entries).astype(np.int32))
         values.append(entries[columns[-1]])
@@ -198,6 +229,7 @@ def _read_cells(text: Text, table: Table, shape: Shape, words: dict[str, float])
         lengths,
         join(columns, np.int32),
         join(values, np.float64),
+        doubt,
     )
 
 
@@ -207,24 +239,18 @@ def _labelled(ids: Ids, texts: list[str], n: int) -> tuple[Ids, Labels]:
 
 
 def read(text: Text, table: Table) -> Content:
-    table = _without_last_separator(table)
-    shape = _square_shape(table, surely=False) or _square_shape(table, surely=True)
-    if shape is None:
+    if (found := _framed_square(table, surely=False) or _framed_square(table, surely=True)) is None:
         raise InputError(
             "not an adjacency matrix: that is square, holds numbers, and names its rows as its "
             "columns. For targets in rows and candidates in columns, use --format coverage"
         )
-    cells = _read_cells(text, table, shape, CELL_WORDS)
+    framed, shape = found
+    cells = _read_cells(text, framed, shape, CELL_WORDS)
     n, heads = cells.n_columns, cells.columns
     if len(cells.lengths) != n:
         raise InputError(f"an adjacency matrix is square, not {len(cells.lengths)} by {n}")
     if shape == (True, True):
-        place_of = {
-            stem + without_point(name): k
-            for stem in ("V", "X", "")
-            for k, name in enumerate(cells.row_names)
-        }
-        places = [place_of.get(without_point(name), -1) for name in cells.column_names]
+        places = _places(cells.row_names, cells.column_names)
         if sorted(places) != list(range(n)):
             raise InputError("the rows and the columns of the matrix have different names")
         heads = np.array(places, np.int32)[heads]
@@ -232,6 +258,8 @@ def read(text: Text, table: Table) -> Content:
     ends = np.column_stack([tails, heads]).ravel()
     ends, labels = _labelled(ends, cells.row_names or cells.column_names, n)
     content = Content(labels, ends, format="adjacency matrix")
+    content.notes += filter(None, [framed.note])
+    content.unclear = {"weight": cells.doubt} if cells.doubt else {}
     if (cells.values != 1).any():
         content.edge_attributes["weight"] = cells.values
         if n > SMALLEST_MATRIX and np.count_nonzero(tails != heads) == n * (n - 1):
@@ -253,13 +281,14 @@ def _coverage_shape(table: Table, header: bool | None, words: dict[str, float]) 
 
 
 def read_coverage(text: Text, table: Table, header: bool | None) -> Content:
-    words = CELL_WORDS | TICKS
+    words, framed = CELL_WORDS | TICKS, next(framings(table), Framed(table))
+    table = framed.table
     shape = _coverage_shape(table, header, words)
     if shape.has_header and len(table.head[0][1]) < len(table.head[-1][1]) - shape.has_names:
         raise InputError(
             f"line {table.head[0][0]}: the header has fewer names than there are columns"
         )
-    cells = _read_cells(text, table, shape, words)
+    cells = _read_cells(text, framed, shape, words)
     starts = np.cumsum(list(chain([0], cells.lengths)), dtype=np.int64)
     if len(odd := np.flatnonzero(cells.values != 1)):
         row = starts.searchsorted(odd[0], "right")
@@ -268,5 +297,5 @@ def read_coverage(text: Text, table: Table, header: bool | None) -> Content:
     order = np.lexsort((items, np.repeat(np.arange(len(cells.lengths)), cells.lengths)))
     content = Content(labels, sets=Rows(starts, items[order]), format="coverage table")
     content.set_names = list(cells.row_names) or None
-    content.notes.append("rows are targets, columns are candidates")
+    content.notes += filter(None, ["rows are targets, columns are candidates", framed.note])
     return content

@@ -68,18 +68,18 @@ def read(text: Text, keeps_lengths: bool, as_coverage: bool) -> Content:
         expected = "rows and columns" if dense else "rows, columns and entries"
         raise InputError(f"line {number}: expected the numbers of {expected}")
     n_rows, n_columns, *entries = (parse_count(word, number, "rows or entries") for word in words)
-    if n_rows != n_columns and (dense or not as_coverage):
+    if n_rows != n_columns and not as_coverage:
         raise InputError(
             f"line {number}: an adjacency matrix is square, not {n_rows} by {n_columns}; for "
-            "coordinates with targets in rows and candidates in columns, use --format coverage"
+            "targets in rows and candidates in columns, use --format coverage"
         )
     n = max(n_rows, n_columns)
-    require_size(n, n * n if dense else entries[0], f"line {number}: ")
+    require_size(n, n_rows * n_columns if dense else entries[0], f"line {number}: ")
     text.skip_to(number + 1)
     symmetry = next((w for w in banner if w.endswith((b"symmetric", b"hermitian"))), None)
     content = Content(Labels(range(1, n + 1)), symmetric=symmetry is not None, format=NAME)
     if dense:
-        _read_dense(text, content, symmetry, is_complex=b"complex" in banner)
+        _read_dense(text, content, (n_rows, n_columns), symmetry, is_complex=b"complex" in banner)
     else:
         is_pattern = b"pattern" in banner
         values: list[Reals] | None = (
@@ -94,7 +94,9 @@ def read(text: Text, keeps_lengths: bool, as_coverage: bool) -> Content:
     return content
 
 
-def _read_dense(text: Text, content: Content, symmetry: bytes | None, is_complex: bool) -> None:
+def _read_dense(
+    text: Text, content: Content, shape: tuple[int, int], symmetry: bytes | None, is_complex: bool
+) -> None:
     """Values come column by column; a symmetric matrix gives its lower triangle only."""
     n = len(content.labels)
     values = array("d")
@@ -105,12 +107,12 @@ def _read_dense(text: Text, content: Content, symmetry: bytes | None, is_complex
         except ValueError:
             raise InputError(f"line {number}: expected the value of an entry") from None
     off_diagonal = int(symmetry == b"skew-symmetric")
-    n_entries = n * n if symmetry is None else n * (n + 1) // 2 - n * off_diagonal
+    n_entries = shape[0] * shape[1] if symmetry is None else n * (n + 1) // 2 - n * off_diagonal
     if warnings := compare_counts(n_entries * (1 + is_complex), len(values), "values"):
         raise InputError(warnings[0])
     kept = np.array(values).reshape(-1, 1 + is_complex).any(axis=1)
     if symmetry is None:
-        columns, rows = np.nonzero(kept.reshape(n, n))
+        columns, rows = np.nonzero(kept.reshape(shape[::-1]))
     else:
         columns, rows = (side[kept] for side in np.triu_indices(n, off_diagonal))
     content.ends = np.column_stack([rows, columns]).astype(np.int32).ravel()

@@ -45,19 +45,42 @@ def _edges(items: list[Any]) -> Iterator[tuple[Any, Any, Record]]:
             raise InputError(f"JSON edge {place} has no 'source' and 'target': {quote(item)}")
 
 
+def _is_node(element: Any) -> bool:
+    """In Cytoscape's flat list, a node is what has an id and no ends."""
+    return isinstance(element, dict) and "id" in element and not named_ends(list(element))
+
+
 def _graph_in(document: Any) -> Record:
     if isinstance(document, list):
-        return {"edges": document}
+        document = {"elements": document}
     if not isinstance(document, dict):
         raise InputError(EXPECTED)
+    if isinstance(graphs := document.get("graphs"), list) and "nodes" not in document:
+        if len(graphs) != 1:
+            raise InputError(f"the file holds {len(graphs)} graphs; keep the one that you mean")
+        document = {"graph": graphs[0]}
     for key in ("elements", "graph"):
         if "nodes" not in document and isinstance(document.get(key), dict):
-            document = document | document[key]
+            document = document | document.pop(key)
+    if "nodes" not in document and isinstance(document.get("elements"), list):
+        elements = _records(document.pop("elements"))
+        document["nodes"] = list(filter(_is_node, elements))
+        document["edges"] = [one for one in elements if not _is_node(one)]
     return dict(document)
 
 
+def _direction(graph: Record) -> bool | None:
+    """None if the file does not say. Graphology's edges in a mixed graph are arcs by default."""
+    options = graph.get("options")
+    options = options if isinstance(options, dict) else {}
+    if options.get("type") in ("directed", "undirected", "mixed"):
+        return bool(options["type"] != "undirected")
+    said = (options | graph).get("directed")
+    return None if said is None else said in (True, "true")
+
+
 def _build(graph: Record) -> Content:
-    builder, is_arc = Builder("JSON"), graph.get("directed") is True
+    builder, directed, used = Builder("JSON"), _direction(graph), "adjacency"
     nodes = [
         one if isinstance(one, dict) else {"id": one} for one in _records(graph.get("nodes", []))
     ]
@@ -74,7 +97,8 @@ def _build(graph: Record) -> Content:
             for one in _records(some)
         ]
     else:
-        edges = list(_edges(_records(graph.get("links", graph.get("edges")))))
+        used = "links" if graph.get("links") or "edges" not in graph else "edges"
+        edges = list(_edges(_records(graph.get(used))))
     ends = [end for tail, head, _ in edges for end in (tail, head)]
     are_known = not names or all(_label(end) in builder.index for end in ends)
     # Older D3 files give the places of the nodes in their list.
@@ -84,13 +108,20 @@ def _build(graph: Record) -> Content:
         raise InputError(f"a JSON edge ends at {quote(stray)}, which is not among the nodes")
     for tail, head, data in edges:
         pair = (names[end] if are_places else _label(end) for end in (tail, head))
-        numbers = (
-            {k: v for k, v in data.items() if k not in ("id", "key")}
-            if isinstance(data, dict)
-            else {}
+        data = data if isinstance(data, dict) else {}
+        is_arc = (
+            bool(directed)
+            and data.get("directed") is not False
+            and data.get("undirected") is not True
         )
+        numbers = {
+            k: v for k, v in data.items() if k not in ("id", "key", "directed", "undirected")
+        }
         builder.edge(next(pair), next(pair), numbers, is_arc)
-    return builder.content(says_direction="directed" in graph, directed=is_arc)
+    content = builder.content(says_direction=directed is not None, directed=bool(directed))
+    lists = [key for key, one in graph.items() if one and isinstance(one, list)]
+    content.pass_over("list", (key for key in lists if key not in ("nodes", "graph", used)))
+    return content
 
 
 def read(text: Text) -> Content:

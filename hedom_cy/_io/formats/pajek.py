@@ -8,12 +8,17 @@ from hedom_cy._io.attributes import with_integer_labels
 from hedom_cy._io.builder import Builder, as_real
 from hedom_cy._io.content import Content
 from hedom_cy._io.source import Text
-from hedom_cy._io.tables.rows import is_count, is_number
+from hedom_cy._io.tables.numbers import is_number
+from hedom_cy._io.tables.rows import is_count
 from hedom_cy._labels import Labels
 from hedom_cy._limits import require_size
 
-FIELD = re.compile(r'"((?:[^"\\]|\\.)*)"|(\S+)')
+# Some writers escape a quote with a backslash. To Pajek itself, that is a character like any other.
+FIELD = re.compile(r'"((?:[^"\\]|\\.)*)"(?!\S)|"([^"]*)"|(\S+)')
+RELATION = re.compile(r"\d+:")
 EDGE_SECTIONS = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
+VALUE_SECTIONS = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
+HARMLESS_SECTIONS = ("*network", "*description", "*end")
 # The builder needs several times what the core does for a vertex.
 OVERHEAD = 5
 
@@ -37,6 +42,7 @@ class _Network:
 
     def add(self, section: str, words: list[str]) -> None:
         is_arc = section.startswith("*arcs")
+        words = words[len(words) > 1 and bool(RELATION.fullmatch(words[0])) :]
         if section == "*vertices":
             vertex = self._vertex(words[0])
             self.names[vertex] = words[1] if len(words) > 1 else words[0]
@@ -76,38 +82,41 @@ class _Network:
         return with_integer_labels(content)
 
 
+def _words(line: str) -> list[str]:
+    if line.lstrip().startswith(("%", "#")):
+        return []
+    return [
+        escaped.replace('\\"', '"') or plain or bare for escaped, plain, bare in FIELD.findall(line)
+    ]
+
+
 def read(text: Text) -> Content:
-    network, section, number = None, "", 0
+    network, section, number, skipped = None, "", 0, {}
     try:
         for number, line in enumerate([*text.lines(), "*end"], 1):  # noqa: B007
-            words = [quoted.replace('\\"', '"') or bare for quoted, bare in FIELD.findall(line)]
-            if not words or line.lstrip().startswith(("%", "#")):
+            if not (words := _words(line)):
                 continue
             if not words[0].startswith("*"):
                 if network and section in ("*vertices", *EDGE_SECTIONS):
                     network.add(section, words)
+                elif network and section not in (*VALUE_SECTIONS, *HARMLESS_SECTIONS):
+                    raise InputError(f"unknown Pajek section {quote(section)}")
                 continue
             if network and section == "*matrix":
                 network.close_matrix()
-            earlier, section = section, words[0].lower()
-            if section == "*vertices" and earlier in ("*partition", "*vector", "*permutation"):
-                section = "*values"  # a project file's other objects count the vertices again
-            elif section == "*vertices" and network:
+            if words[0].lower() == "*vertices" and section in VALUE_SECTIONS:
+                continue  # a project file's other objects count the vertices again
+            section = words[0].lower()
+            if section == "*vertices" and network:
                 raise InputError("a second network; keep the one that you mean")
-            elif section == "*vertices":
+            if section == "*vertices":
                 network = _Network(words[1:])
-            elif section not in (
-                *EDGE_SECTIONS,
-                "*network",
-                "*partition",
-                "*vector",
-                "*permutation",
-                "*description",
-                "*end",
-            ):
-                raise InputError(f"unknown Pajek section {quote(words[0])}")
+            elif section not in (*EDGE_SECTIONS, *HARMLESS_SECTIONS):
+                skipped[section] = words[0]
     except InputError as error:
         raise InputError(f"line {number}: {error}" if number else str(error)) from None
     if network is None:
         raise InputError("not valid Pajek: there is no *Vertices line")
-    return network.content()
+    content = network.content()
+    content.pass_over("section", skipped.values())
+    return content

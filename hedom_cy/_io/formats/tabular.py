@@ -5,7 +5,7 @@ from hedom_cy._io.content import Content
 from hedom_cy._io.formats import edge_list, foreign, lists, matrix
 from hedom_cy._io.reading import Reading
 from hedom_cy._io.source import Text
-from hedom_cy._io.tables.doubts import doubt_labels
+from hedom_cy._io.tables.shapes import doubt_gaps, doubt_labels
 from hedom_cy._io.tables.table import Table, sniff
 
 
@@ -52,5 +52,5 @@ def _read(text: Text, reading: Reading) -> Content:
 
 def read(text: Text, reading: Reading) -> Content:
     content = _read(text, reading)
-    content.warnings += doubt_labels(content.labels)
+    content.warnings += [*doubt_labels(content.labels), *doubt_gaps(content)]
     return content

@@ -5,13 +5,18 @@ from typing import Any
 import numpy as np
 
 from hedom_cy._core.budget import Budget
+from hedom_cy._core.floats import as_lengths
 from hedom_cy._core.rows import tidy_rows
+from hedom_cy._core.types import Ids
 from hedom_cy._errors import InputError, brief
 from hedom_cy._io.content import Content
+from hedom_cy._io.objects import frames
 from hedom_cy._io.objects.libraries import library_of
-from hedom_cy._io.objects.pairs import Array, ids_below
+from hedom_cy._io.objects.pairs import Array, ids_below, number_labels
 from hedom_cy._labels import Labels
 from hedom_cy._limits import require_size
+
+ADJACENCY = "an adjacency matrix"
 
 
 def _checked_coordinates(matrix: Any) -> Any:
@@ -49,42 +54,80 @@ def _entries(matrix: Any, what: str) -> tuple[Array, Array, Array]:
     return ids_below(rows, matrix.shape[0]), ids_below(columns, matrix.shape[1]), values
 
 
+def _dense(matrix: Any, what: str) -> Array:
+    """A masked entry is none."""
+    try:
+        array: Array = np.asarray(matrix.filled(0) if np.ma.isMaskedArray(matrix) else matrix)
+        return array.astype(float) if array.dtype == object else array
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"{what} must hold numbers, and its names in the index ({brief(error)})"
+        ) from None
+
+
+def _vertices_of(frame: Any) -> tuple[Ids, Ids, Labels]:
+    """Those of its rows, and of its columns."""
+    rows, columns = frames.row_names(frame), list(frame.columns)
+    if rows is None and len(frame) != len(columns):
+        raise InputError(f"an adjacency matrix must be square, not of shape {frame.shape}")
+    if rows is None:
+        rows = columns if hasattr(frame, "index") else list(range(len(columns)))
+        columns = rows
+    elif (
+        type(frame.columns).__name__ == "RangeIndex"
+        and columns[:1] == [0]
+        and len(rows) == len(columns)
+    ):
+        columns = columns if set(rows) == set(columns) else rows
+    by_text = {str(name): name for name in rows}  # a CSV file's header is text, whatever it says
+    columns = [by_text.get(name, name) if isinstance(name, str) else name for name in columns]
+    if len(set(rows)) < len(rows) or len(set(columns)) < len(columns):
+        raise InputError("two rows, or two columns, of the matrix have the same name")
+    if rows and set(rows).isdisjoint(columns):
+        raise InputError(
+            "the rows and the columns of the matrix have different names; pass frame.to_numpy() "
+            "if they are the same vertices, or else use Graph.from_coverage"
+        )
+    ids, labels = number_labels(rows + columns)
+    return ids[: len(rows)], ids[len(rows) :], labels
+
+
 def from_adjacency(matrix: Any, directed: bool) -> Content:
+    if frames.is_frame(matrix):
+        tails, heads, labels = _vertices_of(matrix)
+        rows, columns, values = _entries(_dense(matrix.to_numpy(), ADJACENCY), ADJACENCY)
+        return _weighted(labels, tails[rows], heads[columns], values, directed)
     if library_of(matrix) != "scipy":
-        matrix = np.asarray(matrix)
+        matrix = _dense(matrix, ADJACENCY)
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(
             f"an adjacency matrix must be square, not of shape {matrix.shape}; "
             "for targets in rows and candidates in columns, use Graph.from_coverage"
         )
-    rows, columns, values = _entries(matrix, "an adjacency matrix")
-    ends = np.column_stack([rows, columns]).ravel()
-    content = Content(Labels(range(matrix.shape[0])), ends, directed=directed)
+    return _weighted(Labels(range(matrix.shape[0])), *_entries(matrix, ADJACENCY), directed)
+
+
+def _weighted(labels: Labels, tails: Array, heads: Array, values: Array, directed: bool) -> Content:
+    content = Content(labels, np.column_stack([tails, heads]).ravel(), directed=directed)
     if values.dtype.kind in "iuf":
         # Ones need no memory.
         are_ones = (values == 1).all()
         content.edge_attributes["weight"] = (
-            np.broadcast_to(1.0, len(values)) if are_ones else values.astype(float)
+            np.broadcast_to(1.0, len(values)) if are_ones else as_lengths(values)
         )
     return content
 
 
 def from_coverage(matrix: Any) -> Content:
     column_names = row_names = None
-    if hasattr(matrix, "columns") and hasattr(matrix, "to_numpy"):
+    if frames.is_frame(matrix):
         column_names = list(matrix.columns)
         row_names = list(matrix.index) if hasattr(matrix, "index") else None
         if len(set(column_names)) < len(column_names):
             raise InputError("two columns of the coverage table have the same name")
         matrix = matrix.to_numpy()
     if library_of(matrix) != "scipy":
-        try:
-            matrix = np.asarray(matrix)
-            matrix = matrix.astype(float) if matrix.dtype == object else matrix
-        except (TypeError, ValueError) as error:
-            raise InputError(
-                f"a coverage table must hold numbers, and its names in the index ({brief(error)})"
-            ) from None
+        matrix = _dense(matrix, "a coverage table")
     if len(matrix.shape) != 2:
         raise InputError(f"a coverage table has rows and columns, not the shape {matrix.shape}")
     rows, columns, values = _entries(matrix, "a coverage table")

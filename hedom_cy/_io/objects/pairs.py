@@ -15,8 +15,9 @@ from hedom_cy._core.types import Ids, Reals
 from hedom_cy._errors import InputError, quote
 from hedom_cy._io.builder import as_reals
 from hedom_cy._io.content import Content
+from hedom_cy._io.objects import frames
 from hedom_cy._io.objects.libraries import is_edge_view, library_of
-from hedom_cy._labels import Labels
+from hedom_cy._labels import Labels, as_objects
 from hedom_cy._limits import require_size
 
 Array = np.ndarray[Any, Any]
@@ -33,9 +34,11 @@ def from_edges(edges: Any, n_vertices: int | None, directed: bool, with_lengths:
         edges = list(edges())  # without a multigraph's keys
     if not isinstance(edges, Iterable) or library_of(edges):
         raise TypeError(f"expected a graph or pairs of vertices, not {type(edges).__name__}")
-    edges, attributes = _split_lengths(edges) if with_lengths else (edges, {})
-    if hasattr(edges, "columns") and hasattr(edges, "to_numpy"):
-        edges = _frame_as_array(edges)
+    attributes: dict[str, Reals] = {}
+    if frames.is_frame(edges):
+        edges, attributes = frames.ends_and_numbers(edges, with_lengths)
+    elif with_lengths:
+        edges, attributes = _split_lengths(edges)
     ends = _ends_of_array(edges) if isinstance(edges, np.ndarray) else list(_ends_of_pairs(edges))
     ends = _as_integers_if_possible(ends)
     if n_vertices is not None:
@@ -45,9 +48,24 @@ def from_edges(edges: Any, n_vertices: int | None, directed: bool, with_lengths:
         require_size(n, 0)
         if isinstance(ends, list):
             raise InputError(f"with n_vertices, vertices must be integers from 0 to {n - 1}")
-        return Content(Labels(range(n)), ids_below(ends, n), directed, edge_attributes=attributes)
-    ids, labels = _number(ends)
-    return Content(labels, ids, directed, edge_attributes=attributes)
+        ids, labels = ids_below(ends, n), Labels(range(n))
+    else:
+        ids, labels = number_labels(ends)
+    content = Content(labels, ids, directed, edge_attributes=attributes)
+    if isinstance(edges, list) and _are_keys(ids, attributes.get("length")):
+        content.unclear["length"] = (
+            "the third entries of the edges look like a multigraph's keys, not like lengths; "
+            "pass the graph itself, or G.edges(data=True)"
+        )
+    return content
+
+
+def _are_keys(ends: Ids, thirds: Reals | None) -> bool:
+    """Whether they count 0, 1, 2... through each bundle of parallel edges, as NetworkX's do."""
+    if thirds is None or len(thirds) < 2 or thirds[0]:
+        return False
+    is_parallel = (ends[2::2] == ends[:-2:2]) & (ends[3::2] == ends[1:-2:2])
+    return bool((thirds[1:] == (thirds[:-1] + 1) * is_parallel).all())
 
 
 def _may_be_a_matrix(edges: Any) -> bool:
@@ -64,17 +82,12 @@ def _may_be_a_matrix(edges: Any) -> bool:
 def _split_lengths(edges: Any) -> tuple[Any, dict[str, Reals]]:
     if _may_be_a_matrix(edges):
         return edges, {}
-    if hasattr(edges, "columns") and len(edges.columns) == 3:
-        *ends, name = edges.columns
-        return edges[ends], {str(name): as_reals(edges[name].to_list())}
     if isinstance(edges, np.ndarray):
         if edges.shape[1:] != (3,) or np.ma.is_masked(edges):
             return edges, {}
         return edges[:, :2], {"length": as_reals(np.asarray(edges)[:, 2])}
-    edges = edges if hasattr(edges, "columns") else list(edges)
-    if not isinstance(edges, list) or not all(
-        isinstance(e, tuple | list) and len(e) == 3 for e in edges
-    ):
+    edges = list(edges)
+    if not all(isinstance(edge, tuple | list) and len(edge) == 3 for edge in edges):
         return edges, {}
     pairs, rests = [edge[:2] for edge in edges], [edge[2] for edge in edges]
     if not all(isinstance(rest, Mapping) for rest in rests):
@@ -84,32 +97,31 @@ def _split_lengths(edges: Any) -> tuple[Any, dict[str, Reals]]:
     return pairs, {name: one for name, one in found.items() if not np.isnan(one).all()}
 
 
+def _is_collection(one: object) -> bool:
+    return isinstance(one, Iterable) and not isinstance(one, str | bytes)
+
+
 def from_sets(sets: Iterable[Iterable[Hashable]]) -> Content:
     names = None
-    if isinstance(sets, Mapping) and not all(isinstance(key, tuple | frozenset) for key in sets):
-        names, sets = list(sets), sets.values()
+    if isinstance(sets, Mapping):
+        # A mapping from sets to their counts or weights stands for its keys.
+        are_sets = all(isinstance(key, tuple | frozenset) for key in sets)
+        if not are_sets or any(map(_is_collection, sets.values())):
+            names, sets = list(sets), sets.values()
+    elif frames.is_frame(sets):
+        raise InputError(
+            "a data frame is no list of sets; for a 0/1 table, use Graph.from_coverage"
+        )
+    elif getattr(index := getattr(sets, "index", None), "is_unique", False):
+        names = list(index)  # type: ignore[arg-type]
     members = []
     for place, one in enumerate(sets):
-        if isinstance(one, str | bytes) or not isinstance(one, Iterable):
+        if not _is_collection(one):
             raise InputError(f"set {place} is not a collection of elements: {quote(one)}")
         members.append(list(one))
-    ids, labels = _number(_as_integers_if_possible(list(chain.from_iterable(members))))
+    ids, labels = number_labels(list(chain.from_iterable(members)))
     starts = np.cumsum([0, *map(len, members)], dtype=np.int64)
     return Content(labels, sets=tidy_rows(starts, ids, Budget()), set_names=names)
-
-
-def _frame_as_array(frame: Any) -> Array:
-    if len(frame.columns) != 2:
-        raise InputError(f"a data frame of edges needs 2 columns, not {len(frame.columns)}")
-    if hasattr(frame, "isna") and (missing := frame.isna().to_numpy().any(axis=1)).any():
-        raise InputError(f"edge {missing.argmax()} has a missing end")
-    if len(set(map(str, frame.dtypes))) == 1:
-        return np.asarray(frame.to_numpy())
-    # Left to itself, a frame would round large integers to a common float type.
-    if hasattr(frame, "iloc"):
-        return np.asarray(frame.astype(object).to_numpy())
-    columns = (np.fromiter(frame[name].to_list(), object) for name in frame.columns)
-    return np.column_stack(list(columns))
 
 
 def _ends_of_array(edges: Array) -> Array | list[Any]:
@@ -131,7 +143,7 @@ def _ends_of_array(edges: Array) -> Array | list[Any]:
         raise InputError(f"an edge array cannot be of type {ends.dtype}")
     if ends.dtype.kind in "iu" and ends.max(initial=0) <= np.iinfo(np.int64).max:
         return ends.astype(np.int64, copy=False)
-    return list(ends.tolist())
+    return list(as_objects(ends))
 
 
 def _ends_of_pairs(edges: Iterable[Any]) -> Iterator[Any]:
@@ -163,7 +175,8 @@ def _is_missing(name: Any) -> bool:
     return name is None or type(name).__name__ in ("NAType", "NaTType", "MaskedConstant")
 
 
-def _number(ends: Array | list[Any]) -> tuple[Ids, Labels]:
+def number_labels(ends: Array | list[Any]) -> tuple[Ids, Labels]:
+    ends = _as_integers_if_possible(ends)
     if not isinstance(ends, list):
         ids, distinct = number_integers(np.require(ends, np.int64, ["C", "A"]), Budget())
         return ids, Labels(distinct)

@@ -52,10 +52,13 @@ def _drop_first_edge(content: Content) -> None:
 def weigh_first_row(content: Content, first: list[str], width: int) -> None:
     """The first row has been read as an edge. Take it back if it counts the `width`-wide others."""
     fields = list(filter(None, first))
-    if not all(map(is_count, fields)) or (len(fields) > 2 and fields[:-1] != [fields[0]] * 2):
+    if not all(map(is_count, fields)) or len(fields) > 3:
         return
-    n, m, rest = int(fields[0]), int(fields[-1]), content.ends[2:]
+    # Three numbers are a matrix's rows, columns and entries; or n, m and a parameter.
+    n, m, rest = int(fields[0]), int(fields[-1 if fields[0] == fields[1] else 1]), content.ends[2:]
     n_edges = len(rest) // 2
+    if len(fields) == 3 and fields[0] != fields[1] and m != n_edges:
+        return
     is_counted = m in (n_edges, n_edges / 2, 2 * n_edges)
     # Integer labels are sorted, so a second end that is not the last is no larger than the others.
     if not n_edges or not (is_counted or m > n > 1):

@@ -1,22 +1,22 @@
 """Signs that a table is no list of edges after all. Each one warns or refuses, and names a flag."""
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 
-from hedom_cy._errors import InputError, quote
+from hedom_cy._errors import InputError, counted, quote
 from hedom_cy._io.content import Content
 from hedom_cy._io.tables import names
-from hedom_cy._io.tables.evidence import MISSING, Pair, without_point
+from hedom_cy._io.tables.evidence import Evidence, Pair
 from hedom_cy._io.tables.layout import Layout
-from hedom_cy._io.tables.rows import Row, filled, is_number, is_unbalanced
+from hedom_cy._io.tables.names import is_total
+from hedom_cy._io.tables.numbers import is_amount, is_number
+from hedom_cy._io.tables.rows import Row, filled, is_count, is_unbalanced
 from hedom_cy._io.tables.table import Table
-from hedom_cy._labels import Labels
+from hedom_cy._io.vertex_files import find_vertex
 
-TOTALS = ("total", "totals", "grand total", "sum")
 AS_LISTS = "--format adjlist if it is an adjacency list"
 # A first row whose labels look like this share of the others does not stand out.
 COMMON_SHAPE = 0.2
@@ -99,21 +99,6 @@ def _holds_neighbours(layout: Layout) -> bool:
     )
 
 
-def _is_table_of_vertices(layout: Layout) -> bool:
-    evidence = layout.evidence
-    first, *others = evidence.used
-    if len(others) < 2 or first not in layout.ends or evidence.overlap(layout.ends):
-        return False
-    is_named = layout.header and any(names.names_a_vertex(name) for name in layout.header[1:2])
-    return (
-        evidence.n_rows > 2
-        and evidence[first].never_repeats
-        and not (is_named or names.named_ends(layout.header or []))
-        and all(evidence[k].is_numeric for k in others)
-        and (len(others) > 2 or (bool(layout.header) and not evidence[first].is_numeric))
-    )
-
-
 def _has_split_names(layout: Layout) -> bool:
     """Rows are wider than their header, or all start with the same word, as "Bus 7 Bus 9" do."""
     evidence, n_words = layout.evidence, min(len(fields) for _, fields in layout.body)
@@ -121,6 +106,36 @@ def _has_split_names(layout: Layout) -> bool:
         return n_words > len(layout.header) + 1
     is_constant = [len(evidence[k].values) == 1 and not evidence[k].is_numeric for k in (0, 1, 2)]
     return n_words > 3 and evidence.n_rows > 1 and is_constant[0] and any(is_constant[1:])
+
+
+def _is_footer(layout: Layout) -> bool:
+    *rest, (_, last) = layout.body
+    if is_total(last[0]) and all(map(is_amount, filter(None, last[1:]))):
+        return True
+    if len(rest) < MANY_ROWS or all(map(is_number, last[:2])):
+        return False
+    is_known = any(last[k] in fields for k in layout.ends if last[k:] for _, fields in rest)
+    return not is_known and Evidence(rest).is_unlike(last)
+
+
+def doubt_comments(content: Content, rows: list[Row], layout: Layout, delimiter: str) -> None:
+    """Of the comments that fit the table, one that hides a known vertex's edge is plain."""
+    n_hidden, width = 0, len(layout.body[-1][1])
+    for number, fields in (row for row in rows if len(row[1]) == width > max(layout.ends)):
+        bare = [fields[0][1:], *fields[1:]]
+        known = [find_vertex(bare[k], content.labels) is not None for k in layout.ends]
+        if bare == layout.header:
+            continue
+        if known[0] or all(is_count(bare[k]) for k in layout.ends):
+            n_hidden += 1
+        elif delimiter or known[1]:
+            content.warnings.append(
+                f"line {number} was skipped as a comment, but fits the table; "
+                f"if it is an edge, put {quote(fields[0])} in quotes"
+            )
+            return
+    if n_hidden:
+        content.notes.append(f"skipped {counted(n_hidden, 'row')} behind a comment sign")
 
 
 def doubt_columns(table: Table, layout: Layout) -> Iterator[str]:
@@ -134,19 +149,14 @@ def doubt_columns(table: Table, layout: Layout) -> Iterator[str]:
     taken = f"the ends were taken from columns {_columns(layout.ends, layout.header)}"
     flag = f"--columns {layout.ends[0] + 1},{layout.ends[1] + 1}"
     number, last = layout.body[-1]
-    if last[0].lower().rstrip(":") in TOTALS and all(map(is_number, filter(None, last[1:]))):
-        yield f"line {number}: {quote(last[0])} was read as an edge; if it is a sum, delete the row"
+    if _is_footer(layout):
+        yield f"line {number}: {quote(last[0])} was read as an edge; delete any sum or note"
     elif _holds_neighbours(layout):
         yield f"{taken}, but other columns hold vertices too; settle it with {flag}, or {AS_LISTS}"
     elif rival := layout.rival:
         yield (
             f"{taken}, but could be in {_columns(rival, layout.header)}; "
             f"settle it with {flag} or --columns {rival[0] + 1},{rival[1] + 1}"
-        )
-    elif _is_table_of_vertices(layout):
-        yield (
-            f"{taken}, but this could be a matrix, or a table with a row for each vertex; "
-            f"settle it with {flag} or --format coverage"
         )
 
 
@@ -170,6 +180,7 @@ def doubt_first_row(content: Content, table: Table, layout: Layout) -> Iterator[
         for k, seen in zip(layout.ends, looks, strict=True)
     )
     is_usual = [field.lower() for field in first[:2]] in (["u", "v"], ["i", "j"])
+    is_usual |= any(names.is_known(first[k]) for k in layout.ends)
     is_wordy = all(first[k].replace("_", "").replace(" ", "").isalpha() for k in layout.ends)
     is_alone = is_only and (is_numbering or (is_wordy and len(ends) > 2 * MANY_ROWS))
     if is_usual or stands_out or is_alone:
@@ -177,38 +188,3 @@ def doubt_first_row(content: Content, table: Table, layout: Layout) -> Iterator[
             f"the first row, {quote(', '.join(first))}, was read as an edge, but could be a "
             "header; settle it with --header or --no-header"
         )
-
-
-def doubt_labels(labels: Labels) -> Iterator[str]:
-    """Labels that were probably meant to be one, or to be none."""
-    if not isinstance(labels.names, list):
-        return
-    texts = [name for name in labels.names if isinstance(name, str)]
-    first_of: dict[str, str] = {}
-    clashes = []
-    for name in texts:
-        key = name if name.isascii() else unicodedata.normalize("NFC", name)
-        if "+" in key and is_number(key):  # a spreadsheet's 1E+05
-            key = f"{float(key.replace(',', '.')):.15g}"
-        if (other := first_of.setdefault(without_point(key.casefold()), name)) is not name:
-            clashes.append((other, name))
-    if clashes:
-        one, other = clashes[0]
-        is_accent = unicodedata.normalize("NFC", one) == unicodedata.normalize("NFC", other)
-        cause = (
-            "a .0 or an exponent"
-            if is_number(one)
-            else "how an accent is composed"
-            if is_accent
-            else "case"
-        )
-        more = f"; {len(clashes) - 1:,} more pairs are as alike" * (len(clashes) > 1)
-        yield f"{quote(one)} and {quote(other)} differ only by {cause}, and are two vertices{more}"
-    if gaps := [first_of[key] for key in sorted(MISSING) if key in first_of]:
-        among_numbers = all(is_number(name) or name in gaps for name in texts)
-        if (
-            (among_numbers and len(texts) > len(gaps) and len(gaps) == 1)
-            or "-" in gaps
-            or "#n/a" in first_of
-        ):
-            yield f"{quote(gaps[0])} was read as a vertex; if it marks a gap, delete those rows"

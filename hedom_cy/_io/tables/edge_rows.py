@@ -1,9 +1,9 @@
 """Reading the ends and the numbers of every row, once the layout is known."""
 
-import math
 import re
 from array import array
 from collections.abc import Hashable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -16,7 +16,8 @@ from hedom_cy._io.content import Content
 from hedom_cy._io.scanner import Rest, Syntax, scan_pairs, scan_values
 from hedom_cy._io.source import Text
 from hedom_cy._io.tables.layout import Layout
-from hedom_cy._io.tables.rows import COMMENTS, Row, is_number, parse_real, split_rows
+from hedom_cy._io.tables.numbers import Notation, is_amount, notation_of
+from hedom_cy._io.tables.rows import COMMENTS, Comments, Row
 from hedom_cy._io.tables.table import Table
 from hedom_cy._labels import Labels
 
@@ -47,12 +48,19 @@ def _value_places(layout: Layout) -> dict[str, int | str]:
         if k in layout.ends or is_index:
             continue
         values = evidence[k].values
-        if 2 * sum(map(is_number, values)) >= max(1, len(values)):
+        if 2 * sum(map(is_amount, values)) >= max(1, len(values)):
             places.setdefault(name or str(k + 1), k)
         elif any(value.startswith("{") for value in values):
             for key, entry in DICTIONARY_KEY.findall(" ".join(evidence[k].cells)):
                 places.setdefault(entry, key)
     return places
+
+
+def _field(fields: list[str], place: int | str) -> str:
+    if isinstance(place, int):
+        return fields[place] if place < len(fields) else ""
+    found = DICTIONARY_NUMBER.match(" ".join(fields[2:]).partition(place)[2])
+    return found[1] if found else ""
 
 
 class EdgeRows:
@@ -61,7 +69,16 @@ class EdgeRows:
         self._places = _value_places(layout) if keeps_lengths else {}
         self._scanned: dict[str, list[Reals]] = {name: [] for name in self._places}
         self._parsed = {name: array("d") for name in self._places}
+        self._notations = {name: self._notation(place) for name, place in self._places.items()}
         self.wide_rows: list[Row] = []
+        self.comments = Comments(table.are_tags_labels)
+        self.n_loners = 0  # rows with one end
+
+    def _notation(self, place: int | str) -> Notation:
+        if isinstance(place, str):
+            return Notation()
+        cells = ((number, fields[place]) for number, fields in self._layout.body if fields[place:])
+        return notation_of(cells, self._table.delimiter)
 
     def read(self) -> Content:
         ids, numbers = number_integers(self._scan_integers(), Budget())
@@ -73,15 +90,19 @@ class EdgeRows:
         content = Content(labels, ids, format="edge list")
         for name, parts in self._scanned.items():
             content.edge_attributes[name] = join([*parts, np.array(self._parsed[name])], np.float64)
+        content.unclear = {name: one.doubt for name, one in self._notations.items() if one.doubt}
         return content
 
     def _scan_integers(self) -> Offsets:
         """Read for as long as both ends are plain integers, and leave the rest in the text."""
         text, delimiter = self._text, self._table.delimiter
-        if not delimiter.isascii():
+        are_bare = all(notation.is_bare for notation in self._notations.values())
+        if not delimiter.isascii() or self._table.are_tags_labels or not are_bare:
             return np.empty(0, np.int64)
         parts: list[Offsets] = []
-        syntax = Syntax(0, 2**63 - 1, COMMENTS.encode(), b"", delimiter.encode(), labels=True)
+        syntax_with = partial(
+            Syntax, 0, 2**63 - 1, COMMENTS.encode(), b"", delimiter.encode(), True
+        )
         rest = (
             Rest.NOTHING
             if self._table.is_plain and self._layout.evidence.width == 2
@@ -89,10 +110,11 @@ class EdgeRows:
         )
         line_number = text.line_number
         for block in text.blocks():
-            ends, offset, n_lines = scan_pairs(block, syntax, self._layout.ends, rest)
+            ends, offset, n_lines = scan_pairs(block, syntax_with(), self._layout.ends, rest)
             parts.append(ends.copy())
             for name, place in self._places.items():
                 where = place.encode() if isinstance(place, str) else place
+                syntax = syntax_with(self._notations[name].has_decimal_comma)
                 self._scanned[name].append(scan_values(block, len(ends) // 2, syntax, where))
             line_number += n_lines
             if offset < len(block):
@@ -100,23 +122,28 @@ class EdgeRows:
                 break
         return join(parts, np.int64)
 
-    def _value(self, fields: list[str], place: int | str) -> float:
-        if isinstance(place, int):
-            return (
-                parse_real(fields[place], self._table.delimiter)
-                if place < len(fields)
-                else math.nan
-            )
-        found = DICTIONARY_NUMBER.match(" ".join(fields[2:]).partition(place)[2])
-        return parse_real(found[1], "") if found else math.nan
+    def _is_loner(self, fields: list[str]) -> bool:
+        tail, head = self._layout.ends
+        return (
+            len(fields) == len(self._layout.header or ()) > max(tail, head)
+            and bool(fields[tail])
+            and not fields[head]
+        )
 
     def _text_ends(self) -> Iterator[str]:
         text, delimiter, header = self._text, self._table.delimiter, self._layout.header
         (tail, head), width = self._layout.ends, self._layout.evidence.width
-        places = [(self._parsed[name].append, place) for name, place in self._places.items()]
-        for number, fields in split_rows(text.lines(), text.line_number, delimiter):
+        places = [
+            (self._parsed[k].append, self._notations[k].parse, one)
+            for k, one in self._places.items()
+        ]
+        # One such row is a slip, or a cut. Several list the vertices that have no edge.
+        has_loners = sum(map(self._is_loner, (fields for _, fields in self._layout.body))) > 1
+        for number, fields in self._table.rows_of(text, self.comments):
             if fields == header:
                 continue  # files joined end to end repeat it
+            if has_loners and self._is_loner(fields):
+                fields[head], self.n_loners = fields[tail], self.n_loners + 1
             if len(fields) <= max(tail, head) or not fields[tail] or not fields[head]:
                 found = quote((delimiter or " ").join(fields))
                 raise InputError(
@@ -126,7 +153,7 @@ class EdgeRows:
                 )
             if len(fields) > width and len(self.wide_rows) < MOST_WIDE_ROWS:
                 self.wide_rows.append((number, fields))
-            for keep, place in places:
-                keep(self._value(fields, place))
+            for keep, parse, place in places:
+                keep(parse(_field(fields, place)))
             yield fields[tail]
             yield fields[head]

@@ -18,6 +18,8 @@ TELLING_NUMERIC_OVERLAP = 0.25
 FEWEST_TELLING_ROWS = 8
 # A reading that is this many times as strong as the first two columns replaces them.
 CLEAR_LEAD = 3
+# So many of the rows of real ends are different edges.
+LEAST_VARIETY = 0.4
 # A relation column has at most this many values, or one for so many rows.
 FEW_VALUES = 3
 ROWS_PER_RELATION = 10
@@ -26,6 +28,53 @@ ROWS_PER_RELATION = 10
 class Choice(NamedTuple):
     ends: Pair
     rival: Pair | None = None
+
+
+def _may_hold_vertices(k: int, header: list[str], evidence: Evidence) -> bool:
+    column = evidence[k]
+    is_measure = k < len(header) and names.is_measure(header[k])
+    is_data = column.is_fractional or column.cells[0].startswith("{")
+    return not (is_measure or is_data or column.is_mostly_gaps)
+
+
+def _better_than_named(named: Pair, header: list[str], evidence: Evidence) -> Pair | None:
+    """A "source" can be a provenance, and "from" and "to" years. The ends then stand before it."""
+    earlier = [k for k in evidence.used if k < max(named) and k not in named]
+    earlier = [k for k in earlier if _may_hold_vertices(k, header, evidence)]
+    texts = [k for k in earlier if not evidence[k].is_numeric]
+    if all(evidence[k].holds_years for k in named) and len(earlier) > 1:
+        return max(combinations(earlier, 2), key=evidence.strength)
+    poorer, richer = sorted(named, key=lambda k: (len(evidence[k].values), -k))
+    if evidence.overlap(named) or not _is_few_valued(poorer, evidence) or poorer < richer:
+        return None
+    pairs = [(min(k, richer), max(k, richer)) for k in texts if not evidence[k].never_repeats]
+    return next((p for p in pairs if evidence.variety(p) > evidence.variety(named)), None)
+
+
+def _is_few_valued(k: int, evidence: Evidence) -> bool:
+    n_values, n_rows = len(evidence[k].values), evidence.n_rows
+    return n_values < n_rows and n_values <= max(FEW_VALUES, n_rows / ROWS_PER_RELATION)
+
+
+def _by_twins(header: list[str], evidence: Evidence) -> Pair | None:
+    """Two-mode data shares no labels, but its columns are named alike and its rows all differ."""
+    for pair in names.twin_names(header):
+        if not all(evidence[k].never_repeats for k in evidence.used if k < pair[0]):
+            continue  # only ids stand before the ends
+        if pair[1] > pair[0] + 1 and evidence.overlap(pair) < TELLING_NUMERIC_OVERLAP:
+            continue
+        one, other = (evidence[k] for k in pair)
+        if (
+            not all(_may_hold_vertices(k, header, evidence) for k in pair)
+            or one.is_numeric != other.is_numeric
+        ):
+            continue
+        n_labels = sorted(len(evidence[k].values) for k in pair)
+        n_pairs = round(evidence.variety(pair) * evidence.n_rows)
+        # An id and a name of the same things would pair off one to one.
+        if n_pairs > n_labels[0] and evidence.variety(pair) > LEAST_VARIETY:
+            return pair
+    return None
 
 
 def _by_names(header: list[str], evidence: Evidence) -> Pair | None:
@@ -65,10 +114,7 @@ class _Weighing:
         self._possible = [
             k
             for k in evidence.used
-            if all(evidence[k].cells)
-            and not evidence[k].is_fractional
-            and not (k < len(header) and names.is_measure(header[k]))
-            and not evidence[k].cells[0].startswith("{")
+            if all(evidence[k].cells) and _may_hold_vertices(k, header, evidence)
         ]
 
     def choose(self) -> Choice:
@@ -95,10 +141,6 @@ class _Weighing:
             choice = self._against_numbers(best) if strongest else None
         return choice or self._without_overlap(after_id, around)
 
-    def _is_few_valued(self, k: int) -> bool:
-        n_values, n_rows = len(self._evidence[k].values), self._evidence.n_rows
-        return n_values < n_rows and n_values <= max(FEW_VALUES, n_rows / ROWS_PER_RELATION)
-
     def _against_text(self, best: Pair) -> Choice | None:
         """Names do not turn up in two columns by chance."""
         evidence, default = self._evidence, self._default
@@ -109,7 +151,7 @@ class _Weighing:
         explained = all(
             k in best
             or evidence[k].is_numeric
-            or self._is_few_valued(k)
+            or _is_few_valued(k, evidence)
             or (k == default[0] and self._may_be_id)
             for k in default
         )
@@ -139,11 +181,15 @@ class _Weighing:
         evidence, default = self._evidence, self._default
         if after_id and self._may_be_id and evidence.n_rows > 1:
             are_names = not any(evidence[k].is_numeric for k in after_id)
-            if self._counts_rows and are_names:
+            # With the id as an end, no two edges would meet but in stars.
+            are_pairs = evidence.variety(after_id) == 1 and not any(
+                evidence[k].never_repeats for k in after_id
+            )
+            if are_names and (self._counts_rows or (are_pairs and not evidence.overlap(default))):
                 return Choice(after_id, default)
             if (self._counts_rows or self._is_named_id) and not self._beats(default, after_id):
                 return Choice(default, after_id)
-        if around and not evidence.overlap(default) and self._is_few_valued(default[1]):
+        if around and not evidence.overlap(default) and _is_few_valued(default[1], evidence):
             last = evidence[around[1]]
             is_richer = len(last.values) > len(evidence[default[1]].values)
             if is_richer and not last.is_numeric and not evidence[default[1]].is_numeric:
@@ -163,7 +209,15 @@ def choose_ends(
 ) -> Choice:
     """`n_head`: so many rows of the evidence follow each other from the top."""
     if header and len(evidence.used) > 1 and (named := _by_names(header, evidence)):
-        return Choice(named)
+        better = _better_than_named(named, header, evidence)
+        return Choice(better, named) if better else Choice(named)
     if len(evidence.used) > 2:
+        first_two = evidence.used[0], evidence.used[1]
+        is_linked = (
+            evidence.strength(first_two) >= TELLING_OVERLAP
+            and not evidence[first_two[0]].never_repeats
+        )
+        if header and not is_linked and (twins := _by_twins(header, evidence)):
+            return Choice(twins)
         return _Weighing(evidence, header or [], is_whole, n_head).choose()
     return Choice((evidence.used[0], evidence.used[1]) if len(evidence.used) == 2 else (0, 1))

@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
 
-from hedom_cy._io.tables.rows import Row, is_count, is_number
+from hedom_cy._io.tables.numbers import is_amount, is_number
+from hedom_cy._io.tables.rows import Row, is_count
 
 WHOLE_DECIMAL = re.compile(r"(-?\d+)[.,]0*")
 MISSING = frozenset(("na", "nan", "n/a", "#n/a", "null", "none", "-", "?", "inf", "\\n"))
+YEARS = range(1800, 2101)
 # Ends stand near the left. Pairs of columns beyond this many are not weighed.
 MOST_WEIGHED_COLUMNS = 12
 
@@ -26,12 +28,23 @@ class Column:
 
     @cached_property
     def values(self) -> set[str]:
-        return set(map(without_point, set(self.cells))) - {""}
+        """Without the gaps, which any two columns may share."""
+        cells = set(self.cells)
+        return set(map(without_point, cells - {one for one in cells if one.lower() in MISSING})) - {
+            ""
+        }
+
+    @cached_property
+    def is_mostly_gaps(self) -> bool:
+        return 2 * sum(not cell or cell.lower() in MISSING for cell in self.cells) > len(self.cells)
+
+    @cached_property
+    def holds_years(self) -> bool:
+        return all(is_count(value) and int(value) in YEARS for value in self.values)
 
     @cached_property
     def is_numeric(self) -> bool:
-        odd = (value for value in self.values if not is_number(value))
-        return all(value.lower() in MISSING for value in odd) and any(map(is_number, self.values))
+        return bool(self.values) and all(map(is_number, self.values))
 
     @cached_property
     def is_fractional(self) -> bool:
@@ -40,7 +53,7 @@ class Column:
 
     @property
     def never_repeats(self) -> bool:
-        return len(self.values) == len(self.cells)
+        return len(set(self.cells) - {""}) == len(self.cells)
 
     @cached_property
     def rises(self) -> bool:
@@ -89,6 +102,12 @@ class Evidence:
         """The share of rows that would be new edges."""
         cells = zip(self[pair[0]].cells, self[pair[1]].cells, strict=True)
         return len({(a, b) for a, b in cells if a != b}) / max(1, self.n_rows)
+
+    def is_unlike(self, fields: list[str]) -> bool:
+        """Whether another row has words in most of the columns where these have numbers."""
+        cells = [fields[k] for k in self.used if self[k].is_numeric and k < len(fields)]
+        words = [one for one in cells if one and not is_amount(one) and one.lower() not in MISSING]
+        return 2 * len(words) > len(cells)
 
     def strength(self, pair: Pair) -> float:
         """From 0 to 1. Real ends share labels, and seldom make loops or repeats."""

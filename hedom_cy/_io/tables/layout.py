@@ -8,7 +8,8 @@ from hedom_cy._errors import InputError, quote
 from hedom_cy._io.tables import names
 from hedom_cy._io.tables.ends import Choice, choose_ends
 from hedom_cy._io.tables.evidence import Evidence, Pair
-from hedom_cy._io.tables.rows import BLANKS, COMMENTS, Row, filled, is_count, is_number, split_rows
+from hedom_cy._io.tables.numbers import is_number
+from hedom_cy._io.tables.rows import BLANKS, COMMENTS, Row, filled, is_count, split_rows
 from hedom_cy._io.tables.table import MOST_TITLE_ROWS, Table
 
 UNIT = re.compile(r":?-*:?|\[\D*\]|\(\D*\)")
@@ -22,6 +23,7 @@ class Layout:
     body: list[Row]  # the sampled edges
     evidence: Evidence
     n_titles: int
+    units: list[str] | None  # a second row of the header
     counts: list[int]  # from lines above the edges that are too narrow to be edges
 
 
@@ -48,6 +50,8 @@ def is_header(rows: list[Row]) -> bool:
         return False
     if any(names.plain(field) in names.VALUE_NAMES for field in first[2:]):
         return True
+    if body and names.plain(first[0]) in ("id", "name") and Evidence(body)[0].never_repeats:
+        return True
     if any(k < len(first) and first[k] for k in _numeric_columns(body)):
         return True
     # "V1, V2" is a header, unless it stands above "V3, V4".
@@ -56,7 +60,9 @@ def is_header(rows: list[Row]) -> bool:
         return False
     if any(body or names.names_a_vertex(first[tail]) for tail, _ in names.paired_names(first)):
         return bool(body) or len(set(first)) > 1
-    return bool(body) and all(set(names.words_of(f)) <= names.VERTEX_WORDS for f in first[:2])
+    if any(" " not in first[i] + first[j] for i, j in names.twin_names(first)):
+        return bool(body)
+    return bool(body) and all(map(names.is_known, first[:2]))
 
 
 def _count_prose_titles(rows: list[Row]) -> int:
@@ -82,18 +88,20 @@ def _count_prose_titles(rows: list[Row]) -> int:
     return 0
 
 
-def _pick(wanted: Sequence[str | int], header: list[str] | None) -> Pair:
+def pick_column(column: str | int, header: list[str] | None) -> int:
+    """By its name, or counted from 1."""
     known_names = [name.casefold() for name in header or []]
-    places = []
-    for column in wanted:
-        name = column.strip().casefold() if isinstance(column, str) else None
-        if name is not None and (name in known_names or name.lstrip("# ") in known_names):
-            places.append(known_names.index(name if name in known_names else name.lstrip("# ")))
-        elif is_count(str(column).strip()) and 1 <= int(column) <= 1_000_000:
-            places.append(int(column) - 1)
-        else:
-            known = f"the header has {quote(', '.join(header))}" if header else "there is no header"
-            raise InputError(f"no column {quote(column)}: {known}, and numbers count from 1")
+    name = column.strip().casefold() if isinstance(column, str) else None
+    if name is not None and (name in known_names or name.lstrip("# ") in known_names):
+        return known_names.index(name if name in known_names else name.lstrip("# "))
+    if is_count(str(column).strip()) and 1 <= int(column) <= 1_000_000:
+        return int(column) - 1
+    known = f"the header has {quote(', '.join(header))}" if header else "there is no header"
+    raise InputError(f"no column {quote(column)}: {known}, and numbers count from 1")
+
+
+def _pick(wanted: Sequence[str | int], header: list[str] | None) -> Pair:
+    places = [pick_column(column, header) for column in wanted]
     if len(places) != 2 or places[0] == places[1]:
         raise InputError("columns must name two different columns")
     return places[0], places[1]
@@ -147,12 +155,16 @@ def _split_header(
     return (first, rows[1:]) if header or wanted else (None, rows)
 
 
-def _holds_units(body: list[Row], ends: Pair) -> bool:
-    """Whether the row under the header is a second one, with dashes or bracketed units as ends."""
-    first = body[0][1]
-    return all(k < len(first) and UNIT.fullmatch(first[k]) for k in ends) and not any(
-        first[k] in fields for k in ends if first[k] for _, fields in body[1:]
-    )
+def _is_second_header(body: list[Row], ends: Pair) -> bool:
+    """A rule, or the units or types of the columns: it is unlike the rows under it."""
+    first, rest = body[0][1], body[1:]
+    if all(map(UNIT.fullmatch, first)):
+        return True
+    if len(rest) < 2 or max(ends) >= len(first):
+        return False
+    if any(first[k] in fields for k in ends if first[k] for _, fields in rest):
+        return False
+    return all(UNIT.fullmatch(first[k]) for k in ends) or Evidence(rest).is_unlike(first)
 
 
 def _count_lines(rows: list[Row]) -> list[int]:
@@ -189,12 +201,9 @@ def find_layout(table: Table, columns: Sequence[str | int] | None, header: bool 
         return choose_ends(header_names, evidence, table.is_whole, n_head), evidence
 
     choice, evidence = choose(body)
-    is_rule = all(map(UNIT.fullmatch, body[0][1]))
-    if (
-        header_names
-        and len(body) > 1
-        and (is_rule or (len(body) > 2 and _holds_units(body, choice.ends)))
-    ):
-        body = body[1:]
+    units = None
+    if header_names and len(body) > 1 and _is_second_header(body, choice.ends):
+        units, body = body[0][1], body[1:]
         choice, evidence = choose(body)
-    return Layout(*choice, header_names, body, evidence, len(table.titles) + n_prose, counts)
+    n_titles = len(table.titles) + n_prose
+    return Layout(*choice, header_names, body, evidence, n_titles, units, counts)

@@ -1,7 +1,7 @@
 """What the names in a header say about its columns."""
 
 import re
-from itertools import permutations
+from itertools import combinations, permutations
 
 from hedom_cy._io.tables.evidence import Pair
 
@@ -23,6 +23,9 @@ NAME_PAIRS = [
     ("upstream", "downstream"),
     ("subject", "object"),
     ("tf", "target"),
+    ("sender", "recipient"),
+    ("ligand", "receptor"),
+    ("ego", "alter"),
 ]
 FILLER = re.compile(r"node|vertex|name|label|id$|^id|[\W_]")
 # Two names that differ in one of these words alone are a pair, as in "From Bus" and "To Bus".
@@ -33,13 +36,29 @@ VERTEX_WORDS = frozenset(
     "node vertex id protein gene interactor participant user person site station city name "
     "bus junction stop actor author character item drug disease target airport country".split()
 )
+# These tell the names of one vertex apart, and not two vertices.
+FACET_WORDS = frozenset("id name code label symbol index number num no key".split())
 # A column with one of these in its name measures something, and holds no vertices.
 MEASURE_WORDS = frozenset(
     "weight value cost length distance type score rating count time timestamp date year lat "
     "latitude lon lng longitude capacity kv voltage organism taxid".split()
 )
-INDEX_NAMES = ("", "index", "id", "no", "nr", "row", "edge", "edgeid", "unnamed0", "fid", "linkid")
+INDEX_NAMES: tuple[str, ...] = (
+    "",
+    "index",
+    "id",
+    "no",
+    "nr",
+    "row",
+    "edge",
+    "edgeid",
+    "unnamed0",
+    "fid",
+    "linkid",
+)
+INDEX_NAMES += ("objectid", "rank", "rownumber")
 VALUE_NAMES = ("weight", "value", "cost", "length", "distance", "type", "score")
+TOTALS = "total totals grandtotal rowtotal columntotal sum sums rowsum rowsums colsums all".split()
 # A header wider than this is a matrix's, and its names are vertices.
 MOST_PAIRED_NAMES = 100
 
@@ -54,6 +73,16 @@ def words_of(name: str) -> list[str]:
 
 def is_measure(name: str) -> bool:
     return not MEASURE_WORDS.isdisjoint(words_of(name))
+
+
+def is_known(name: str) -> bool:
+    """Whether it is made of words that headers use."""
+    words = set(words_of(name))
+    return bool(words) and words <= VERTEX_WORDS | FACET_WORDS | MEASURE_WORDS
+
+
+def is_total(name: str) -> bool:
+    return plain(name) in TOTALS
 
 
 def named_ends(fields: list[str]) -> Pair | None:
@@ -74,6 +103,22 @@ def paired_names(fields: list[str]) -> list[Pair]:
             if len(differences) == 1 and differences[0] in PAIRED_WORDS:
                 pairs.append((i, j))
     return pairs
+
+
+def twin_names(fields: list[str]) -> list[Pair]:
+    """Names such as nodeHV and nodeLV: the same word for a vertex, and one other that differs.
+
+    Unlike paired names, they may also be two facts about one vertex, so the values must agree.
+    """
+    names = [words_of(field) for field in fields[:MOST_PAIRED_NAMES]]
+    twins = []
+    for (i, one), (j, other) in combinations(enumerate(names), 2):
+        shared, apart = set(one) & set(other), set(one) ^ set(other)
+        is_alike = len(apart) == 1 < len(shared) or (len(apart) == 2 and len(one) == len(other))
+        is_vertex = not shared.isdisjoint(VERTEX_WORDS | FACET_WORDS)
+        if is_alike and is_vertex and apart.isdisjoint(FACET_WORDS | MEASURE_WORDS):
+            twins.append((i, j))
+    return twins
 
 
 def is_series(fields: list[str], pair: Pair) -> bool:

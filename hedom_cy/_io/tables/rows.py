@@ -1,7 +1,6 @@
 """From lines to rows of fields."""
 
 import csv
-import math
 import re
 from collections.abc import Iterable, Iterator
 
@@ -14,34 +13,49 @@ PADDING = " \t\xa0\ufeff"
 BLANK_SEPARATED = re.compile(
     r'"((?:[^"]|"")*)"(?=\s|$)|(\{.*\})\s*$|(\([^()]*,[^()]*\)(?=\s|$)|[^ \t\n\xa0\ufeff]+)'
 )
-NUMBER = re.compile(r"[-+]?(\d+(?:[.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
-
-MAY_BE_THOUSANDS = re.compile(r",\d{3}(?!\d)")
+# "#rain" may be a label; "# rain" and "## rain" are not.
+TAG = re.compile(r"[#%][^\s#%]")
+# So many of the comments that could be rows are kept for a second look.
+MOST_KEPT_COMMENTS = 1000
 
 Row = tuple[int, list[str]]
-
-
-def is_number(field: str) -> bool:
-    return NUMBER.fullmatch(field) is not None
 
 
 def is_count(field: str) -> bool:
     return field.isascii() and field.isdecimal() and len(field) <= 18
 
 
-def parse_real(field: str, delimiter: str) -> float:
-    """NaN unless it is a number. Between semicolons, a comma is surely a decimal mark."""
-    if not is_number(field) or (delimiter != ";" and MAY_BE_THOUSANDS.search(field)):
-        return math.nan
-    return float(field.replace(",", "."))
-
-
 def is_comment(line: str) -> bool:
     return line.lstrip(PADDING).startswith((*COMMENTS, "// "))
 
 
-def split_rows(lines: Iterable[str], first_number: int, delimiter: str) -> Iterator[Row]:
+class Comments:
+    """Tells them from rows, and keeps those that could be rows."""
+
+    def __init__(self, are_tags_labels: bool = False) -> None:
+        self.are_tags_labels = are_tags_labels
+        self.tagged: list[tuple[int, str]] = []
+
+    def take(self, number: int, line: str) -> bool:
+        if not is_comment(line):
+            return False
+        if not TAG.match(line.lstrip(PADDING)):
+            return True
+        if not self.are_tags_labels and len(self.tagged) < MOST_KEPT_COMMENTS:
+            self.tagged.append((number, line))
+        return not self.are_tags_labels
+
+    def as_rows(self, delimiter: str) -> list[Row]:
+        lines = ((number, line) for number, line in self.tagged if line.count('"') % 2 == 0)
+        rows = (split_rows([line], number, delimiter, Comments(True)) for number, line in lines)
+        return [row for some in rows for row in some]
+
+
+def split_rows(
+    lines: Iterable[str], first_number: int, delimiter: str, comments: Comments | None = None
+) -> Iterator[Row]:
     """Numbered rows of trimmed fields. Comments and rows with nothing in them are left out."""
+    comments = comments or Comments()
     if delimiter == BLANKS:
         for number, line in enumerate(lines, first_number):
             if '"' not in line and "{" not in line and "(" not in line and line.isascii():
@@ -49,7 +63,7 @@ def split_rows(lines: Iterable[str], first_number: int, delimiter: str) -> Itera
             else:
                 found = BLANK_SEPARATED.findall(line)
                 fields = [quoted.replace('""', '"') or data or bare for quoted, data, bare in found]
-            if any(fields) and not is_comment(line):
+            if any(fields) and not (is_comment(line) and comments.take(number, line)):
                 yield number, fields
         return
     at_row_start = True
@@ -59,7 +73,7 @@ def split_rows(lines: Iterable[str], first_number: int, delimiter: str) -> Itera
         nonlocal at_row_start, number
         for current, line in enumerate(lines, first_number):
             if at_row_start:
-                if is_comment(line):
+                if is_comment(line) and comments.take(current, line):
                     continue
                 number, at_row_start = current, False
             yield line

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -9,19 +10,22 @@ from hedom_cy._errors import InputError, quote
 from hedom_cy._io.source import Text
 from hedom_cy._io.tables.evidence import Evidence
 from hedom_cy._io.tables.names import named_ends
+from hedom_cy._io.tables.numbers import is_number
 from hedom_cy._io.tables.rows import (
     BLANKS,
     PADDING,
+    Comments,
     Row,
     filled,
     is_comment,
-    is_number,
     is_unbalanced,
     split_rows,
 )
 
 # In order of preference: the rarer a character is inside a label, the more it says.
 DELIMITERS = "\t;|,"
+# These part columns too, where none of the above does, and every line has as many.
+RARE_DELIMITERS = "#~^"
 # A file may open with a few rows of titles and notes.
 MOST_TITLE_ROWS = 10
 HEAD_ROWS = 200
@@ -45,11 +49,17 @@ class Table:
     is_whole: bool  # the sample holds every row
     n_lines: int  # as far as they were looked at
     is_plain: bool  # the head is pairs of integers, which can be read in one way only
+    are_tags_labels: bool  # a line that starts like ``#rain`` is a row
     warnings: list[str] = field(default_factory=list)
 
     @property
     def rows(self) -> list[Row]:
         return self.head + self.later
+
+    def rows_of(self, text: Text, comments: Comments | None = None) -> Iterator[Row]:
+        """Use up the rest of the text."""
+        comments = comments or Comments(self.are_tags_labels)
+        return split_rows(text.lines(), text.line_number, self.delimiter, comments)
 
 
 Run = tuple[int, list[str]]
@@ -80,12 +90,12 @@ def _runs(text: Text, n_head_bytes: int, n_head_lines: int) -> tuple[list[Run], 
     return runs, False, number - text.line_number
 
 
-def _split(runs: list[Run], delimiter: str) -> list[Row]:
+def _split(runs: list[Run], delimiter: str, comments: Comments | None = None) -> list[Row]:
     rows: list[Row] = []
     for first_number, lines in runs:
         # A run may end inside a quote. A real fault is met again when the rows are read.
         with suppress(InputError):
-            rows.extend(split_rows(lines, first_number, delimiter))
+            rows.extend(split_rows(lines, first_number, delimiter, comments))
     return rows
 
 
@@ -111,7 +121,8 @@ def _candidates(samples: dict[str, list[Row]]) -> list[str]:
     found = []
     for delimiter in DELIMITERS:
         body = _body(samples.get(delimiter, []))
-        share = _share_split(body)
+        is_even = len({len(fields) for _, fields in samples.get(delimiter, [])}) == 1
+        share = _share_split(samples[delimiter] if is_even else body)
         if share < 0.5 or share == 0.5 <= _share_split(_body(samples[BLANKS])):
             continue
         if delimiter == "\t":
@@ -156,6 +167,33 @@ def _choose_delimiter(samples: dict[str, list[Row]], warnings: list[str]) -> str
     return best
 
 
+def _rare_delimiter(lines: list[str], rows: list[Row]) -> str | None:
+    widths = {len(fields) for _, fields in rows}
+    lines = [line for line in lines if line.strip() and not is_comment(line)]
+    for mark in RARE_DELIMITERS if len(widths) > 1 or widths == {1} else "":
+        if (
+            len(lines) > 1
+            and len(counts := {line.count(mark) for line in lines}) == 1
+            and counts != {0}
+        ):
+            return mark
+    return None
+
+
+def _are_tags_labels(tagged: list[Row], rows: list[Row], delimiter: str) -> bool:
+    """Whether comments that fit the table are rows: their labels recur, or they are most of it."""
+    width = len(rows[-1][1]) if rows else len(tagged[-1][1])
+    fitting = [fields for _, fields in tagged if len(fields) == width > 1]
+    later = {field for fields in (*fitting, *(f for _, f in rows)) for field in fields[1:]}
+    if any(fields[0] in later for fields in fitting):
+        return True
+    return (
+        bool(delimiter)
+        and len(rows) <= 1 < len(fitting) == len(tagged)
+        and (not rows or rows[0] < tagged[0])
+    )
+
+
 def _count_titles(rows: list[Row]) -> int:
     """Leading rows that are too narrow to belong to the table below them."""
     if all(filled(fields) < 2 for _, fields in rows):
@@ -196,6 +234,14 @@ def sniff(text: Text, delimiter: str | None = None) -> Table:
         samples = {d: _split(runs, d) for d in (*DELIMITERS, BLANKS) if d in everything}
         delimiter = _choose_delimiter(samples, warnings)
         rows = samples[delimiter]
+        if not is_plain and (rare := _rare_delimiter(lines, rows)):
+            delimiter, rows = rare, _split(runs, rare)
+    comments, are_tags_labels = Comments(), False
+    for first_number, some in runs:
+        for number, line in enumerate(some, first_number):
+            comments.take(number, line)
+    if (tagged := comments.as_rows(delimiter)) and _are_tags_labels(tagged, rows, delimiter):
+        rows, are_tags_labels = _split(runs, delimiter, Comments(True)), True
     n_head = sum(number < text.line_number + len(lines) for number, _ in rows)
     n_titles = _count_titles(rows[:n_head])
     head = rows[n_titles:n_head]
@@ -210,5 +256,6 @@ def sniff(text: Text, delimiter: str | None = None) -> Table:
         is_whole=is_whole,
         n_lines=n_lines,
         is_plain=is_plain,
+        are_tags_labels=are_tags_labels,
         warnings=warnings,
     )
