@@ -76,7 +76,7 @@ SOLOS = {
     "colouring tree": Solo("trees", "pairs cliques", _tree(ColouringTree)),
     "counting tree": Solo("trees", "triples mesh dense", _tree(CountingTree), True),
     "relaxation": Solo("prices", "triples mesh", []),
-    "sifting": Solo("prices", "abundant", []),
+    "sifting": Solo("the core's bound", "abundant", []),
     "clique rows": Solo("prices", "cliques", []),
     "cells": Solo("prices cells", "rings", SMALL_CELLS),
     "HiGHS": Solo("", "triples mesh pairs", HIGHS_AT_ONCE),

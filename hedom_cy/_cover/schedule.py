@@ -27,8 +27,6 @@ SETTLING_STEPS_PER_ENTRY = 2500
 PATIENCE_PER_GAP, MOST_PATIENCE = 60, 12
 # A search's claim falls with its work since the last gain, and by this much of all its work.
 AGEING = 0.1
-# Larger bundles need more than their size's share to settle.
-SIZE_EXPONENT = 1.3
 # While the search runs, proofs get this share of the work: cheap, likely, possible, doubtful ones.
 PROOF_SHARES = (0.8, 0.7, 0.2, 0.03)
 # They get less while the search gains at least once in so many steps for each entry.
@@ -54,7 +52,7 @@ def _bundles(ledger: Ledger) -> list[Offsets]:
 
 def _weariness(search: BundleSearch, extra_turns: int = 0) -> float:
     work = search.stale_work + AGEING * search.work + (extra_turns + AGEING) * search.turn_steps
-    return float(work / search.instance.n_entries**SIZE_EXPONENT)
+    return float(work / search.instance.n_entries)
 
 
 class Schedule(Phases):

@@ -3,4 +3,3 @@ from hedom_cy._kernel.workspace cimport Draft
 
 
 cdef bint fold(Draft* draft, i32 v) noexcept nogil
-cdef bint fold_twins(Draft* draft, i32 v) noexcept nogil

@@ -1,4 +1,4 @@
-"""Rules that put off a choice until lifting: folds, funnels and twins.
+"""Rules that put off a choice until lifting: folds and funnels.
 
 They come from vertex cover, but only ask that the targets named below have two candidates.
 Each leaves a record on the trail; `lifting.pyx` gives the layout.
@@ -110,7 +110,6 @@ cdef void resolve(Draft* draft, i32 v, i32 a, i32 link) noexcept nogil:
     cdef i32* first
     cdef i64 began = draft.trail_size
     cdef bint hinted
-    record(draft, 1)
     record(draft, a)
     record(draft, v)
     for i in range(of_v.length):
@@ -170,63 +169,3 @@ cdef bint fold(Draft* draft, i32 v) noexcept nogil:
     if best >= 0:
         resolve(draft, v, best, best_link)
     return best >= 0
-
-
-cdef bint three_partners(Draft* draft, i32 v, double cost, i32* found) noexcept nogil:
-    """List v's partners in order, if it has just three targets, all pairs, and all cost `cost`."""
-    cdef i32 k
-    if draft.candidates.nodes[v].degree != 3 or price(draft, v) != cost:
-        return False
-    for k in range(3):
-        found[k] = partner(draft, targets_of(draft, v).items[k], v)
-        if (
-            found[k] < 0
-            or price(draft, found[k]) != cost
-            or draft.candidates.nodes[found[k]].degree > MOST_REWRITTEN
-        ):
-            return False
-    return sort_distinct(found, 3) == 3
-
-
-cdef i32 find_twin(Draft* draft, i32 v, const i32* partners) noexcept nogil:
-    cdef Node* node = targets_of(draft, partners[0])
-    cdef i32[3] theirs
-    cdef i32 k, u
-    draft.steps += 4 * node.length
-    for k in range(node.length):
-        u = partner(draft, node.items[k], partners[0])
-        if u >= 0 and u != v and three_partners(draft, u, price(draft, v), theirs):
-            if theirs[0] == partners[0] and theirs[1] == partners[1] and theirs[2] == partners[2]:
-                return u
-    return -1
-
-
-cdef bint fold_twins(Draft* draft, i32 v) noexcept nogil:
-    """Twins with the same three partners: either both twins are chosen, or all the partners."""
-    cdef i32[3] partners
-    if not three_partners(draft, v, price(draft, v), partners):
-        return False
-    cdef i32 twin = find_twin(draft, v, partners), kept = partners[0], i, k, n
-    if twin < 0:
-        return False
-    cdef i64 entries = 0, room = 8
-    for i in range(3):
-        room += room_needed(draft, partners[i], -1, &entries)
-    if not has_room(draft, 4 * MOST_REWRITTEN, 2 * (room + entries)):
-        return False
-    retire(draft, v)
-    retire(draft, twin)
-    cdef Node* node
-    for i in range(1, 3):
-        node = targets_of(draft, partners[i])
-        for k in range(node.length):
-            n = copy_without(candidates_of(draft, node.items[k]), partners[i], draft.scratch)
-            draft.scratch[n] = kept
-            add_target(draft, draft.scratch, sort_distinct(draft.scratch, n + 1))
-        draft.hint[kept] |= draft.hint[partners[i]]
-        retire(draft, partners[i])
-    draft.offset += 2 * price(draft, v)
-    cdef i32[8] words = [2, partners[1], partners[2], v, twin, 1, kept, 7]
-    for k in range(8):
-        record(draft, words[k])
-    return True

@@ -1,7 +1,7 @@
 """Undo folds, newest first.
 
-A record on the trail is: k; k candidates to choose if all its rows are hit; k to choose if not;
-the rows, each a length and then candidates; and last the number of words before this one.
+A record on the trail is: the candidate to choose if all its rows are hit; the one if not; the
+rows, each a length and then candidates; and last the number of words before this one.
 """
 
 from hedom_cy._core.arrays cimport flags_of, i32, i64, ids_of, u8
@@ -30,15 +30,8 @@ def unfold(trail, chosen):
     cdef u8* is_chosen = flags_of(chosen, 0)
     cdef i64 end = len(trail) - 1
     cdef const i32* first
-    cdef const i32* picks
-    cdef i32 k, n_picks
     with nogil:
         while end > 0:
             first = words + end - words[end]
-            n_picks = first[0]
-            picks = first + 1
-            if not all_rows_hit(picks + 2 * n_picks, words + end, is_chosen):
-                picks += n_picks
-            for k in range(n_picks):
-                is_chosen[picks[k]] = 1
+            is_chosen[first[not all_rows_hit(first + 2, words + end, is_chosen)]] = 1
             end -= words[end] + 1

@@ -13,7 +13,7 @@ from hedom_cy._kernel.lifting import unfold
 from hedom_cy._kernel.rules import Rule, apply_rules
 from hedom_cy._kernel.workspace import Workspace
 
-ALL_RULES: int = Rule.SUBSETS | Rule.FOLDS | Rule.TWINS | Rule.UNCONFINED
+ALL_RULES: int = Rule.SUBSETS | Rule.FOLDS | Rule.UNCONFINED
 # Another round is worth its copying only while the last one removed this share of the candidates.
 WORTHWHILE_SHRINKAGE = 0.1
 
@@ -38,7 +38,7 @@ class Reduction:
 
     def apply(self, rules: int, budget: Budget, until: Budget | None = None) -> None:
         """One round. The rules stop when `until` is over; copying is charged to `budget`."""
-        rewriting = bool(rules & (Rule.FOLDS | Rule.TWINS))
+        rewriting = bool(rules & Rule.FOLDS)
         workspace = Workspace(self.kernel, self.hint, rewriting, budget)
         apply_rules(workspace, rules, until or budget)
         if workspace.is_untouched():

@@ -6,7 +6,6 @@ from hedom_cy._kernel.workspace import Workspace
 class Rule(IntFlag):
     SUBSETS = 1
     FOLDS = 2
-    TWINS = 4
-    UNCONFINED = 8
+    UNCONFINED = 4
 
 def apply_rules(workspace: Workspace, rules: int, budget: Budget) -> None: ...

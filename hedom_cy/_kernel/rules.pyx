@@ -2,7 +2,7 @@
 
 from hedom_cy._core.arrays cimport LOOKAHEAD, Arena, i32, prefetch, u8
 from hedom_cy._core.budget cimport Budget, should_stop
-from hedom_cy._kernel.folding cimport fold, fold_twins
+from hedom_cy._kernel.folding cimport fold
 from hedom_cy._kernel.subsets cimport drop_if_dominated, drop_if_overpriced, drop_implied_targets
 from hedom_cy._kernel.unconfined cimport take_if_unconfined
 from hedom_cy._kernel.workspace cimport (
@@ -18,8 +18,7 @@ cdef double WORTHWHILE_YIELD = 0.002
 cpdef enum Rule:
     SUBSETS = 1
     FOLDS = 2
-    TWINS = 4
-    UNCONFINED = 8
+    UNCONFINED = 4
 
 
 cdef inline long long new_steps(Draft* draft) noexcept nogil:
@@ -59,13 +58,13 @@ cdef inline void examine_candidate(Draft* draft, i32 c, int rules) noexcept nogi
         # Forcing at once spares the neighbours their subset tests.
         for k in range(node.length):
             force(draft, node.items[k])
-    elif not (rules & FOLDS and fold(draft, c)) and rules & TWINS:
-        fold_twins(draft, c)
+    elif rules & FOLDS:
+        fold(draft, c)
 
 
 cdef int drain_queues(Draft* draft, int rules, Budget budget) except -1 nogil:
     cdef i32 x
-    cdef bint rewriting = rules & (FOLDS | TWINS)
+    cdef bint rewriting = rules & FOLDS
     while not should_stop(budget, new_steps(draft)):
         # Before a fold, targets are tidied. Without folds, dropping candidates first is faster.
         if draft.targets.waiting and (rewriting or not draft.candidates.waiting):

@@ -21,7 +21,7 @@ from tests.helpers import (
 )
 from tests.reference import dominated_by, hits_all, optimum
 
-RULES = [Rule.SUBSETS, Rule.FOLDS, Rule.TWINS, Rule.UNCONFINED, ALL_RULES]
+RULES = [Rule.SUBSETS, Rule.FOLDS, Rule.UNCONFINED, ALL_RULES]
 
 
 def assert_lifts(reduction, instance, sets, cover):

@@ -8,7 +8,6 @@ from hedom_cy._core.run import Run
 from hedom_cy._core.types import Reals
 from hedom_cy._cover.bounds.cliques import with_clique_rows
 from hedom_cy._cover.bounds.lagrangian import Relaxation
-from hedom_cy._cover.bounds.sifting import Sifting, has_abundance
 from hedom_cy._cover.ledger import Bundle, Ledger
 from hedom_cy._cover.proof import BOUND_SHARE, Job, Outlook, Proof
 
@@ -40,8 +39,7 @@ class LagrangianBound(Proof):
         self.bundle = bundle = Bundle(ledger, components, budget)
         cover = ledger.cover_of(bundle)
         self._typical_cost = bundle.instance.mean_cost(cover)
-        kind = Sifting if has_abundance(bundle.instance) else Relaxation
-        self._relaxation: Relaxation | Sifting = kind(bundle.instance, self._typical_cost, budget)
+        self._relaxation = Relaxation(bundle.instance, self._typical_cost, budget)
         self._target_starts = bundle.target_starts
         self._n_entries = bundle.instance.n_entries
         are_pairs = np.diff(bundle.instance.coverers.start) == 2
@@ -59,9 +57,7 @@ class LagrangianBound(Proof):
 
     @property
     def _name(self) -> str:
-        if self.has_cliques:
-            return "clique rows"
-        return "sifting" if isinstance(self._relaxation, Sifting) else "relaxation"
+        return "clique rows" if self.has_cliques else "relaxation"
 
     @property
     def is_over(self) -> bool:

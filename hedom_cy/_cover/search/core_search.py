@@ -1,7 +1,7 @@
 """Search in a core, where there are many candidates to a target and most are in no good cover.
 
-The core holds the best cover and the few candidates that the relaxation prices best. It is drawn
-afresh when its search stalls.
+The core holds the best cover and the few candidates that the relaxation prices best, or uses. It is
+drawn afresh when its search stalls.
 
 After Caprara, Fischetti and Toth (1999). Drawing a core reads the whole instance once.
 """
@@ -20,6 +20,8 @@ from hedom_cy._cover.search.swap_search import SwapSearch
 PRICING_PASSES = 160
 # A core has so many candidates for each target.
 CORE_SIZE = 4
+# Where thousands tie on price, their amounts tell them apart: one joins at so many times its own.
+CHANCE_PER_AMOUNT = 30
 # It is replaced after so many steps without a gain.
 CORE_STEPS_PER_ENTRY = 2000
 # Row weighting looks at every member in each step.
@@ -38,13 +40,15 @@ def sifted(instance: Instance, cover: Flags, budget: Budget) -> Sifting:
 
 class CoreSearch:
     def __init__(self, sifting: Sifting, cover: Flags, seed: int, budget: Budget) -> None:
-        self._instance, self._prices = sifting.instance, sifting.prices
+        self._instance, self._sifting = sifting.instance, sifting
         self._random, self.best = np.random.default_rng(seed), cover.copy()
         self._draw(budget)
 
     def _draw(self, budget: Budget) -> None:
         instance, cover = self._instance, self.best
-        self._ids = ids_in(cover | choose_core(instance, self._prices, CORE_SIZE, budget) > 0)
+        cheap = choose_core(instance, self._sifting.prices, CORE_SIZE, budget)
+        used = self._random.random(len(cover)) < CHANCE_PER_AMOUNT * self._sifting.amounts
+        self._ids = ids_in((cover | cheap > 0) | used)
         targets = np.arange(instance.n_targets, dtype=np.int32)
         self._core, self._stale_work = instance.restrict(self._ids, targets, budget), 0
         kind = RowWeighting if suits_row_weighting(instance, cover) else SwapSearch

@@ -15,9 +15,6 @@ cdef double SHEDDING_SHARE = 0.5
 cdef enum:
     # Enough to find a member among the cheapest few percent.
     SAMPLED_MEMBERS = 50
-    # Of a hole with more than LONG_ROW candidates, only the SHORTLIST best are weighed in full.
-    LONG_ROW = 12
-    SHORTLIST = 4
 
 # The type of a swap's worth also selects the code: whole numbers when all costs are 1.
 ctypedef fused worth:
@@ -114,30 +111,6 @@ cdef inline void weigh_newcomer(
                 best[0] = Swap(c, leaver, age)
 
 
-cdef i32 shortlist(Walk* walk, i32 hole, i32* listed) noexcept nogil:
-    """The few candidates of a hole that gain most, oldest first: weighing all would be slow."""
-    cdef Scores* state = &walk.state
-    cdef const i32* coverers = row(&state.instance.coverers, hole)
-    cdef double[SHORTLIST + 1] merits
-    cdef double merit
-    cdef i32 k, place, c, n = 0
-    for k in range(row_length(&state.instance.coverers, hole)):
-        c = coverers[k]
-        merit = state.candidates[c].score + age_of(state, c) / 4294967296.0
-        if state.instance.cost != NULL:
-            merit -= walk.rate * state.instance.cost[c]
-        place = n
-        while place and merits[place - 1] < merit:
-            merits[place] = merits[place - 1]
-            listed[place] = listed[place - 1]
-            place -= 1
-        merits[place] = merit
-        listed[place] = c
-        n = min(n + 1, <i32>SHORTLIST)
-    state.work += 2 * <i64>row_length(&state.instance.coverers, hole)
-    return n
-
-
 cdef inline void shed_members(Walk* walk, i32 newcomer) noexcept nogil:
     """Remove the members that the newcomer has left covering less than they cost."""
     cdef Scores* state = &walk.state
@@ -162,16 +135,12 @@ cdef inline void step(Walk* walk, worth best_worth) noexcept nogil:
     cdef i32 hole = state.holes[random_below(&walk.rng, state.n_holes)], k, outsider = -1
     cdef const i32* coverers = row(&state.instance.coverers, hole)
     cdef i32 n = row_length(&state.instance.coverers, hole)
-    cdef i32[SHORTLIST + 1] listed
     cdef Swap best = Swap(-1, -1, 0)
     if state.n_members:
         outsider = random_member(walk)
     elif worth is i64:
         add(state, coverers[random_below(&walk.rng, n)])
         return
-    if n > LONG_ROW:
-        n = shortlist(walk, hole, listed)
-        coverers = listed
     for k in range(n):
         if age_of(state, coverers[k]) > walk.tabu:
             weigh_newcomer(walk, coverers[k], outsider, &best, &best_worth)

@@ -21,6 +21,7 @@ from hedom_cy._goals.pursuit import Pursuit
 from hedom_cy._greedy.demands import Filling
 from hedom_cy._kernel.supersets import outdone_candidates
 from hedom_cy._mip.program import Program, entries_of
+from hedom_cy._problem.limited import DRIFT
 
 # Temperatures, for each square root of the targets to a member. A cooling starts in this range.
 HOTTEST = 0.2, 0.35
@@ -33,8 +34,8 @@ LONGEST_COOLING = 1e5
 COOLING_SHARE = 0.85
 # The bound is read after so many passes, and left after so many readings that closed little.
 PASSES_PER_READING, IDLE_READINGS, LEAST_CLOSING = 40, 6, 0.01
-# HiGHS must not be able to rule out a sum that is just at its limit.
-ROW_SLACK = 1e-9
+# HiGHS may rule out a sum that is within its tolerance of a limit, so limits are ten times further.
+ROW_SLACK = 1e-5
 
 
 class Territory:
@@ -100,7 +101,7 @@ class PartialCover(Pursuit):
         """Made valid, filled up, and rid of what is of no use."""
         territory, budget = self._territory, self.run.budget
         # Running sums of fractions drift, so a second try keeps clear of the limits.
-        for margin in (0, ROW_SLACK, 1):
+        for margin in (0, DRIFT, 1):
             most_cost = self._most_cost * (1 - margin)
             most_missed = self._most_missed * (1 - margin) if self._is_share else -math.inf
             filling = Filling(instance, territory.needs, territory.values, start, budget)
