@@ -2,7 +2,8 @@
 
 from libc.string cimport memcpy, memmove, memset
 
-from hedom_cy._core.arrays cimport Arena, ids_of, offsets_of
+from hedom_cy._core.arrays cimport Arena, ids_of, offsets_of, u64
+from hedom_cy._core.bits cimport bit, lowest_bit
 from hedom_cy._core.budget cimport Budget, may_abandon
 
 import numpy as np
@@ -15,6 +16,9 @@ cdef enum:
     # Between these lengths, comparing all pairs in vectors beats a sort that branches.
     SHORTEST_RANKED = 8
     LONGEST_RANKED = 192
+    # A row is sorted on a bitmap if that takes so many words at most, and so many for each item.
+    BITMAP_WORDS = 4096
+    WORDS_PER_ITEM = 4
 
 
 cdef int view_rows(object rows, RowView* view) except -1:
@@ -40,10 +44,35 @@ cdef i32 rank_distinct(i32* items, i32 length) noexcept nogil:
     return kept
 
 
+cdef i32 sort_on_bitmap(i32* items, i64 length) noexcept nogil:
+    """-1 if the items lie too far apart for that."""
+    cdef u64[BITMAP_WORDS] bitmap
+    cdef i32 lowest = items[0], highest = items[0], w, kept = 0
+    cdef i64 i
+    cdef u64 left
+    for i in range(length):
+        lowest, highest = min(lowest, items[i]), max(highest, items[i])
+    cdef i32 n_words = ((highest - lowest) >> 6) + 1
+    if n_words > BITMAP_WORDS or n_words > WORDS_PER_ITEM * length:
+        return -1
+    memset(bitmap, 0, n_words * sizeof(u64))
+    for i in range(length):
+        bitmap[(items[i] - lowest) >> 6] |= bit(items[i] - lowest)
+    for w in range(n_words):
+        left = bitmap[w]
+        while left:
+            items[kept], kept, left = lowest + 64 * w + lowest_bit(left), kept + 1, left & (left - 1)
+    return kept
+
+
 cdef i32 sort_distinct(i32* items, i64 length) noexcept nogil:
     """Sort ids, none negative, in place; drop repeats, and return the new length."""
     cdef i64 gap = 1, i, j, kept = 0
     cdef i32 item
+    if length >= 4 * SHORTEST_RANKED:
+        item = sort_on_bitmap(items, length)
+        if item >= 0:
+            return item
     if SHORTEST_RANKED <= length <= LONGEST_RANKED:
         return rank_distinct(items, <i32>length)
     while gap < length // 9:

@@ -6,7 +6,7 @@ import numpy as np
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
-from hedom_cy._core.types import Flags, Ids
+from hedom_cy._core.types import Flags, Ids, ids_in
 from hedom_cy._greedy.forcing import force_leaves
 from hedom_cy._kernel.components import breadth_first
 from hedom_cy._kernel.lifting import unfold
@@ -16,6 +16,8 @@ from hedom_cy._kernel.workspace import Workspace
 ALL_RULES: int = Rule.SUBSETS | Rule.FOLDS | Rule.UNCONFINED
 # Another round is worth its copying only while the last one removed this share of the candidates.
 WORTHWHILE_SHRINKAGE = 0.1
+# From this mean length on, rows are compared as bitsets, if those take at most 32 bytes an entry.
+SHORTEST_BITSET_ROW, MOST_PAIRS_PER_ENTRY = 32, 128
 
 
 class _Round(NamedTuple):
@@ -35,11 +37,14 @@ class Reduction:
         self.candidate_starts: Ids = np.zeros(1, np.int32)
         self.target_starts: Ids = np.zeros(1, np.int32)
         self._rounds: list[_Round] = []
+        self._has_used_bitsets = False
 
     def apply(self, rules: int, budget: Budget, until: Budget | None = None) -> None:
         """One round. The rules stop when `until` is over; copying is charged to `budget`."""
         rewriting = bool(rules & Rule.FOLDS)
         workspace = Workspace(self.kernel, self.hint, rewriting, budget)
+        if self._has_used_bitsets:
+            workspace.leave_long_rows()
         apply_rules(workspace, rules, until or budget)
         if workspace.is_untouched():
             return
@@ -48,6 +53,16 @@ class Reduction:
         self.offset += workspace.offset
         trail = workspace.trail[: workspace.trail_size].copy()
         self._rounds.append(_Round(survivors, workspace.taken, trail))
+
+    def apply_on_bitsets(self, budget: Budget, until: Budget) -> None:
+        from hedom_cy._kernel.bitsets import subset_survivors  # off the start-up path
+
+        hint, self._has_used_bitsets = self.hint.copy(), True
+        candidates, targets = (
+            ids_in(kept.view(bool)) for kept in subset_survivors(self.kernel, hint, budget, until)
+        )
+        self.kernel, self.hint = self.kernel.restrict(candidates, targets, budget), hint[candidates]
+        self._rounds.append(_Round(candidates, np.zeros_like(hint), candidates[:0]))
 
     def renumber(self, budget: Budget, taken: Flags | None = None) -> None:
         """Choose `taken`, and lay the rest out breadth-first, so neighbours share cache lines."""
@@ -70,6 +85,14 @@ class Reduction:
         return chosen
 
 
+def _suits_bitsets(instance: Instance) -> bool:
+    n_pairs = instance.n_candidates * instance.n_targets
+    has_long_rows = instance.n_entries >= SHORTEST_BITSET_ROW * max(
+        instance.n_candidates, instance.n_targets, 1
+    )
+    return has_long_rows and n_pairs <= MOST_PAIRS_PER_ENTRY * instance.n_entries
+
+
 def _has_pairs(instance: Instance) -> bool:
     """Every rule but those of subsets starts from a target with two candidates."""
     return bool((np.diff(instance.coverers.start) == 2).any())
@@ -83,8 +106,13 @@ def reduce(
     `leaves` is what `force_leaves` gave, if that is at hand.
     """
     reduction = Reduction(instance, hint)
+    if _suits_bitsets(instance):
+        with budget.part(share) as until:
+            reduction.apply_on_bitsets(budget, until)
+        leaves = None
     # On a road network, leaves and layout make the rules five times faster.
-    reduction.renumber(budget, force_leaves(instance, budget) if leaves is None else leaves)
+    reduction.renumber(budget, force_leaves(reduction.kernel, budget) if leaves is None else leaves)
+    n_laid_out = len(reduction._rounds)
     with budget.part(share) as until:
         # The first round only deletes: that takes little memory, and leaves the rest a small input.
         rules = int(Rule.SUBSETS)
@@ -94,6 +122,6 @@ def reduce(
             if not shrunk and (rules == ALL_RULES or not _has_pairs(reduction.kernel)):
                 break
             rules = ALL_RULES
-    if len(reduction._rounds) > 1:
+    if len(reduction._rounds) > n_laid_out:
         reduction.renumber(budget)
     return reduction

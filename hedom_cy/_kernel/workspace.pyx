@@ -131,6 +131,10 @@ cdef class Workspace:
         draft.hub_allowance = HUB_STEPS_PER_ENTRY * instance.n_entries + HUB_STEPS_AT_LEAST
         draft.rereading_allowance = HUB_STEPS_PER_ENTRY * instance.n_entries
 
+    def leave_long_rows(self):
+        """Where they have been compared already."""
+        self.view.hub_allowance = self.view.rereading_allowance = 0
+
     @property
     def offset(self):
         return self.view.offset

@@ -2,6 +2,7 @@ cimport cython
 
 from hedom_cy._core.arrays cimport Arena, i32, i64, u8
 from hedom_cy._core.budget cimport Budget
+from hedom_cy._core.buffer cimport Buffer
 from hedom_cy._core.heap cimport Heap, Keyed
 from hedom_cy._core.rows cimport RowView
 
@@ -21,12 +22,13 @@ cdef class Paths:
     cdef RowView arcs
     cdef const i64* lengths
     cdef i64 limit
-    cdef bint total
+    cdef bint total, suits_buckets
     cdef Heap heap
     cdef i64* distances
     cdef i32* stamps
     cdef i32 stamp
     cdef i32* ball
+    cdef Buffer waiting  # the entries of all buckets
     cdef i64* furthest  # with thinning: for each vertex, the most length left, plus one, falling
     cdef i32 n_furthest
 
@@ -35,6 +37,7 @@ cdef class Paths:
     cdef int begin(self, i32 centre) except -1 nogil
     cdef int expand(self, Keyed nearest, i64* steps) except -1 nogil
     cdef i32 gather_by_hops(self, i32 centre, i64* steps) noexcept nogil
+    cdef i32 gather_by_buckets(self, i32 centre, i64* steps) except -1 nogil
     cdef i32 gather(self, i32 centre, i64* steps) except -1 nogil
     cdef int spread_by_lengths(self, const u8* chosen, Labels* labels, Budget budget) except -1 nogil
     cdef int spread_by_hops(

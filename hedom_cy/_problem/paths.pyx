@@ -5,13 +5,19 @@ from libc.string cimport memset
 
 from hedom_cy._core.arrays cimport Arena, flags_of, i32, i64, ids_of, offsets_of, u8
 from hedom_cy._core.budget cimport Budget, count_steps, may_abandon
-from hedom_cy._core.buffer cimport release
+from hedom_cy._core.buffer cimport release, reserve
 from hedom_cy._core.heap cimport Keyed, pop, push
-from hedom_cy._core.rows cimport RowView, view_rows
+from hedom_cy._core.rows cimport RowView, sort_distinct, view_rows
 
 import numpy as np
 
 from hedom_cy._core.types import Rows
+
+
+cdef enum:
+    N_BUCKETS = 512
+    # Where lengths are tiny beside the limit, buckets do not order the search, and a heap must.
+    MOST_REVISITS = 4
 
 
 cdef inline bint add_label(Labels* labels, Keyed entry) noexcept nogil:
@@ -64,19 +70,21 @@ cdef class Paths:
 
     def __init__(self, arcs, lengths, i64 limit, bint total):
         self.kept, self.arena, self.limit, self.total = (arcs, lengths), Arena(), limit, total
+        self.suits_buckets = True
         view_rows(arcs, &self.arcs)
         if lengths is not None:
             self.lengths = offsets_of(lengths, len(arcs.items))
         self.distances = <i64*>self.arena.zeros(self.arcs.count, sizeof(i64))
-        self.stamps, self.ball = self.arena.ids(self.arcs.count), self.arena.ids(self.arcs.count)
+        self.stamps, self.ball = self.arena.ids(self.arcs.count), self.arena.ids(self.arcs.count + 1)
 
     def __dealloc__(self):
         release(&self.heap.space)
+        release(&self.waiting)
 
     cdef int thin(self, i32 count) except -1:
         """From now on, a search stops where so many earlier ones had as far to go; with 0, never."""
         self.furthest = <i64*>self.arena.zeros(<i64>self.arcs.count * count, sizeof(i64))
-        self.n_furthest = count
+        self.n_furthest, self.suits_buckets = count, not count
         return 0
 
     cdef inline bint goes_further(self, i32 v, i64 left) noexcept nogil:
@@ -139,6 +147,46 @@ cdef class Paths:
             ball[0] = ball[size]
         return size
 
+    cdef i32 gather_by_buckets(self, i32 centre, i64* steps) except -1 nogil:
+        """Delta-stepping: a ball need not come in order, and a vertex is seldom reached twice.
+
+        Return its size with the centre, or 0 if vertices were reached too often after all.
+        """
+        cdef i32[N_BUCKETS] last  # of each bucket: its latest entry, whose tag leads to the one before
+        cdef const i64* start = self.arcs.start
+        cdef i64* distances = self.distances
+        cdef Keyed* entries = <Keyed*>reserve(&self.waiting, 2, sizeof(Keyed))
+        cdef Keyed entry
+        cdef i32 bucket, later, u, size = 1, shift = 0, n_entries = 2
+        cdef i64 i, far, n_arcs = 0
+        while self.limit >> shift >= N_BUCKETS:
+            shift += 1
+        memset(last, 0, sizeof(last))
+        self.ball[0], entries[1], last[0] = centre, Keyed(0, centre, 0), 1
+        for bucket in range(<i32>(self.limit >> shift) + 1):
+            while last[bucket]:
+                entry = entries[last[bucket]]
+                last[bucket] = entry.tag
+                if entry.key > distances[entry.item]:
+                    continue
+                if n_entries > MOST_REVISITS * <i64>size + N_BUCKETS:
+                    return 0
+                n_arcs += start[entry.item + 1] - start[entry.item]
+                entries = <Keyed*>reserve(
+                    &self.waiting, n_entries + start[entry.item + 1] - start[entry.item], sizeof(Keyed)
+                )
+                for i in range(start[entry.item], start[entry.item + 1]):
+                    u, far = self.arcs.items[i], entry.key + self.lengths[i]
+                    if far > self.limit or (self.stamps[u] == self.stamp and far >= distances[u]):
+                        continue
+                    self.ball[size] = u
+                    size += self.stamps[u] != self.stamp
+                    self.stamps[u], distances[u], later = self.stamp, far, <i32>(far >> shift)
+                    entries[n_entries], last[later] = Keyed(far, u, last[later]), n_entries
+                    n_entries += 1
+        steps[0] += n_arcs + 2 * n_entries + N_BUCKETS // 16
+        return size
+
     cdef i32 gather(self, i32 centre, i64* steps) except -1 nogil:
         """List in `ball` what the centre reaches, and return how many they are."""
         cdef Keyed nearest
@@ -146,6 +194,13 @@ cdef class Paths:
         self.begin(centre)
         if self.lengths == NULL:
             return self.gather_by_hops(centre, steps)
+        if self.suits_buckets:
+            size = self.gather_by_buckets(centre, steps)
+            if size:
+                self.ball[0] = self.ball[size - 1] if self.total else centre
+                return size - self.total
+            self.suits_buckets = False
+            self.begin(centre)
         while self.heap.size:
             nearest = pop(&self.heap)
             if nearest.key > self.distances[nearest.item]:
@@ -159,7 +214,7 @@ cdef class Paths:
     def balls(
         self, centres, new_ids, i32 thinning, double most_entries, double free_steps, Budget budget
     ):
-        """For each centre, an unsorted row of what it reaches.
+        """For each centre, a row of what it reaches.
 
         With `thinning`, a search stops where so many earlier ones had as far to go, which takes
         near linear time whatever the limit. It is not abandoned within `free_steps`, and raises
@@ -189,6 +244,7 @@ cdef class Paths:
                     for k in range(size):
                         items[count] = new_id[self.ball[k]]
                         count += items[count] >= 0
+                    count = start[done] + sort_distinct(items + start[done], count - start[done])
                     done, free_steps = done + 1, free_steps - steps
                     start[done] = count
                     if free_steps >= 0:

@@ -3,11 +3,12 @@
 import math
 from abc import ABC, abstractmethod
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from hedom_cy._core.budget import Budget, OutOfBudget
+from hedom_cy._core.crew import run_together
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.rows import transpose
 from hedom_cy._core.types import Flags, Ids, Mask, Reals, Rows, ids_in
@@ -47,8 +48,15 @@ def _most_entries() -> float:
     return max(TRIVIAL_BYTES, memory_at_hand()) / BYTES_PER_ENTRY
 
 
+def _joined(parts: list[Rows]) -> Rows:
+    if len(parts) == 1:
+        return parts[0]
+    start = np.cumsum(np.concatenate([[0], *(np.diff(one.start) for one in parts)]))
+    return Rows(start, np.concatenate([one.items for one in parts]))
+
+
 def _by_id(balls: Rows, centres: Ids, targets: Mask, budget: Budget) -> Instance:
-    """From unsorted balls, of centres in any order."""
+    """From the balls of centres in any order."""
     n_targets = int(np.count_nonzero(targets))
     start, places = transpose(balls, n_targets, budget)
     ranks = np.argsort(np.argsort(centres)).astype(np.int32)
@@ -58,6 +66,7 @@ def _by_id(balls: Rows, centres: Ids, targets: Mask, budget: Budget) -> Instance
 
 class Reach(ABC):
     n_targets: int
+    threads = 1  # for listing
     _first_target = 0  # among the vertices of `paths`
 
     @property
@@ -174,14 +183,22 @@ class GraphReach(Reach):
             some = centres[SAMPLING_STRIDE // 2 :: SAMPLING_STRIDE].copy()
             with budget.part(share) as part, part.strict() as strict:
                 paths.balls(some, new_ids, 0, share * most_entries, share * free_steps, strict)
-        rows = paths.balls(centres, new_ids, 0, most_entries, free_steps, budget)
+        shares = np.array_split(centres, self.threads if len(centres) > SAMPLING_STRIDE else 1)
+
+        def search(some: Ids, part: Budget) -> Rows:
+            with part.strict() as strict:
+                return self.paths(forward).balls(
+                    some, new_ids, 0, most_entries / len(shares), free_steps, strict
+                )
+
+        rows = _joined(
+            run_together([partial(search, some) for some in shares], budget, 1, math.inf)
+        )
+        if self._mirrored and np.array_equal(candidates, targets):
+            return Instance(rows, rows)
         if len(rows.items) <= free_steps:
             budget = Budget(watch=budget.watch)
         back = transpose(rows, int(np.count_nonzero(far)), budget)
-        del rows
-        if self._mirrored and np.array_equal(candidates, targets):
-            return Instance(back, back)
-        rows = transpose(back, len(centres), budget)  # sorted, this time
         return Instance(rows, back) if forward else Instance(back, rows)
 
     def by_promise(self, candidates: Mask, weights: Reals | None) -> Ids:
@@ -217,8 +234,7 @@ class GraphReach(Reach):
                 count, room = count + len(some), room - len(batches[-1].items)
         if not batches:
             return None
-        start = np.cumsum(np.concatenate([[0], *(np.diff(one.start) for one in batches)]))
-        rows = Rows(start, np.concatenate([one.items for one in batches]))
+        rows = _joined(batches)
         del batches
         return order[:count], _by_id(rows, order[:count], targets, Budget(watch=budget.watch))
 

@@ -40,6 +40,7 @@ def pose(graph: Graph, terms: Terms, effort: Effort, monitor: Monitor) -> Proble
     unlimited = Budget(watch=budget.watch)
     began = monitor.elapsed()
     problem = Problem(graph, terms, unlimited)
+    problem.reach.threads = int(effort.threads)
     if effort.algorithm != "auto":
         terms.refuse(GOAL_OPTIONS, f"{{}} needs the algorithm auto, not {effort.algorithm}")
     require_feasible(problem, unlimited)

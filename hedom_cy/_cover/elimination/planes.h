@@ -1,6 +1,7 @@
 /* Counting, for 256 states at once, how many of some bits each has. Cython has no vector types. */
 #include <stdint.h>
 #include <string.h>
+#include "vectors.h"
 
 #if defined(__GNUC__) && !defined(HEDOM_PORTABLE)
 #define HEDOM_INLINE static inline __attribute__((always_inline))
@@ -56,10 +57,10 @@ static void (*hedom_strike)(
     const void *, const uint8_t *, int, const uint8_t *, int, int, void *
 ) = hedom_strike_anywhere;
 
-#if defined(__GNUC__) && defined(__x86_64__) && defined(__linux__) && !defined(HEDOM_PORTABLE)
-HEDOM_STRIKE(hedom_strike_avx2, 32, __attribute__((target("avx2"))))
+#ifdef HEDOM_AVX2
+HEDOM_STRIKE(hedom_strike_avx2, 32, HEDOM_AVX2)
 static void hedom_choose_strike(void) {
-    if (__builtin_cpu_supports("avx2")) hedom_strike = hedom_strike_avx2;
+    if (hedom_has_avx2()) hedom_strike = hedom_strike_avx2;
 }
 #else
 static void hedom_choose_strike(void) {}

@@ -10,12 +10,14 @@ import numpy as np
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.crew import run_together
+from hedom_cy._core.instance import Instance
 from hedom_cy._core.run import Run
 from hedom_cy._core.types import Flags
 from hedom_cy._cover.bounds.sifting import has_abundance
 from hedom_cy._cover.ledger import Bundle, Ledger
 from hedom_cy._cover.search.clause_weighting import ClauseWeighting, pair_up
-from hedom_cy._cover.search.cooling_plan import RACE_SHARE, CoolingPlan
+from hedom_cy._cover.search.cooling_plan import RACE_SHARE, CoolingPlan, is_true_expander
+from hedom_cy._cover.search.pair_weighting import PairWeighting
 from hedom_cy._cover.search.core_search import CoreSearch, sifted, suits_row_weighting
 from hedom_cy._cover.search.merge import CutMerge
 from hedom_cy._cover.search.row_weighting import RowWeighting
@@ -29,6 +31,21 @@ LONGEST_TURN = 40_000_000
 LEADERS_TURNS = 3
 # Clause weighting suits a cover of which disjoint pairs account for this share.
 PAIRED_SHARE = 0.9
+# Pair weighting leads from so many candidates to a target, while its table has at most 64 MB.
+NARROWEST_WIDE_ROW, MOST_PAIRS = 8, 1 << 24
+# On an expander, the annealer is far ahead of it unless the cover is this small.
+FEW_MEMBERS = 300
+
+
+def _suits_pairs(instance: Instance, cover: Flags) -> bool:
+    n_members = np.count_nonzero(cover)
+    return bool(
+        instance.costs is None
+        and not has_abundance(instance)
+        and instance.n_entries >= NARROWEST_WIDE_ROW * instance.n_targets
+        and n_members * instance.n_candidates <= MOST_PAIRS
+        and (n_members <= FEW_MEMBERS or not is_true_expander(instance))
+    )
 
 
 class Engine(Protocol):
@@ -58,11 +75,12 @@ class BundleSearch:
         self.turn_steps = min(
             LONGEST_TURN, max(SHORTEST_TURN, TURN_STEPS_PER_ENTRY * self.instance.n_entries)
         )
-        self._leader = _Method(partial(SwapSearch, self.instance))
-        self._methods: list[_Method] = []
+        is_wide = _suits_pairs(self.instance, ledger.cover_of(bundle))
+        self._leader = _Method(partial(PairWeighting if is_wide else SwapSearch, self.instance))
+        self._methods = [self._leader] if is_wide else []
         self._running: list[tuple[_Method, Engine]] = []
         self._merge: CutMerge | None = None
-        self._plan = CoolingPlan(self.instance)
+        self._plan = CoolingPlan(self.instance, is_wide)
 
     @property
     def wants_cooling(self) -> bool:
@@ -99,7 +117,7 @@ class BundleSearch:
         return (method.turns + 1) / (LEADERS_TURNS if method is self._leader else 1)
 
     def tasks(self, count: int) -> list[Callable[[Budget], None]]:
-        """A turn for each of so many threads. The swap search has the first ones to itself."""
+        """A turn for each of so many threads. The first method has the first ones to itself."""
         run, cover = self._run, self._ledger.cover_of(self.bundle)
         self._running = []
         with run.budget.strict() as budget:

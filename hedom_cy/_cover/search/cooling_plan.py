@@ -46,6 +46,10 @@ STEPS_PER_SQUARE, HASTY_STEPS_PER_SQUARE = 200, 10
 POLISHING_SHARE = 0.1
 
 
+def is_true_expander(instance: Instance) -> bool:
+    return spread_of(instance.coverers, instance.n_candidates) >= TRUE_SPREAD
+
+
 def _is_dense_expander(instance: Instance) -> bool:
     return (
         instance.n_candidates >= SMALLEST_ANNEALED
@@ -56,10 +60,12 @@ def _is_dense_expander(instance: Instance) -> bool:
 
 
 class CoolingPlan:
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, is_wide: bool) -> None:
         self._instance = instance
-        self.due_at = 0 if _is_dense_expander(instance) else math.inf  # in the bundle's work
-        self.is_decided = self.has_won = False
+        suits = _is_dense_expander(instance) and (not is_wide or is_true_expander(instance))
+        self._is_wide = is_wide
+        self.due_at = 0 if suits else math.inf  # in the bundle's work
+        self.is_decided = False
         self.race_steps = RACE_STEPS_PER_ENTRY * instance.n_entries
         self._steps = 2.0 * self.race_steps
         self._share = 2 * RACE_SHARE
@@ -72,11 +78,11 @@ class CoolingPlan:
         instance = self._instance
         at_hand = share * run.steps_left() / instance.n_entries
         if (
-            not self.is_decided
+            not (self.is_decided or self._is_wide)
             and SHORTEST_COOLING < at_hand < TELLING_RACE_PER_ENTRY / RACE_SHARE
             and instance.costs is None
             and instance.n_entries >= LONG_OPTIONS * instance.n_targets
-            and spread_of(instance.coverers, instance.n_candidates) >= TRUE_SPREAD
+            and is_true_expander(instance)
             and np.diff(instance.covers.start).max()
             <= EVEN_ROWS * instance.n_entries / instance.n_candidates
         ):
@@ -112,7 +118,7 @@ class CoolingPlan:
             self._commit(SHARE_IF_CLEAR if is_clear else SHARE_IF_CLOSE, run)
 
     def _commit(self, share: float, run: Run) -> None:
-        self.is_decided = self.has_won = True
+        self.is_decided = True
         self._share = share
         factor = HASTY_STEPS_PER_SQUARE if run.may_settle else STEPS_PER_SQUARE
         # With no end in sight, rounds double in length.

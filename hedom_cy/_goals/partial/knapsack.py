@@ -4,7 +4,7 @@ import numpy as np
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
-from hedom_cy._core.types import Ids, Reals
+from hedom_cy._core.types import Flags, Ids, Reals
 from hedom_cy._goals.partial.prices import CoverageRelaxation
 
 # A sum of positive terms errs by at most this share for each of them.
@@ -35,6 +35,15 @@ class Knapsack:
             np.append(0, np.cumsum(one[order])) for one in (self._costs, self._earnings)
         )
         return spent * (1 - self._error), earned * (1 + self._error)
+
+    def doubtful(self, best: Flags, count: int) -> Ids:
+        """The candidates of which the prices are least sure that `best` has them right."""
+        spent = np.cumsum(self._costs[self._order])
+        last = self._order[
+            min(len(spent) - 1, int(spent.searchsorted(self._costs[best > 0].sum())))
+        ]
+        profits = self._earnings - self._costs * (self._earnings[last] / self._costs[last])
+        return np.sort(np.argsort(np.where(best, profits, -profits))[:count]).astype(np.int32)
 
     def least_missed(self, most_cost: float) -> float:
         return self._base - float(np.interp(most_cost, *self._curve(most_cost)))

@@ -32,6 +32,11 @@ FIRST_COOLING, COOLING_GROWTH = 5000, 4
 LONGEST_COOLING = 1e5
 # The last cooling takes this share of what is left, and the bound the rest.
 COOLING_SHARE = 0.85
+# Then cores get as many steps, within this share of what is left and this cap. Each has a random
+# size in this range, and a cooling of so many steps for each candidate.
+CORE_SHARE, MOST_CORE_STEPS = 0.5, 3e7
+SMALLEST_CORE, CORE_RANGE = 20, 5
+CORE_STEPS_PER_CANDIDATE = 20_000
 # The bound is read after so many passes, and left after so many readings that closed little.
 PASSES_PER_READING, IDLE_READINGS, LEAST_CLOSING = 40, 6, 0.01
 # HiGHS may rule out a sum that is within its tolerance of a limit, so limits are ten times further.
@@ -114,6 +119,38 @@ class PartialCover(Pursuit):
         return np.full_like(start, self._is_share)
 
     def search_turn(self) -> None:
+        before = self.run.budget.work
+        self._cool_all()
+        knapsack = self._territory.knapsack
+        if knapsack is not None and self._instance.costs is not None:
+            steps = min(MOST_CORE_STEPS, self.run.budget.work - before)
+            with self.run.budget.part(CORE_SHARE, steps) as budget:
+                while not (self.is_proven or budget.exhausted()):
+                    count = int(SMALLEST_CORE * CORE_RANGE ** self._random.random())
+                    self._cool_core(knapsack.doubtful(self.best, count), budget)
+
+    def _cool_core(self, core: Ids, budget: Budget) -> None:
+        """With costs, the last gains lie in filling the budget exactly, from a few candidates."""
+        instance, territory, chosen = self._instance, self._territory, self.best.copy()
+        start, chosen[core] = self.best[core], 0
+        needs, in_core = territory.needs - instance.counts(chosen, budget), np.zeros_like(chosen)
+        in_core[core] = 1
+        is_lost = instance.counts(in_core, budget) < needs
+        targets = ids_in((needs > 0) > is_lost)
+        budget.charge(instance.n_entries)
+        if not len(targets):
+            return
+        inner, values = instance.restrict(core, targets, budget), territory.values[targets]
+        most_missed = max(0.0, self._most_missed - territory.values[is_lost].sum())
+        bath = HeatBath(inner, needs[targets], values, self.run.next_seed())
+        most_cost = self._most_cost - instance.cost(chosen)
+        bath.restart(start, most_cost, most_missed if self._is_share else -1, self._rate, budget)
+        with budget.part(1, CORE_STEPS_PER_CANDIDATE * len(core)) as part:
+            bath.cool(HOTTEST[1], COLDEST, part)
+        chosen[core] = bath.best
+        self.offer(chosen)
+
+    def _cool_all(self) -> None:
         run, territory, instance = self.run, self._territory, self._instance
         while len(territory.baths) < run.threads:
             territory.baths.append(
