@@ -18,11 +18,12 @@ if TYPE_CHECKING:
 
 # Version 1 pickled the objects themselves: `Graph._of`, `Content`, `Labels` and `Rows` stay where
 # they are for its sake.
-GRAPH_STATE_VERSION = 2
+GRAPH_STATE_VERSION = 3
 
 
 class Graph:
-    """A graph or a hitting-set instance, under the caller's labels. It never changes, and pickles.
+    """A graph, a hitting-set instance, a table of distances or some points, under the caller's
+    labels. It never changes, and pickles.
 
     Make one with `read_graph` or one of the ``from_`` methods.
     """
@@ -44,7 +45,7 @@ class Graph:
     def from_edges(
         cls, edges: Iterable[Any], n_vertices: int | None = None, *, directed: bool = False
     ) -> Graph:
-        """From pairs: an iterable, an (m, 2) array or a two-column data frame.
+        """From pairs: an iterable, an (m, 2) array or a data frame.
 
         A third entry or column holds the edges' lengths.
         With `n_vertices`, the vertices are 0 to ``n_vertices - 1``, isolated ones included.
@@ -64,7 +65,7 @@ class Graph:
     def from_sets(cls, sets: Iterable[Iterable[Hashable]]) -> Graph:
         """A hitting-set instance: `solve` then picks at least one element of each set.
 
-        A mapping gives the sets under their names.
+        A mapping or a Series gives the sets under their names.
         """
         return cls._of(objects.from_sets(sets))
 
@@ -79,13 +80,49 @@ class Graph:
         """
         return cls._of(objects.from_coverage(matrix))
 
+    @classmethod
+    def from_distances(
+        cls, table: Any, *, columns: Sequence[str | int] | None = None, mutual: bool = False
+    ) -> Graph:
+        """From distances or similarities, dense, sparse or a data frame: rows are targets, and
+        columns are candidates. `solve` then needs `distance` or `similarity`.
+
+        With `columns`, the table has a row for each pair: they name its candidate, its target and
+        its number, or count them from 1. With `mutual`, there is one set of items: a pair counts
+        both ways, and each item reaches itself.
+
+        Entries are never added up along paths. Zero is a distance; an entry that is absent, NaN
+        or infinite is out of reach.
+
+        >>> Graph.from_distances([[0, 7], [3, 9], [8, 2]])
+        <Graph: 2 candidates, 3 targets, 6 pairs>
+        """
+        from hedom_cy._io.objects.distances import from_distances
+
+        return cls._of(from_distances(table, columns, bool(mutual)))
+
+    @classmethod
+    def from_points(cls, points: Any, sites: Any = None, metric: str | None = None) -> Graph:
+        """From an (n, d) array, a data frame or a GeoDataFrame. `solve` then needs `distance`.
+
+        The points are the targets, and the candidates too unless `sites` are given. `metric` is
+        "euclidean", "cosine" or "haversine": longitude then latitude, and distances in metres.
+        That is the default where column names or a geographic CRS say that they are degrees.
+
+        >>> Graph.from_points([[0, 0], [3, 4]])
+        <Graph: 2 points>
+        """
+        from hedom_cy._io.objects.points import from_points
+
+        return cls._of(from_points(points, sites, metric))
+
     @property
     def n_vertices(self) -> int:
         return len(self._content.labels)
 
     @property
     def n_edges(self) -> int:
-        """Edges (or arcs, or sets), not counting self-loops and repeated edges."""
+        """Edges (or arcs, sets or pairs), not counting self-loops and repeated edges."""
         return self._count_edges(self.directed, Budget())
 
     @property
@@ -108,12 +145,22 @@ class Graph:
         return cached[1]
 
     def _count_edges(self, directed: bool, budget: Budget) -> int:
-        if self._content.sets is not None:
-            return len(self._content.sets.start) - 1
+        if (sets := self._content.sets) is not None:
+            return len(sets.items) if self._content.is_table else len(sets.start) - 1
+        if self._content.points is not None:
+            return 0
         arcs = len(self._neighbourhoods(directed, budget).items) - self.n_vertices
         return arcs // 2 if self._is_mirrored(directed) else arcs
 
     def _describe(self, directed: bool) -> str:
+        content = self._content
+        if content.points is not None:
+            sites = f", {counted(self.n_vertices, 'site')}" * content.has_sides
+            return counted(len(content.points), "point") + sites
+        if content.is_table:
+            sides = counted(self.n_vertices, "candidate" if content.has_sides else "item")
+            sides += f", {counted(len(content.target_labels), 'target')}" * content.has_sides
+            return f"{sides}, {counted(self._count_edges(False, Budget()), 'pair')}"
         kind = "set" if self._content.sets else "edge" if self._is_mirrored(directed) else "arc"
         n_edges = self._count_edges(directed, Budget())
         return f"{counted(self.n_vertices, 'vertex', 'vertices')}, {counted(n_edges, kind)}"

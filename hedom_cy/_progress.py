@@ -16,3 +16,5 @@ class Progress:
     """Infinite when there is no time limit."""
     covered: float | None = None
     """Under a budget, the value that the best answer dominates."""
+    distance: float | None = None
+    """For `k_center`, what the best answer dominates within."""

@@ -7,7 +7,8 @@ from hedom_cy import _restore
 from hedom_cy._errors import require_known_version
 
 # Version 1 pickled the object itself: the class stays in this module for its sake.
-RESULT_STATE_VERSION = 2
+RESULT_STATE_VERSION = 3
+NEWER_FIELDS = "covered covered_bound distance distance_bound upper_bound".split()
 
 
 class Point(TypedDict):
@@ -15,6 +16,7 @@ class Point(TypedDict):
     size: int
     cost: float
     covered: NotRequired[float]  # under a budget
+    distance: NotRequired[float]  # for k-center
 
 
 class Stage(Point):
@@ -33,7 +35,7 @@ class Result:
     lower_bound: float
     """No valid answer costs less."""
     optimal: bool
-    """Whether `lower_bound` meets `cost`; under a budget, whether `covered` meets its bound."""
+    """Whether the answer meets its bound: `cost`, or else `covered` or `distance`."""
     elapsed: float
     stop_reason: str
     """optimal, settled, finished, time_limit, work_limit, callback, signal, out_of_memory or
@@ -50,10 +52,16 @@ class Result:
     """No valid answer dominates more."""
     short: list[Any] = field(default_factory=list, repr=False)
     """With `best_effort`, the targets that cannot have all they need."""
+    distance: float | None = None
+    """From `k_center`: the answer dominates within this."""
+    distance_bound: float | None = None
+    """No k vertices do with less."""
+    upper_bound: float | None = None
+    """From `maximum_independent_set`: no independent set is larger, or heavier."""
 
     def __setstate__(self, fields: dict[str, Any]) -> None:
         """Pickles of version 1 come this way, and lack the newer fields."""
-        vars(self).update({"covered": None, "covered_bound": None, "short": []} | fields)
+        vars(self).update({"short": []} | dict.fromkeys(NEWER_FIELDS) | fields)
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
         if type(self) is not Result:

@@ -19,6 +19,9 @@ from hedom_cy._cover.trees.colouring_tree import ColouringTree
 from hedom_cy._cover.trees.counting_tree import CountingTree
 from hedom_cy._cover.trees.priced_tree import PricedTree
 from hedom_cy._cover.trees.proof import BranchAndBound
+from hedom_cy._goals.demand import goal as demand
+from hedom_cy._goals.independent import pursuit as independent
+from hedom_cy._goals.plain import Cover
 from hedom_cy._mip.highs_worker import ThreadWorker
 from hedom_cy._run import driver
 
@@ -51,6 +54,10 @@ SMALL_CELLS: list[Setting] = [
     (splitting, "FIRST_CELL", 5),
     (splitting, "MOST_CROSSING", 1),
     (splitting, "SPLIT_STEPS_PER_ENTRY", 0),
+]
+ONLY_LINEAR: list[Setting] = [
+    (demand, "GOAL_RULES_SHARE", 0),
+    (independent, "plain_bound", lambda instance, none, *_: Cover(none.view("u1"), 0, False)),
 ]
 HIGHS_AT_ONCE: list[Setting] = [
     (highs_proofs, "start_worker", ThreadWorker),

@@ -18,7 +18,7 @@ class FalseClaimError(AssertionError):
     pass
 
 
-def _require(is_true: bool, claim: str) -> None:
+def require(is_true: bool, claim: str) -> None:
     if not is_true:
         raise FalseClaimError(claim)
 
@@ -29,9 +29,9 @@ def _is_near(reported: Any, exact: Fraction) -> bool:
 
 def _judge(case: Case, result: Result) -> None:
     chosen = result.vertices
-    _require(case.is_valid(chosen, SLACK), f"{chosen} is not valid")
-    _require(_is_near(result.cost, case.cost(chosen)), f"the cost is not {result.cost}")
-    _require(_is_near(result.covered, case.covered(chosen)), f"it does not cover {result.covered}")
+    require(case.is_valid(chosen, SLACK), f"{chosen} is not valid")
+    require(_is_near(result.cost, case.cost(chosen)), f"the cost is not {result.cost}")
+    require(_is_near(result.covered, case.covered(chosen)), f"it does not cover {result.covered}")
     if case.best_set is None:
         return  # only the slack makes it valid
     best = case.score(case.best_set)
@@ -39,15 +39,15 @@ def _judge(case: Case, result: Result) -> None:
         bound, meets = Fraction(result.lower_bound), result.lower_bound == result.cost
     else:
         bound, meets = -Fraction(result.covered_bound), result.covered_bound == result.covered
-    _require(result.optimal == meets, "optimal does not say whether the bound is met")
+    require(result.optimal == meets, "optimal does not say whether the bound is met")
     scale = best if case.budget is None else case.covered(range(case.n))
     allowed = best + scale * case.rounding
-    _require(
+    require(
         not result.optimal or case.score(chosen) <= allowed,
         f"{chosen} is called optimal, but {case.best_set} is better",
     )
     is_whole = best.denominator == 1 and abs(best) < 2**52
-    _require(
+    require(
         bound <= allowed + abs(best) * REPORTING * (not is_whole),
         f"the bound {float(bound)} is past {case.best_set}",
     )
@@ -58,10 +58,10 @@ def judge_solve(case: Case, **effort: Any) -> Result | None:
     try:
         result = solve(case.graph, **case.options, **effort)
     except InfeasibleError:
-        _require(case.best_set is None, "it is called infeasible")
+        require(case.best_set is None, "it is called infeasible")
         return None
     except TimeoutError:
-        _require("independent" in case.options, "it found no answer")
+        require("independent" in case.options, "it found no answer")
         return None
     _judge(case, result)
     return result
@@ -75,19 +75,19 @@ def judge_tradeoff(question: Question, budgets: list[Fraction], **effort: Any) -
         results = tradeoff(question.graph, list(map(as_typed, budgets)), **options, **effort)
     except InfeasibleError:
         question.set_budget(budgets[0])
-        _require(question.best_set is None, "it is called infeasible")
+        require(question.best_set is None, "it is called infeasible")
         return []
     for budget, result in zip(budgets, results, strict=True):
         question.set_budget(budget)
         _judge(question, result)
     covered = [result.covered or 0 for result in results]
-    _require(covered == sorted(covered), "a larger budget dominates less")
+    require(covered == sorted(covered), "a larger budget dominates less")
     return results
 
 
 def _is_refused_rightly(case: Case, error: Exception) -> None:
     if isinstance(error, InfeasibleError):
-        _require(case.best_set is None, "it is called infeasible")
+        require(case.best_set is None, "it is called infeasible")
     elif "ties" not in str(error):
         raise error
 
@@ -100,12 +100,12 @@ def judge_classes(case: Case, **effort: Any) -> int:
         _is_refused_rightly(case, error)
         return case.n * bool(case.best_sets)
     listed = sorted(v for some in classes.values() for v in some)
-    _require(listed == list(range(case.n)), "the classes do not divide the vertices")
+    require(listed == list(range(case.n)), "the classes do not divide the vertices")
     for name in ("always", "sometimes", "never"):
         for v in classes[name]:
             count = sum(v in one for one in case.best_sets)
             truth = "always" if count == len(case.best_sets) else "sometimes" if count else "never"
-            _require(name == truth, f"vertex {v} is called {name}, and is {truth}")
+            require(name == truth, f"vertex {v} is called {name}, and is {truth}")
     return len(classes["undecided"])
 
 
@@ -123,9 +123,9 @@ def judge_list(case: Case, **effort: Any) -> bool:
         except (InfeasibleError, InputError) as error:
             _is_refused_rightly(case, error)
             return not case.best_sets
-    _require(len(set(map(tuple, listed))) == len(listed), "a set is listed twice")
+    require(len(set(map(tuple, listed))) == len(listed), "a set is listed twice")
     least = case.cost(case.best_set) * (1 + ROUNDING * (bool(caught) and bool(case.rounding)))
     for one in listed:
-        _require(case.is_valid(one) and case.cost(one) <= least, f"{one} is no minimum set")
-    _require(not is_complete or len(listed) == len(case.best_sets), "the list is not complete")
+        require(case.is_valid(one) and case.cost(one) <= least, f"{one} is no minimum set")
+    require(not is_complete or len(listed) == len(case.best_sets), "the list is not complete")
     return is_complete

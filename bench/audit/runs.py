@@ -13,6 +13,7 @@ from bench.audit import isolation
 from bench.audit.amounts import FAMILIES
 from bench.audit.covers import SHAPES, HardCover
 from bench.audit.judges import Case, judge_classes, judge_list, judge_solve, judge_tradeoff
+from bench.audit.neighbours import judge_independent_set, judge_k_center
 from bench.audit.questions import GOALS, Question
 from bench.cases import BadAnswerError
 from bench.processes import print_header, print_row
@@ -87,10 +88,26 @@ def _alone(name: str, seed: int) -> Tally:
     return tally
 
 
+def _linear_alone(goal: str, seed: int) -> Tally:
+    question = Question(goal, seed, Random(seed).choice([_family(seed), *COARSE_FAMILIES]))
+    return _solve(question, isolation.ONLY_LINEAR, work_limit=ENOUGH_WORK / 4)
+
+
+def _neighbour(judge: Callable[..., bool], seed: int) -> Tally:
+    efforts = [(30 * ENOUGH_WORK, 1 + seed % 2), (Random(seed).choice([0, 3000, 30_000]), 1)]
+    return Tally(
+        runs=2, proven=sum(judge(seed, _family(seed), work_limit=w, threads=k) for w, k in efforts)
+    )
+
+
 TRIALS: dict[str, Callable[[int], Tally]] = {
     **{goal: partial(_goal, goal) for goal in GOALS},
     "tradeoff": _tradeoff,
     "classes and lists": _survey,
+    "k-center": partial(_neighbour, judge_k_center),
+    "independent set": partial(_neighbour, judge_independent_set),
+    "relaxation with demands alone": partial(_linear_alone, "demand"),
+    "relaxation with conflicts alone": partial(_linear_alone, "independent"),
     "hard covers": _unaided,
     **{f"{name} alone": partial(_alone, name) for name in isolation.SOLOS},
 }

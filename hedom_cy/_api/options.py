@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple, TypedDict, TypeVar
 
 from hedom_cy._graph import Graph, as_graph
-from hedom_cy._problem.lengths import USUAL_LENGTH_NAMES
+from hedom_cy._problem.lengths import USUAL_NAMES
 from hedom_cy._problem.terms import Terms
 from hedom_cy._progress import Progress
 from hedom_cy._run.effort import Effort
@@ -20,7 +20,7 @@ class ProblemOptions(TypedDict, total=False):
     """
     graph
         A `Graph`; a NetworkX, igraph or rustworkx graph; a SciPy sparse matrix; an (m, 2) array;
-        a two-column data frame; or an iterable of pairs. It is not changed.
+        a data frame of edges; or an iterable of pairs. It is not changed.
     weight
         Vertex costs: an array in the order of the vertices, a mapping, or a node attribute's name.
     directed
@@ -30,10 +30,14 @@ class ProblemOptions(TypedDict, total=False):
     distance, length
         Or all within this length of path; and the edge attribute with the lengths. By default
         that is "length", else "weight", else a third column or a matrix's entries.
+    similarity
+        Or where the table's entry, the edge's number or the cosine is at least this.
     total
         A vertex does not dominate itself.
     required, forbidden, targets
         Vertices that must be chosen; that must not be; the only ones that need dominating.
+    candidates
+        The only vertices that may be chosen. The others need no weight.
     demand, best_effort
         How many chosen vertices each target needs: a number, or given as weights are. With
         `best_effort`, one that cannot have so many gets all it can, and is listed in `short`.
@@ -42,6 +46,7 @@ class ProblemOptions(TypedDict, total=False):
         for the least. Values are given as weights are, and are 1 by default.
     connected, independent
         The chosen vertices are connected within each component; or no two of them are adjacent.
+        That is the smallest such set: for the largest, see `maximum_independent_set`.
     """
 
     weight: Any
@@ -60,6 +65,8 @@ class ProblemOptions(TypedDict, total=False):
     value: Any
     connected: bool
     independent: bool
+    similarity: float | None
+    candidates: Iterable[Any] | None
 
 
 class Options(ProblemOptions, total=False):
@@ -93,8 +100,9 @@ class Options(ProblemOptions, total=False):
 DEFAULTS = Terms._field_defaults | Effort._field_defaults | {"initial": None, "callback": None}
 
 
-def takes(kind: Any) -> Callable[[Function], Function]:
-    """Spell the options out in a function's signature and its docstring."""
+def takes(kind: Any, only: str = "") -> Callable[[Function], Function]:
+    """Spell the options out in a function's signature and its docstring; perhaps `only` these."""
+    hints = {k: hint for k, hint in kind.__annotations__.items() if not only or k in only.split()}
 
     def spell_out(function: Function) -> Function:
         signature = inspect.signature(function)
@@ -102,13 +110,15 @@ def takes(kind: Any) -> Callable[[Function], Function]:
             inspect.Parameter(
                 name, inspect.Parameter.KEYWORD_ONLY, default=DEFAULTS[name], annotation=hint
             )
-            for name, hint in kind.__annotations__.items()
+            for name, hint in hints.items()
         ]
         parameters = [*list(signature.parameters.values())[:-1], *named]
         function.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
-        texts = (
+        texts = [
             inspect.cleandoc(one.__doc__ or "") for one in dict.fromkeys([ProblemOptions, kind])
-        )
+        ]
+        if only:
+            texts = [f"graph, {', '.join(hints)}\n    As for `solve`."]
         heading = f"{inspect.cleandoc(function.__doc__ or '')}\n\nParameters\n----------"
         function.__doc__ = "\n".join([heading, *texts])
         return function
@@ -125,8 +135,12 @@ def graph_and_terms(source: object, options: Mapping[str, Any]) -> tuple[Graph, 
     _refuse_unknown(options, ProblemOptions)
     terms = Terms(**options)
     terms.check()
-    of_edges = USUAL_LENGTH_NAMES if terms.length is None else [terms.length]
-    graph = as_graph(source, terms.vertex_attributes(), of_edges if terms.uses("distance") else [])
+    of_edges = [
+        name for option, names in USUAL_NAMES.items() if terms.uses(option) for name in names
+    ]
+    graph = as_graph(
+        source, terms.vertex_attributes(), [terms.length] if terms.length else of_edges
+    )
     return graph, terms
 
 

@@ -20,6 +20,9 @@ def read_graph(
     sheet: str | None = None,
     label_attribute: str | None = None,
     weight_attribute: str | None = None,
+    mutual: bool = False,
+    sites: Source | None = None,
+    metric: str | None = None,
 ) -> Graph:
     """Read a graph, packed or not, in a format that is recognised from the content.
 
@@ -30,10 +33,12 @@ def read_graph(
     format
         To overrule: "pace", "dimacs", "mtx", "metis", "edgelist", "csv", "tsv", "excel",
         "adjlist", "matrix", "coverage", "sif", "graphml", "gml", "gexf", "pajek", "dot", "json",
-        "graph6", "sparse6", "epanet", "matpower" or "orlib".
+        "graph6", "sparse6", "epanet", "matpower" or "orlib". "distances" and "points" are never
+        guessed.
     columns, header, delimiter
         For edge lists: the two columns, by name or counted from 1; whether the first row names
-        the columns; the character between them.
+        the columns; the character between them. For distances, `columns` are the candidate, the
+        target and the number; for points, the coordinates.
     encoding
         By default UTF-8, UTF-16 or UTF-32 as the file shows, or else Windows-1252.
     sheet
@@ -41,6 +46,10 @@ def read_graph(
     label_attribute, weight_attribute
         The vertex attribute to name the vertices by, and the one with the costs that `solve`
         then uses unless it is given others.
+    mutual
+        As in `Graph.from_distances`.
+    sites, metric
+        As in `Graph.from_points`; the sites are a second file.
 
     Warns
     -----
@@ -56,6 +65,8 @@ def read_graph(
     reading = Reading(
         format, columns, header, delimiter, encoding, sheet, label_attribute, weight_attribute
     )
+    reading = reading._replace(mutual=bool(mutual), sites=sites, metric=metric)
+    reading = reading._replace(attributes=list(filter(None, [weight_attribute])))
     content = read_content(path_or_file, reading)
     for warning in content.warnings:
         warnings.warn(warning, stacklevel=2)

@@ -14,15 +14,20 @@ examples:
   hedom-cy roads.csv --radius 2 --weights costs.csv --json
   hedom-cy graph.gr.tar.xz -t inf           until Ctrl-C or SIGTERM
   hedom-cy streets.csv --distance 500 --budget 20 --values people.csv
+  hedom-cy towns.csv --format points --sites depots.csv --distance 5000
 
 other commands, each with its own --help:
   hedom-cy verify graph.gr answer.txt       exit 0 if valid, 1 if not
   hedom-cy tradeoff graph.gr --budgets 0:50:5   what each budget can dominate
   hedom-cy classify graph.gr                in all, some or no minimum sets
   hedom-cy list graph.gr                    every minimum set
+  hedom-cy k-center streets.csv -k 10       the least distance for 10 sites
+  hedom-cy independent-set graph.gr         the most, with no two adjacent
 
 Ctrl-C or SIGTERM prints the best answer so far. Exit 2 is bad input or usage.
 """
+
+COORDINATES_HELP = "for the map: a vertex, x and y on each line; twice for sites and targets"
 
 Add = Callable[..., object]
 
@@ -47,16 +52,19 @@ class _Parser(argparse.ArgumentParser):
 def _add_shared_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the problem").add_argument
     add("--weights", metavar="FILE", help="vertex costs: a vertex and its cost on each line")
-    add("--weight-attribute", metavar="NAME", help="or take them from the graph's own file")
+    add("--weight-attribute", metavar="NAME", help="its column; or with no file, the input's")
     add("--directed", action=argparse.BooleanOptionalAction, help="an arc u v lets u dominate v")
     add("--radius", type=int, default=1, metavar="K", help="dominate within K hops")
     add("--distance", type=float, metavar="D", help="or within this length of path")
     add("--length", metavar="NAME", help="the column or attribute with the edges' lengths")
+    add("--similarity", type=float, metavar="S", help="or where the entry or cosine is at least S")
     add("--total", action="store_true", help="a vertex does not dominate itself")
     add("--required", metavar="FILE", help="vertices that must be chosen, one a line")
     add("--forbidden", metavar="FILE", help="vertices that must not be chosen")
+    add("--candidates", metavar="FILE", help="the only vertices that may be chosen")
     add("--targets", metavar="FILE", help="the only vertices that need dominating")
     add("--demand", metavar="K|FILE", help="how many chosen vertices each target needs")
+    add("--demand-attribute", metavar="NAME", help="its column; or with no file, the input's")
     add(
         "--best-effort",
         action="store_true",
@@ -65,17 +73,31 @@ def _add_shared_options(parser: argparse.ArgumentParser) -> None:
     add("--budget", type=float, metavar="B", help="dominate the most value for at most this cost")
     add("--share", type=float, metavar="S", help="dominate this share of the value, from 0 to 1")
     add("--values", metavar="FILE", help="what each target is worth; by default 1")
+    add("--value-attribute", metavar="NAME", help="its column; or with no file, the input's")
     add("--connected", action="store_true", help="the chosen vertices are connected")
-    add("--independent", action="store_true", help="no two chosen vertices are adjacent")
+    add(
+        "--independent",
+        action="store_true",
+        help="no two chosen vertices are adjacent; for the largest such set, see independent-set",
+    )
     add = parser.add_argument_group(
         "reading (all recognised from the content by default)"
     ).add_argument
     add(
         "--format",
         help="pace, dimacs, mtx, metis, edgelist, csv, tsv, excel, adjlist, matrix, coverage, sif, "
-        "graphml, gml, gexf, pajek, dot, json, graph6, sparse6, epanet, matpower or orlib",
+        "graphml, gml, gexf, pajek, dot, json, graph6, sparse6, epanet, matpower or orlib; "
+        "and distances or points, which are never guessed",
     )
-    add("--columns", metavar="A,B", help="an edge list's two columns, by name or counted from 1")
+    add(
+        "--columns",
+        metavar="A,B",
+        help="by name or counted from 1: an edge's ends; the candidate, target and number in a "
+        "long table of distances; or the coordinates of points",
+    )
+    add("--mutual", action="store_true", help="the distances are among one set of items")
+    add("--sites", metavar="FILE", help="the candidates, if they are not the points themselves")
+    add("--metric", help="euclidean, cosine or haversine (degrees in, metres out)")
     add("--header", action=argparse.BooleanOptionalAction, help="its first row names the columns")
     add("--delimiter", metavar="CHAR", help="between its columns; also 'tab' or 'space'")
     add("--sheet", metavar="NAME", help="of a workbook that has several")
@@ -115,14 +137,36 @@ def _searching_parser(
 def solve_parser() -> _Parser:
     parser, add = _searching_parser("hedom-cy", "Find a small dominating set of a graph.", EXAMPLES)
     parser.add_argument("--version", action="version", version=f"hedom_cy {__version__}")
+    _add_answer_options(add)
+    return parser
+
+
+def k_center_parser() -> _Parser:
+    description = "Find at most K vertices that dominate within the least distance."
+    parser, add = _searching_parser("hedom-cy k-center", description)
+    parser.add_argument("-k", type=int, required=True, metavar="K", help="how many")
+    _add_answer_options(add)
+    return parser
+
+
+def independent_set_parser() -> _Parser:
+    description = (
+        "Find the most vertices, or the heaviest, of which no two are adjacent or near.\n"
+        "For the fewest such vertices that dominate, use hedom-cy --independent."
+    )
+    parser, add = _searching_parser("hedom-cy independent-set", description)
+    _add_answer_options(add)
+    return parser
+
+
+def _add_answer_options(add: Add) -> None:
     add("-v", "--verbose", action="store_true", help="the size and time after each stage")
     add("--json", action="store_true", help="the whole result as one JSON object")
     add("--assign", metavar="FILE", help="write each target's nearest dominator here, as CSV")
     add(
         "--plot", metavar="FILE", help="draw the run, and a map or a small graph (needs matplotlib)"
     )
-    add("--coordinates", metavar="FILE", help="for the map: a vertex, x and y on each line")
-    return parser
+    add("--coordinates", action="append", metavar="FILE", help=COORDINATES_HELP)
 
 
 def tradeoff_parser() -> _Parser:
@@ -139,7 +183,7 @@ def classify_parser() -> _Parser:
     parser, add = _searching_parser("hedom-cy classify", description)
     add("--json", action="store_true", help="a list for each class instead")
     add("--plot", metavar="FILE", help="colour a map or a small graph by class (needs matplotlib)")
-    add("--coordinates", metavar="FILE", help="for the map: a vertex, x and y on each line")
+    add("--coordinates", action="append", metavar="FILE", help=COORDINATES_HELP)
     return parser
 
 
@@ -156,6 +200,8 @@ def verify_parser() -> _Parser:
     parser.add_argument("graph", metavar="GRAPH", help="the graph; - is stdin")
     parser.add_argument("solution", metavar="SOLUTION", help="an answer or JSON result; - is stdin")
     parser.add_argument("-q", "--quiet", action="store_true", help="only the exit status")
+    parser.add_argument("-k", type=int, metavar="K", help="it is an answer of k-center")
+    parser.add_argument("--independent-set", action="store_true", help="or of independent-set")
     _add_shared_options(parser)
     return parser
 
@@ -165,6 +211,8 @@ COMMANDS = {
     "tradeoff": tradeoff_parser,
     "classify": classify_parser,
     "list": list_parser,
+    "k-center": k_center_parser,
+    "independent-set": independent_set_parser,
 }
 
 

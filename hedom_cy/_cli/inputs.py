@@ -12,10 +12,10 @@ from hedom_cy._graph import Graph
 from hedom_cy._io.formats import read_content
 from hedom_cy._io.reading import Reading
 from hedom_cy._io.source import Source
-from hedom_cy._problem.problem import target_labels
+from hedom_cy._labels import Labels
 from hedom_cy._problem.terms import Terms
 
-SIDE_FILES = ("weights", "required", "forbidden", "targets", "values", "coordinates")
+SIDE_FILES = "weights required forbidden candidates targets values sites".split()
 
 
 def source_of(name: str | None) -> Source:
@@ -36,6 +36,7 @@ def _as_number(word: str | None) -> float | None:
 def check_inputs(args: Namespace, solution: str | None) -> list[str]:
     """Find a missing file before a large graph is read. Return the inputs not to write over."""
     names = [args.graph or "-", *(getattr(args, option, None) for option in SIDE_FILES)]
+    names += getattr(args, "coordinates", None) or []
     names += [args.demand] if _as_number(args.demand) is None else []
     if [*names, solution].count("-") > 1:
         raise InputError("only one input can come from standard input")
@@ -56,6 +57,8 @@ def destination(path: str, taken: list[str]) -> Destination:
 
 
 def read_graph(args: Namespace) -> Graph:
+    names = (args.weight_attribute, args.value_attribute, args.demand_attribute)
+    wants_numbers = {args.distance, args.similarity, getattr(args, "k", None)} != {None}
     reading = Reading(
         format=args.format,
         columns=args.columns,
@@ -64,12 +67,15 @@ def read_graph(args: Namespace) -> Graph:
         encoding=args.encoding,
         sheet=args.sheet,
         label_attribute=args.label_attribute,
-        weight_attribute=args.weight_attribute,
+        weight_attribute=args.weight_attribute if args.weights is None else None,
         has_other_costs=args.weights is not None,
-        keeps_lengths=args.distance is not None,
+        keeps_lengths=wants_numbers,
+        sites=None if args.sites is None else source_of(args.sites),
+        metric=args.metric,
+        mutual=args.mutual,
+        attributes=list(filter(None, names)),
+        has_candidates=args.candidates is not None,
     )
-    if args.weights is not None and args.weight_attribute is not None:
-        raise InputError("give --weights or --weight-attribute, not both")
     return Graph._of(read_content(source_of(args.graph), reading))
 
 
@@ -83,41 +89,46 @@ def say_what_was_read(graph: Graph, args: Namespace) -> None:
 
 
 def read_listed(
-    name: str | None, graph: Graph, counted: bool | None, encoding: str | None = None
+    name: str | None, labels: Labels, counted: bool | None, encoding: str | None = None
 ) -> list[Any] | None:
     if name is None:
         return None
     from hedom_cy._io.vertex_files import read_vertices
 
-    return read_vertices(source_of(name), graph._content.labels, counted, encoding)
+    return read_vertices(source_of(name), labels, counted, encoding)
 
 
 def read_terms(args: Namespace, graph: Graph) -> Terms:
-    required, forbidden, targets = (
-        read_listed(name, graph, counted=False, encoding=args.encoding)
-        for name in (args.required, args.forbidden, args.targets)
+    content = graph._content
+    required, forbidden, candidates = (
+        read_listed(name, content.labels, counted=False, encoding=args.encoding)
+        for name in (args.required, args.forbidden, args.candidates)
     )
-
+    of_targets = content.target_labels if content.has_distances else content.labels
+    targets = read_listed(args.targets, of_targets, counted=False, encoding=args.encoding)
     if targets == []:
         terminal.say(f"hedom-cy: warning: {args.targets} lists no vertex, so none needs dominating")
 
     def amounts(name: str | None, noun: str) -> Any:
+        column = getattr(args, f"{noun}_attribute")
         if name is None:
-            return None
+            return column
         from hedom_cy._io.weight_files import read_weights
 
-        labels = graph._content.labels if noun == "weight" else target_labels(graph)
-        needed = None if noun == "weight" or graph._content.sets else targets
-        return read_weights(source_of(name), labels, args.encoding, noun, needed)
+        labels, needed = content.labels, candidates
+        if noun != "weight":
+            labels = content.target_labels
+            needed = targets if of_targets is labels or content.has_distances else None
+        return read_weights(source_of(name), labels, args.encoding, noun, needed, column)
 
-    demand = _as_number(args.demand)
-    as_they_are = (
-        "directed radius total distance length best_effort budget share connected independent"
-    )
+    if (demand := _as_number(args.demand)) is not None and args.demand_attribute is not None:
+        raise InputError("give --demand a file, or leave it out, if you name its attribute")
+    as_they_are = "directed radius total distance length best_effort budget share connected independent similarity"
     return Terms(
         weight=amounts(args.weights, "weight"),
         required=required,
         forbidden=forbidden,
+        candidates=candidates,
         targets=targets,
         demand=amounts(args.demand, "demand") if demand is None else demand,
         value=amounts(args.values, "value"),

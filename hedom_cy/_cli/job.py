@@ -37,7 +37,7 @@ class Job:
             raise InputError("--coordinates is of use only with --plot")
         self.graph = inputs.read_graph(args)
         self.terms = inputs.read_terms(args, self.graph)
-        self.initial = inputs.read_listed(args.initial, self.graph, counted=None)
+        self.initial = inputs.read_listed(args.initial, self.graph._content.labels, counted=None)
         self.places = None if args.plot is None else self._read_places()
         inputs.say_what_was_read(self.graph, args)
         self.is_live = terminal.is_watched() and not args.quiet
@@ -55,7 +55,7 @@ class Job:
         args, content = self._args, self.graph._content
         if args.coordinates is None:
             return places_in(content)
-        return read_places(inputs.source_of(args.coordinates), content.labels, args.encoding)
+        return read_places(list(map(inputs.source_of, args.coordinates)), content, args.encoding)
 
     @contextmanager
     def watched(self) -> Iterator[Monitor]:

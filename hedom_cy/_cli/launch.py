@@ -18,8 +18,9 @@ def launch(argv: list[str], signals: Signals) -> int:
     if args.graph is None and (sys.stdin is None or sys.stdin.isatty()):
         parser.print_help(sys.stderr)
         return BAD_INPUT
-    # No linear algebra is done, and starting its thread pool is a third of NumPy's import time.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Only points need linear algebra, and starting its threads is a third of NumPy's import time.
+    threads = getattr(args, "threads", 1) if args.format == "points" else 1
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", str(max(1, threads)))
     try:
         require_compiled_core()
         # Importing makes many objects and no garbage: collecting it now, or at exit, is wasted.
@@ -29,10 +30,12 @@ def launch(argv: list[str], signals: Signals) -> int:
         gc.freeze()
         gc.enable()
         if command == "verify":
+            from hedom_cy._cli.verify import verify
+
             signals.restore()
-            return commands.verify(args)
-        if command == "solve":
-            return commands.solve(args, signals)
+            return verify(args)
+        if command in ("solve", "k-center", "independent-set"):
+            return commands.solve(command, args, signals)
         from hedom_cy._cli.surveys import SURVEYS
 
         return SURVEYS[command](args, signals)

@@ -20,6 +20,7 @@ PICTURE_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 # Beyond these, a drawing is a hairball and its names overlap.
 MOST_DRAWN_VERTICES = 300
 MOST_NAMED_VERTICES = 60
+MOST_NAMED_SITES = 30
 LONGEST_NAME = 24
 LAYOUT_STEPS = 200
 CHOSEN_COLOUR, OTHER_COLOUR, LINE_COLOUR = "#d55e00", "#b8c4cc", "#0072b2"
@@ -27,6 +28,7 @@ CHOSEN_COLOUR, OTHER_COLOUR, LINE_COLOUR = "#d55e00", "#b8c4cc", "#0072b2"
 STYLES = {
     "dominated": (OTHER_COLOUR, "o", 1.0),
     "other": (OTHER_COLOUR, "o", 1.0),
+    "other site": ("#555555", "D", 0.6),
     "left out": (LINE_COLOUR, "X", 1.3),
     "chosen": (CHOSEN_COLOUR, "s", 1.5),
     "never": (OTHER_COLOUR, "o", 1.0),
@@ -71,14 +73,20 @@ def _layout(n: int, edges: Ids) -> Reals:
 
 def _draw_history(axes: Any, result: Result) -> None:
     times = [point["elapsed"] for point in result.history]
-    costs = [point.get("covered", point["cost"]) for point in result.history]
+    costs = [point.get("covered", point.get("distance", point["cost"])) for point in result.history]
     has_budget = "covered" in result.history[-1]
-    weighted = result.cost != result.size or has_budget
+    weighted = result.cost != result.size or has_budget or result.distance is not None
+    bounds = (
+        result.distance_bound,
+        result.upper_bound,
+        result.covered_bound if has_budget else result.lower_bound,
+    )
     axes.step([*times, result.elapsed], [*costs, costs[-1]], where="post", color=LINE_COLOUR)
     axes.plot(times, costs, ".", color=LINE_COLOUR, label="best answer")
-    if bound := result.covered_bound if has_budget else result.lower_bound:
+    if bound := next(one for one in bounds if one is not None):
         axes.axhline(bound, color="grey", linestyle="--", label="bound")
     quantity = "value dominated" if has_budget else "cost" if weighted else "size"
+    quantity = quantity if result.distance is None else "distance"
     axes.set(xlabel="seconds", ylabel=quantity, xlim=(0, 1.05 * result.elapsed))
     axes.ticklabel_format(axis="y", useOffset=False)
     if not weighted:
@@ -87,14 +95,61 @@ def _draw_history(axes: Any, result: Result) -> None:
 
 
 def can_draw(graph: Graph, places: Places | None) -> bool:
-    is_small = 0 < graph.n_vertices <= MOST_DRAWN_VERTICES and graph._content.sets is None
+    is_small = (
+        0 < graph.n_vertices <= MOST_DRAWN_VERTICES
+        and not graph._content.has_sides
+        and not graph._content.is_table
+    )
     return is_small or places is not None
 
 
 def _draw_graph(axes: Any, graph: Graph, places: Places | None, kinds: Mapping[str, Mask]) -> None:
-    n, labels = graph.n_vertices, graph._content.labels
-    edges = np.unique(np.sort(graph._content.ends.reshape(-1, 2), axis=1), axis=0)
-    points = _layout(n, edges) if places is None else places.points
+    content = graph._content
+    ends = content.ends[: 0 if content.has_distances else None]  # a table's pairs are no streets
+    edges = np.unique(np.sort(ends.reshape(-1, 2), axis=1), axis=0)
+    points = _layout(graph.n_vertices, edges) if places is None else places.points
+    is_few = graph.n_vertices <= MOST_NAMED_VERTICES
+    _draw_map(axes, points, edges, kinds, dict(enumerate(graph.labels if is_few else ())), places)
+
+
+def _draw_service(axes: Any, problem: Problem, chosen: Mask, places: Places) -> None:
+    """Who goes where. With two sides, the targets are drawn as if they came after the sites."""
+    n, has_sides = len(chosen), problem.graph._content.has_sides
+    points, first = places.points, n * has_sides
+    if has_sides:
+        unknown = np.full((len(problem.wanted), 2), np.nan)
+        points = np.concatenate([points, unknown if places.targets is None else places.targets])
+    sites, is_served = (
+        problem.reach.nearest(chosen, Budget())[0],
+        problem.satisfied(chosen, Budget()),
+    )
+    served = np.flatnonzero(problem.wanted & (sites >= 0))
+    kinds = {
+        name: np.zeros(len(points), bool)
+        for name in ("dominated", "other site", "left out", "chosen")
+    }
+    kinds["chosen"][:n], kinds["other site"][:n] = chosen, ~chosen & has_sides
+    kinds["dominated"][first:] = problem.wanted & is_served
+    kinds["left out"][first:] = (problem.wanted > is_served) | problem.short
+    kinds["dominated"] &= ~(kinds["chosen"] | kinds["left out"])
+    named = np.flatnonzero(chosen | (n <= MOST_NAMED_SITES))
+    names = (
+        dict(zip(named, problem.labels.names_of(named), strict=True))
+        if len(named) <= MOST_NAMED_SITES
+        else {}
+    )
+    _draw_map(axes, points, np.column_stack([sites[served], first + served]), kinds, names, places)
+
+
+def _draw_map(
+    axes: Any,
+    points: Reals,
+    edges: Any,
+    kinds: Mapping[str, Mask],
+    names: Mapping[Any, Any],
+    places: Places | None,
+) -> None:
+    n = len(points)
     strokes = np.concatenate([points[edges], np.full((len(edges), 1, 2), np.nan)], axis=1)
     as_pixels, width = n > MOST_VECTOR_VERTICES, min(0.8, max(0.15, 40 / n**0.5))
     axes.plot(
@@ -112,14 +167,14 @@ def _draw_graph(axes: Any, graph: Graph, places: Places | None, kinds: Mapping[s
         style = {"color": colour, "marker": marker, "linewidths": 0, "rasterized": as_pixels}
         if mask.any():
             axes.scatter(*points[mask].T, s=area, label=f"{name} ({mask.sum():,})", **style)
-    for name, point in zip(labels.all if n <= MOST_NAMED_VERTICES else (), points, strict=False):
+    for place, name in names.items():
         text = "".join(c if c.isprintable() else " " for c in str(name)[:LONGEST_NAME])
         options = {"textcoords": "offset points", "ha": "center", "size": 8, "parse_math": False}
-        axes.annotate(text, point, xytext=(0, 8), **options)
+        axes.annotate(text, points[place], xytext=(0, 8), **options)
     if places is not None:
         latitude = np.nanmean(points[:, 1]) if places.are_degrees else 0
         axes.set_aspect(1 / np.cos(np.radians(latitude)), "datalim")
-    axes.margins(0.1 if n <= MOST_NAMED_VERTICES else 0.02)
+    axes.margins(0.08 if names else 0.02)
     axes.set_axis_off()
     legend = axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), frameon=False, ncols=4)
     for handle in legend.legend_handles:
@@ -142,6 +197,9 @@ def of_run(problem: Problem, chosen: Mask, places: Places | None, result: Result
     figure = _figure(12, 5 if places is None else 7)
     left, right = figure.subplots(1, 2, width_ratios=[1, 1 if places is None else 2.5])
     _draw_history(left, result)
+    if problem.graph._content.has_distances and places is not None:
+        _draw_service(right, problem, chosen, places)
+        return figure
     missed = np.zeros_like(chosen)
     if problem.graph._content.sets is None:
         missed = (problem.wanted > problem.satisfied(chosen, Budget())) | problem.short

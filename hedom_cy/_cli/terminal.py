@@ -62,6 +62,7 @@ class ProgressLine:
         clock = f"{progress.elapsed:.0f} s so far" if math.isinf(left) else f"{left:.0f} s left"
         answer = f": {amount(progress.size, progress.cost)}" if progress.size else ""
         covered = "" if progress.covered is None else f", dominating {progress.covered:,.12g}"
+        covered += "" if progress.distance is None else f", within {progress.distance:,.10g}"
         self._draw(f"{progress.phase}{answer}{covered}, {clock}")
 
     def _draw(self, line: str) -> None:
@@ -80,8 +81,24 @@ def say_stages(result: Result) -> None:
         say(f"{stage['elapsed']:8.3f} s  {stage['name']:10} {amount(stage['size'], stage['cost'])}")
 
 
+def within(distance: float, terms: Terms) -> str:
+    return (
+        f"within {counted(int(distance), 'hop')}"
+        if terms.distance is None
+        else f"within {distance:,.10g}"
+    )
+
+
 def summary(result: Result, terms: Terms) -> str:
     answer = amount(result.size, result.cost)
+    if result.distance is not None:
+        bound = f"; none do with less than {result.distance_bound:,.10g}"
+        return f"{answer}, {within(result.distance, terms)}" + (
+            ", proven minimum" if result.optimal else bound
+        )
+    if result.upper_bound is not None:
+        bound = f"; no independent set passes {result.upper_bound:,.12g}"
+        return answer + (", proven maximum" if result.optimal else bound)
     if terms.budget is not None or terms.share is not None:
         answer += f", dominating {result.covered:,.12g}"
     if terms.budget is not None:

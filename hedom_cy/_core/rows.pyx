@@ -4,7 +4,7 @@ from libc.string cimport memcpy, memmove, memset
 
 from hedom_cy._core.arrays cimport Arena, ids_of, offsets_of, u64
 from hedom_cy._core.bits cimport bit, lowest_bit
-from hedom_cy._core.budget cimport Budget, may_abandon
+from hedom_cy._core.budget cimport Budget, count_steps, may_abandon
 
 import numpy as np
 
@@ -235,3 +235,27 @@ def select(rows, row_ids, column_ids, i32 n_columns, Budget budget):
                 i += 1
             start[r + 1] = kept
     return tidy_rows(starts, entries, budget)
+
+
+def grouped(i32 n, tails, heads, lengths, Budget budget):
+    """Unsorted Rows (n) of heads, and the lengths in the same order. Parallel arcs all stay.
+
+    tails, heads : Ids (n_arcs,), read
+    lengths : Offsets (n_arcs,), read
+    """
+    cdef i64 count = len(tails), i, place
+    cdef const i32* tail = ids_of(tails, 0)
+    cdef const i32* head = ids_of(heads, count)
+    cdef const i64* length = offsets_of(lengths, count)
+    starts = np.cumsum(np.bincount(tails, minlength=n + 1), dtype=np.int64)
+    items, ordered = np.empty(count, np.int32), np.empty(count, np.int64)
+    cdef i64* start = offsets_of(starts, 0)
+    cdef i32* item = ids_of(items, 0)
+    cdef i64* new_length = offsets_of(ordered, 0)
+    with nogil:
+        for i in range(count):
+            start[tail[i]] -= 1
+            place = start[tail[i]]
+            item[place], new_length[place] = head[i], length[i]
+            count_steps(budget, 1)
+    return Rows(starts, items), ordered

@@ -26,7 +26,7 @@ def with_integer_labels(content: Content) -> Content:
     return content
 
 
-def _attribute(content: Content, name: str) -> list[Any]:
+def _attribute(content: Content, name: str, may_lack: bool = False) -> list[Any]:
     if name not in content.attributes:
         known = (
             f"it has {quote(', '.join(content.attributes))}"
@@ -34,8 +34,8 @@ def _attribute(content: Content, name: str) -> list[Any]:
             else "it has none"
         )
         raise InputError(f"the file has no vertex attribute {quote(name)}; {known}")
-    values = content.attributes[name]
-    if None in values:
+    values = list(content.attributes[name])
+    if None in values and not may_lack:
         vertex = quote(content.labels.name_of(values.index(None)))
         raise InputError(f"vertex {vertex} has no {quote(name)}")
     return values
@@ -49,11 +49,11 @@ def _take_labels(content: Content, name: str) -> None:
     content.labels = Labels(texts)
 
 
-def _take_costs(content: Content, name: str) -> None:
-    values = _attribute(content, name)
+def take_costs(content: Content, name: str, may_lack: bool) -> None:
+    values = _attribute(content, name, may_lack)
     costs = [as_real(value) if isinstance(value, str | list | dict) else value for value in values]
     for vertex, cost in enumerate(costs):
-        if not as_real(cost) >= 0:
+        if not as_real(cost) >= 0 and not may_lack:
             raise InputError(
                 f"vertex {quote(content.labels.name_of(vertex))} has the {quote(name)} "
                 f"{quote(values[vertex])}, which is no cost"
@@ -89,6 +89,6 @@ def apply_attributes(content: Content, reading: Reading) -> None:
     elif reading.label_attribute != "id" or "id" in content.attributes:
         _take_labels(content, reading.label_attribute)
     if reading.weight_attribute is not None:
-        _take_costs(content, reading.weight_attribute)
+        take_costs(content, reading.weight_attribute, reading.has_candidates)
     elif not reading.has_other_costs:
         _warn_of_costs(content)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hedom_cy._core.types import Ids, Reals, Rows
+from hedom_cy._core.types import Ids, Offsets, Reals, Rows
 from hedom_cy._errors import quote
 from hedom_cy._labels import Labels
 
@@ -26,10 +26,37 @@ class Content:
     edge_attributes: dict[str, Reals] = field(default_factory=dict)  # NaN where an edge has none
     unclear: dict[str, str] = field(default_factory=dict)  # why these cannot serve as lengths
     weight_attribute: str | None = None  # the attribute with the costs, unless others are given
-    set_names: list[Any] | None = None
+    set_names: range | Offsets | list[Any] | None = None
+    target_attributes: dict[str, Any] = field(default_factory=dict)  # where targets are no vertices
+    is_table: bool = False  # of distances, which are never chained: on the edges, or else on
+    set_distances: Reals | None = None  # the entries of the sets, which are then in no order
+    points: Reals | None = None  # the targets, and the candidates too unless there are
+    sites: Reals | None = None
+    metric: str = ""
     format: str = ""
     notes: list[str] = field(default_factory=list)  # what was skipped or assumed
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def has_sides(self) -> bool:
+        """Whether targets and candidates are different things."""
+        return self.sets is not None or self.sites is not None
+
+    @property
+    def has_distances(self) -> bool:
+        """Whether it is a table of distances or some points, and no graph."""
+        return self.is_table or self.points is not None
+
+    @property
+    def target_labels(self) -> Labels:
+        """Sets go by their names, or are counted from 0, and in a file from 1."""
+        if not self.has_sides:
+            return self.labels
+        if self.set_names is not None:
+            return Labels(self.set_names)
+        assert self.sets is not None
+        first = int(bool(self.format))
+        return Labels(range(first, first + len(self.sets.start) - 1))
 
     def pass_over(self, noun: str, names: Iterable[object]) -> None:
         """Name in the note what was not used."""

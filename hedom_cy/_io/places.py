@@ -1,6 +1,7 @@
 """Where the vertices lie: from their attributes, or from a file."""
 
 from collections.abc import Iterable
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -9,20 +10,14 @@ from hedom_cy._core.types import Reals
 from hedom_cy._errors import InputError, quote
 from hedom_cy._io.builder import as_reals
 from hedom_cy._io.content import Content
+from hedom_cy._io.points import find_axes
 from hedom_cy._io.source import Source, open_text
 from hedom_cy._io.tables.numbers import Notation, is_number, notation_of
+from hedom_cy._io.tables.rows import Row
 from hedom_cy._io.tables.table import sniff
 from hedom_cy._io.vertex_files import find_vertex
 from hedom_cy._labels import Labels
 
-AXIS_NAMES = (
-    ("x", "y"),
-    ("lon", "lat"),
-    ("lng", "lat"),
-    ("long", "lat"),
-    ("longitude", "latitude"),
-    ("easting", "northing"),
-)
 # OSMnx calls its degrees x and y. A city spans fewer of them than this.
 WIDEST_CITY = 3
 
@@ -30,14 +25,12 @@ WIDEST_CITY = 3
 class Places(NamedTuple):
     points: Reals  # (n, 2); NaN for a vertex that has none
     are_degrees: bool
+    targets: Reals | None = None  # where they are not the vertices
 
 
 def _find_axes(names: Iterable[str]) -> tuple[int, int, bool] | None:
-    plain = [str(name).lower() for name in names]
-    for x, y in AXIS_NAMES:
-        if x in plain and y in plain:
-            return plain.index(x), plain.index(y), y.startswith("lat")
-    return None
+    found = find_axes(names)
+    return found and (found[0][0], found[0][1], found[1])
 
 
 def _places(points: Reals, are_degrees: bool) -> Places | None:
@@ -50,41 +43,85 @@ def _places(points: Reals, are_degrees: bool) -> Places | None:
     return Places(points, bool(is_on_earth and (are_degrees or is_city)))
 
 
+def _flat(content: Content, some: Reals) -> Reals:
+    """In many dimensions, along the two principal axes of the points."""
+    points = content.points
+    assert points is not None
+    if content.metric == "cosine":
+        points, some = (one / np.linalg.norm(one, axis=1)[:, None] for one in (points, some))
+    if some.shape[1] <= 2 or not len(points):
+        return np.pad(some[:, :2], [(0, 0), (0, max(0, 2 - some.shape[1]))])
+    axes = np.linalg.eigh(np.cov(points.T, bias=True))[1][:, :-3:-1]
+    return np.asarray(some @ axes)
+
+
 def places_in(content: Content) -> Places | None:
+    if content.points is not None:
+        points, are_degrees = _flat(content, content.points), content.metric == "haversine"
+        if content.sites is None:
+            return Places(points, are_degrees)
+        return Places(_flat(content, content.sites), are_degrees, points)
     if (axes := _find_axes(content.attributes)) is None:
         return None
     columns = list(content.attributes.values())
     return _places(np.column_stack([as_reals(columns[k]) for k in axes[:2]]), axes[2])
 
 
-def read_places(source: Source, labels: Labels, encoding: str | None) -> Places:
-    """A vertex, x and y on each line, or as a header names them. Strangers are passed over."""
+def _located(rows: list[Row], columns: list[int], points: Reals, labels: Labels) -> Reals:
+    """The points of these vertices, by the column that names most of them. NaN for the others."""
+    found = [[find_vertex(fields[k], labels) for _, fields in rows] for k in columns]
+    located = np.full((len(labels), 2), np.nan)
+    for vertex, point in zip(
+        max(found, key=lambda ids: len(set(ids) - {None})), points, strict=True
+    ):
+        if vertex is not None:
+            located[vertex] = point
+    return located
+
+
+def _read_points(source: Source, encoding: str | None) -> tuple[list[Row], list[int], Reals, bool]:
+    """Its rows, the columns that may name them, their points, and whether those are degrees."""
     with open_text(source, encoding) as text:
         table = sniff(text)
         if not table.head:
             raise InputError("there are no coordinates in the file")
         number, first = table.head[0]
         has_header = not any(map(is_number, first))
-        if (axes := _find_axes(first) if has_header else None) is None and (
-            has_header or len(first) != 3
-        ):
+        axes = _find_axes(first) if has_header else None
+        if axes is None and (has_header or len(first) != 3):
             raise InputError(
                 f"line {number}: expected a vertex, x and y, or a header that names x and y"
             )
         x, y, are_degrees = axes or (1, 2, False)
-        name = min({0, 1, 2} - {x, y})
         text.skip_to(number)
-        points = np.full((len(labels), 2), np.nan)
-        rows = list(table.rows_of(text))[has_header:]
+        rows, points = list(table.rows_of(text))[has_header:], []
         cells = ((number, cell) for number, row in rows for cell in row[x : x + 1] + row[y : y + 1])
         notation = notation_of(cells, table.delimiter)
         notation = Notation(has_decimal_comma=True) if notation.doubt else notation  # only a map
         for number, fields in rows:
-            point = [notation.parse(fields[k]) for k in (x, y) if len(fields) > max(name, x, y)]
-            if not point or np.isnan(point).any():
+            points.append([notation.parse(fields[k]) for k in (x, y) if len(fields) > max(2, x, y)])
+            if not points[-1] or np.isnan(points[-1]).any():
                 raise InputError(f"line {number}: {quote(' '.join(fields))} has no two coordinates")
-            if (vertex := find_vertex(fields[name], labels)) is not None:
-                points[vertex] = point
-        if (places := _places(points, are_degrees)) is None:
-            raise InputError("none of its vertices is in the graph")
-        return places
+        width = min((len(fields) for _, fields in rows), default=3)
+        return (
+            rows,
+            [k for k in range(width) if k not in (x, y)],
+            np.reshape(points, (-1, 2)),
+            are_degrees,
+        )
+
+
+def read_places(sources: list[Source], content: Content, encoding: str | None) -> Places:
+    """A vertex, x and y on each line, or as a header names them. Strangers are passed over."""
+    files = [_read_points(source, encoding) for source in sources]
+
+    def of(labels: Labels) -> Reals:
+        """From the file that has most of them first, since two sides may share labels."""
+        each = sorted(
+            (_located(*file[:3], labels) for file in files), key=lambda one: np.isnan(one).sum()
+        )
+        return reduce(lambda known, more: np.where(np.isnan(known), more, known), each)
+
+    if (places := _places(of(content.labels), any(file[3] for file in files))) is None:
+        raise InputError("the coordinates name none of the graph's vertices")
+    return places._replace(targets=of(content.target_labels)) if content.has_sides else places

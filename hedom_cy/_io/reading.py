@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from hedom_cy._io.source import Source
+
 
 class Reading(NamedTuple):
     format: str | None = None
@@ -15,3 +17,8 @@ class Reading(NamedTuple):
     weight_attribute: str | None = None
     has_other_costs: bool = False  # so the file's own are not missed
     keeps_lengths: bool = True  # a command that needs none saves the time
+    sites: Source | None = None
+    metric: str | None = None
+    mutual: bool = False
+    attributes: Sequence[str] = ()  # that options name, and that are therefore no coordinates
+    has_candidates: bool = False  # so some vertices may lack a cost

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 Source = str | os.PathLike[str] | IO[bytes] | IO[str]
 
+NUMPY_MARK = b"\x93NUMPY"
 BINARY_KINDS = {
     b"\x89PNG": "a PNG picture",
     b"\xff\xd8\xff": "a JPEG picture",
@@ -28,7 +29,7 @@ BINARY_KINDS = {
     b"\x28\xb5\x2f\xfd": "packed with zstd; unpack it first",
     b"PAR1\x15": "a Parquet file; load it in Python, or save it as CSV",
     b"ARROW1\0": "an Arrow file; load it in Python, or save it as CSV",
-    b"\x93NUMPY": "a NumPy array; load it in Python",
+    NUMPY_MARK: "a NumPy array; for points use --format points, or else load it in Python",
     b"MATLAB 5.0 MAT": "a MATLAB .mat file; load it in Python",
     b"\x89HDF": "an HDF5 file; load it in Python",
     b"SQLite format 3\0": "an SQLite database; export a table as CSV",
@@ -118,6 +119,7 @@ class Text:
     ) -> None:
         self.ending = os.path.splitext(name)[1].lower()
         self.sheet = sheet  # if the text was made from a workbook
+        self.array: bytes | None = None  # if it is a .npy file, and no text
         self._blocks = blocks
         self._held: deque[bytes] = deque()
         self._ahead = b""
@@ -190,7 +192,10 @@ def _windows_1252() -> dict[int, str]:
 
 @contextmanager
 def open_text(
-    source: Source, encoding: str | None = None, sheet: str | None = None
+    source: Source,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    takes_arrays: bool = False,
 ) -> Iterator[Text]:
     """Any InputError raised inside gains the file's name."""
     with ExitStack() as stack:
@@ -210,6 +215,11 @@ def open_text(
                 )
             else:
                 unpacked = unpacker.unpack(stream.read)
+                if takes_arrays and unpacked.head.startswith(NUMPY_MARK):
+                    text = Text(iter(()))
+                    text.array = b"".join(iter(lambda: unpacked.read(CHUNK_BYTES), b""))
+                    yield text
+                    return
                 chunks = _as_utf8(unpacked, None if unpacker.sheet else encoding)
             if sheet is not None and unpacker.sheet is None:
                 raise InputError("a sheet was named, but this is not a workbook")

@@ -176,7 +176,7 @@ def read_weights(
                 )
         if needed is not None:
             is_spare = np.isnan(weights)
-            is_spare[labels.ids_of(needed, "targets")] = False
+            is_spare[labels.ids_of(needed, noun)] = False
             weights[is_spare] = 0
         if (missing := np.isnan(weights)).any():
             raise InputError(f"no {noun} for vertex {quote(labels.name_of(int(missing.argmax())))}")

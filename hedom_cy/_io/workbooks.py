@@ -80,7 +80,7 @@ def _add_vertices(content: Content, name: str, rows: list[list[str]]) -> bool:
         [cell.strip() for cell in column if cell.strip()] for column in zip(*rows, strict=False)
     )
     column = next((cells for cells in columns if known <= set(cells)), None)
-    if column is None or content.sets is not None:
+    if column is None or content.has_sides:
         content.warnings.append(
             f"no column of the sheet {quote(name)} has all the vertices, "
             "so any isolated ones in it are lost"

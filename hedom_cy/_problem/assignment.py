@@ -1,5 +1,6 @@
 """Who serves whom."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,13 +12,18 @@ from hedom_cy._problem.problem import Problem
 
 
 def assignment(problem: Problem, chosen: Mask) -> Iterator[tuple[Any, Any, float | None]]:
-    """Each target, its nearest chosen dominator, and how far that is; or None for both."""
+    """Each target, its nearest chosen dominator, and how far that is; or None for both.
+
+    With `similarity` it is how alike they are, which a table does not say of an item and itself.
+    """
     nearest, distances = problem.reach.nearest(chosen, Budget())
-    if problem.graph._content.sets is None and not problem.terms.total:
+    if not (problem.graph._content.has_sides or problem.terms.total):
         nearest[chosen] = np.flatnonzero(chosen)  # an edge of length 0 would make a tie
     targets, labels = np.flatnonzero(problem.wanted | problem.short), problem.labels.all
     names = problem.target_labels.names_of(targets)
     for name, v, far in zip(
         names, nearest[targets].tolist(), distances[targets].tolist(), strict=True
     ):
-        yield (name, None, None) if v < 0 else (name, labels[v], far)
+        yield (
+            (name, None, None) if v < 0 else (name, labels[v], far if math.isfinite(far) else None)
+        )

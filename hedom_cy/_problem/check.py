@@ -1,5 +1,7 @@
 """Judging a set against the graph itself. Nothing here uses the instance that the search saw."""
 
+import math
+
 import numpy as np
 
 from hedom_cy._core.budget import Budget
@@ -7,6 +9,25 @@ from hedom_cy._core.types import Mask
 from hedom_cy._errors import InfeasibleError, counted, quote
 from hedom_cy._problem.pieces import label_pieces
 from hedom_cy._problem.problem import Problem
+
+
+def _is_hitting_set(problem: Problem) -> bool:
+    return problem.graph._content.has_sides and not problem.graph._content.has_distances
+
+
+def _advice(problem: Problem, missed: Mask, budget: Budget) -> str:
+    """How far off the first missed target is, where there are distances."""
+    if not problem.graph._content.has_distances and problem.terms.distance is None:
+        return ""
+    everywhere = problem.reach.within(math.inf)
+    sites, distances = everywhere.nearest(~problem.forbidden, budget)
+    site, distance = int(sites[missed.argmax()]), distances[missed.argmax()]
+    measure = "distance" if problem.terms.similarity is None else "similarity"
+    nearest = "no candidate is at any distance from it"
+    if site >= 0:
+        nearest = f"its nearest candidate, {quote(problem.labels.name_of(site))}, is at a {measure} of {distance:,.10g}"
+    count = counted(int(np.count_nonzero(missed)), "target")
+    return f": {nearest}. best_effort (--best-effort) leaves out the {count} out of reach"
 
 
 def _shortfall(problem: Problem, missed: Mask, chosen: Mask, budget: Budget) -> tuple[int, int]:
@@ -37,13 +58,18 @@ def _shape_fault(problem: Problem, chosen: Mask, budget: Budget) -> str | None:
     return f"the vertices {one} and {other} {fault}"
 
 
-def find_fault(problem: Problem, chosen: Mask, budget: Budget) -> str | None:
-    """Why this is not a valid answer."""
+def _rule_fault(problem: Problem, chosen: Mask) -> str | None:
     if (missing := problem.required > chosen).any():
         return f"vertex {problem.first_name(missing)} is required, but not chosen"
     if (barred := problem.forbidden & chosen).any():
-        return f"vertex {problem.first_name(barred)} is chosen, but forbidden"
-    if fault := _shape_fault(problem, chosen, budget):
+        or_else = " or no candidate" * (problem.terms.candidates is not None)
+        return f"vertex {problem.first_name(barred)} is chosen, but forbidden{or_else}"
+    return None
+
+
+def find_fault(problem: Problem, chosen: Mask, budget: Budget) -> str | None:
+    """Why this is not a valid answer."""
+    if fault := _rule_fault(problem, chosen) or _shape_fault(problem, chosen, budget):
         return fault
     if problem.terms.budget is not None:
         cost = problem.cost(chosen)
@@ -60,14 +86,26 @@ def find_fault(problem: Problem, chosen: Mask, budget: Budget) -> str | None:
         )
     if not (missed := problem.wanted > satisfied).any():
         return None
-    name, verb = problem.target_name(missed), "hit" if problem.graph._content.sets else "dominated"
+    name, verb = problem.target_name(missed), "hit" if _is_hitting_set(problem) else "dominated"
     if problem.needs is None:
         return f"{name} is not {verb}"
     has, needs = _shortfall(problem, missed, chosen, budget)
     return f"{name} is {verb} {counted(has, 'time')}, and needs {needs:,}"
 
 
-def require_feasible(problem: Problem, budget: Budget) -> None:
+def find_clash(problem: Problem, chosen: Mask, budget: Budget) -> str | None:
+    """Why this is no independent set: one of its vertices reaches another."""
+    if fault := _rule_fault(problem, chosen):
+        return fault
+    is_crowded = chosen & (problem.reach.counts(chosen, 2 * chosen.astype(np.int32), budget) > 1)
+    if not is_crowded.any():
+        return None
+    first = np.arange(len(chosen)) == is_crowded.argmax()
+    others = problem.reach.dominated(first, budget) & chosen & ~first
+    return f"the vertices {problem.first_name(first)} and {problem.first_name(others)} are too near"
+
+
+def require_feasible(problem: Problem, budget: Budget, explains: bool = True) -> None:
     if (both := problem.required & problem.forbidden).any():
         name = problem.labels.name_of(int(both.argmax()))
         raise InfeasibleError(f"vertex {quote(name)} is both required and forbidden", name)
@@ -81,8 +119,8 @@ def require_feasible(problem: Problem, budget: Budget) -> None:
     satisfied = problem.satisfied(~problem.forbidden, budget)
     if not (missed := problem.wanted > satisfied).any():
         return
-    name, is_set = problem.target_name(missed), problem.graph._content.sets is not None
-    vertex = None if is_set else problem.labels.name_of(int(missed.argmax()))
+    name, is_set = problem.target_name(missed), _is_hitting_set(problem)
+    vertex = None if is_set else problem.target_labels.name_of(int(missed.argmax()))
     if problem.terms.share is not None:
         if (worth := problem.worth(satisfied)) >= problem.least_worth():
             return
@@ -92,7 +130,8 @@ def require_feasible(problem: Problem, budget: Budget) -> None:
         )
     verb, n_missed = "hit" if is_set else "dominate", int(np.count_nonzero(missed))
     if not problem.terms.uses("demand"):
-        raise InfeasibleError(f"nothing can {verb} {name}", vertex)
+        advice = _advice(problem, missed, budget) if explains else ""
+        raise InfeasibleError(f"nothing can {verb} {name}{advice}", vertex)
     has = 0 if problem.needs is None else _shortfall(problem, missed, ~problem.forbidden, budget)[0]
     raise InfeasibleError(
         f"only {counted(has, 'vertex', 'vertices')} can {verb} {name}, fewer than its demand; "

@@ -31,7 +31,8 @@ def _listed(weight: Any, noun: str, labels: Labels, attributes: Mapping[str, Any
     """One entry for each vertex, in order; None where it has no weight."""
     if isinstance(weight, str):
         if weight not in attributes:
-            raise InputError(f"the graph has no node attribute {quote(weight)}")
+            known = f"; it has {quote(', '.join(map(str, attributes)))}" * bool(attributes)
+            raise InputError(f"the graph has no node attribute {quote(weight)}{known}")
         return attributes[weight]
     if isinstance(weight, Mapping) or hasattr(weight, "items"):
         # A pandas Series goes by its index. A defaultdict answers for vertices that it lacks.

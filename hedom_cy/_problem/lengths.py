@@ -8,43 +8,55 @@ from hedom_cy._core.types import Offsets, Reals
 from hedom_cy._errors import InputError, quote
 from hedom_cy._io.content import Content
 
-USUAL_LENGTH_NAMES = ("length", "weight")
+USUAL_NAMES = {"distance": ("length", "weight"), "similarity": ("similarity", "weight")}
+# In these, an edge's only number is taken whatever its name.
+TABLE_FORMATS = ("", "edge list", "DOT", "JSON", "GML")
 # Lengths are rounded down to this share of the distance. Their sums are then the same in any order.
 LENGTH_UNITS = 1 << 52
 # And a path may be this much longer, which is more than adding up its lengths can err by.
 WHOLE_LIMIT = LENGTH_UNITS + (LENGTH_UNITS >> 42)
 
 
-def _find(content: Content, name: str | None) -> str:
+def _find(content: Content, name: str | None, option: str) -> str:
     names = list(content.edge_attributes)
-    for wanted in USUAL_LENGTH_NAMES if name is None else [name]:
+    for wanted in USUAL_NAMES[option] if name is None else [name]:
         if wanted in names:
             return wanted
         if found := [one for one in names if one.casefold() == wanted.casefold()]:
             return found[0]
-    is_from_a_table = content.format in ("", "edge list", "DOT", "JSON", "GML")
-    if name is None and len(names) == 1 and is_from_a_table:
+    if name is None and len(names) == 1 and (content.format in TABLE_FORMATS or content.is_table):
         return names[0]
-    problem = "distance needs edge lengths" if name is None else f"no edge has a {quote(name)}"
+    needs = (
+        "distance needs edge lengths"
+        if option == "distance"
+        else f"{option} needs numbers on the edges"
+    )
+    problem = needs if name is None else f"no edge has a {quote(name)}"
     if not names:
         raise InputError(f"{problem}, and none were found; for hops, use radius")
     raise InputError(f"{problem}: name one of {quote(', '.join(names))} as the length")
 
 
-def checked_lengths(content: Content, name: str | None) -> Reals:
+def has_lengths(content: Content) -> bool:
+    names = {name.casefold() for name in content.edge_attributes}
+    return bool(names if content.format in TABLE_FORMATS else names & {*USUAL_NAMES["distance"]})
+
+
+def edge_numbers(content: Content, name: str | None, option: str) -> Reals:
+    """Infinite for a loop. Only a similarity may be negative."""
     if not len(content.ends):
         return np.empty(0)
-    name = _find(content, name)
+    name = _find(content, name, option)
     if name in content.unclear:
         raise InputError(content.unclear[name])
-    lengths, ends = content.edge_attributes[name], content.ends.reshape(-1, 2)
+    numbers, ends = content.edge_attributes[name], content.ends.reshape(-1, 2)
     is_loop = ends[:, 0] == ends[:, 1]
-    if (bad := ~(lengths >= 0) & ~is_loop).any():
+    if (bad := ~(numbers >= (0 if option == "distance" else -math.inf)) & ~is_loop).any():
         edge = int(bad.argmax())
         tail, head = map(quote, content.labels.names_of(ends[edge]))
-        fault = "no number as its" if math.isnan(lengths[edge]) else "a negative"
+        fault = "no number as its" if math.isnan(numbers[edge]) else "a negative"
         raise InputError(f"the edge from {tail} to {head} has {fault} {quote(name)}")
-    return np.where(is_loop, math.inf, lengths)
+    return np.where(is_loop, math.inf, numbers)
 
 
 def whole_lengths(lengths: Reals, distance: float) -> Offsets:

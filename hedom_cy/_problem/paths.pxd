@@ -11,6 +11,7 @@ cdef struct Labels:
     i32* sources    # per vertex: `room` places, for the first sources that reach it
     i32* counts
     i64* distances  # from the first, or with `total` the first other one; else -1
+    const i32* ranks  # if not NULL: from the one of this rank instead
     i32 room
     bint total
 

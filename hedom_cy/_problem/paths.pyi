@@ -3,10 +3,6 @@ from typing import final
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.types import Flags, Ids, Offsets, Rows
 
-def arcs_by_tail(
-    n: int, tails: Ids, heads: Ids, lengths: Offsets, budget: Budget
-) -> tuple[Rows, Offsets]: ...
-
 @final
 class Paths:
     def __init__(self, arcs: Rows, lengths: Offsets | None, limit: int, total: bool) -> None: ...
@@ -19,4 +15,6 @@ class Paths:
         free_steps: float,
         budget: Budget,
     ) -> Rows: ...
-    def nearest(self, chosen: Flags, most: int, budget: Budget) -> tuple[Rows, Offsets]: ...
+    def nearest(
+        self, chosen: Flags, most: int, budget: Budget, ranks: Ids | None = None
+    ) -> tuple[Rows, Offsets]: ...

@@ -31,33 +31,11 @@ cdef inline bint add_label(Labels* labels, Keyed entry) noexcept nogil:
             return False
     sources[count] = entry.tag
     labels.counts[v] += 1
+    if labels.ranks != NULL and count + 1 < labels.ranks[v]:
+        return True
     if labels.distances[v] < 0 and (entry.tag != v or not labels.total):
         labels.distances[v] = entry.key
     return True
-
-
-def arcs_by_tail(i32 n, tails, heads, lengths, Budget budget):
-    """Unsorted Rows (n) of heads, and the lengths in the same order. Parallel arcs all stay.
-
-    tails, heads : Ids (n_arcs,), read
-    lengths : Offsets (n_arcs,), read
-    """
-    cdef i64 count = len(tails), i, place
-    cdef const i32* tail = ids_of(tails, 0)
-    cdef const i32* head = ids_of(heads, count)
-    cdef const i64* length = offsets_of(lengths, count)
-    starts = np.cumsum(np.bincount(tails, minlength=n + 1), dtype=np.int64)
-    items, ordered = np.empty(count, np.int32), np.empty(count, np.int64)
-    cdef i64* start = offsets_of(starts, 0)
-    cdef i32* item = ids_of(items, 0)
-    cdef i64* new_length = offsets_of(ordered, 0)
-    with nogil:
-        for i in range(count):
-            start[tail[i]] -= 1
-            place = start[tail[i]]
-            item[place], new_length[place] = head[i], length[i]
-            count_steps(budget, 1)
-    return Rows(starts, items), ordered
 
 
 @cython.final
@@ -302,21 +280,25 @@ cdef class Paths:
             count_steps(budget, 1 + arcs.start[v + 1] - arcs.start[v])
         return 0
 
-    def nearest(self, chosen, i32 most, Budget budget):
+    def nearest(self, chosen, i32 most, Budget budget, ranks=None):
         """One search from all chosen vertices at once, in which each vertex passes on `most`.
 
         Return unsorted Rows (n_vertices) of those that reached it, nearest first, and how far the
-        nearest is.
+        nearest is, or the one of its rank.
 
         chosen : Flags (n_vertices,), read
+        ranks : Ids (n_vertices,) or None, read
         """
         cdef i32 n = self.arcs.count, room = max(1, most) + self.total
         cdef const u8* is_chosen = flags_of(chosen, n)
         sources, distances = np.full((n, room), -1, np.int32), np.full(n, -1, np.int64)
         cdef Arena arena = Arena()
         cdef Labels labels = Labels(
-            ids_of(sources.ravel(), 0), arena.ids(n), offsets_of(distances, 0), room, self.total
+            ids_of(sources.ravel(), 0), arena.ids(n), offsets_of(distances, 0), NULL, room,
+            self.total,
         )
+        if ranks is not None:
+            labels.ranks = ids_of(ranks, n)
         cdef Keyed* queue = NULL
         if self.lengths == NULL:
             queue = <Keyed*>arena.zeros(<i64>n * room, sizeof(Keyed))

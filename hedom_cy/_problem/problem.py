@@ -1,5 +1,6 @@
 """A graph and its terms, with labels turned into masks."""
 
+import copy
 import math
 import numbers
 import operator
@@ -13,24 +14,16 @@ from hedom_cy._core.budget import Budget
 from hedom_cy._core.floats import as_limit
 from hedom_cy._core.sums import EXACT_SUM_LIMIT, are_whole
 from hedom_cy._core.types import Ids, Mask, Reals
-from hedom_cy._errors import InputError, quote
+from hedom_cy._errors import InfeasibleError, InputError, quote
 from hedom_cy._graph import Graph
-from hedom_cy._labels import Labels
+from hedom_cy._io.content import Content
 from hedom_cy._problem.costs import as_reported, checked_amounts
+from hedom_cy._problem.lengths import edge_numbers
 from hedom_cy._problem.reach import HopReach, LengthReach, Reach, SetReach
-from hedom_cy._problem.terms import FOR_GRAPHS_ONLY, Terms
+from hedom_cy._problem.terms import FOR_EDGES_ONLY, FOR_GRAPHS_ONLY, Terms
 
 # Decimals are not exact in binary, so a sum may pass a budget, or miss a share, by this much of it.
 SUM_TOLERANCE = 1e-14
-
-
-def target_labels(graph: Graph) -> Labels:
-    """The vertices. Sets go by their names, or are counted from 0, and in a file from 1."""
-    content = graph._content
-    if content.sets is None:
-        return content.labels
-    first = int(bool(content.format))
-    return Labels(content.set_names or range(first, first + len(content.sets.start) - 1))
 
 
 class Problem:
@@ -38,22 +31,31 @@ class Problem:
 
     def __init__(self, graph: Graph, terms: Terms, budget: Budget) -> None:
         content = graph._content
-        self.graph, self.labels, self.target_labels = graph, content.labels, target_labels(graph)
+        self.graph, self.labels, self.target_labels = graph, content.labels, content.target_labels
         self.directed = graph.directed if terms.directed is None else bool(terms.directed)
         self.terms = terms = terms._replace(directed=terms.directed or self.directed)
         terms.check()
+        is_candidate = (
+            None if terms.candidates is None else self.mask(terms.candidates, "candidates")
+        )
         self.weights, self.rounded_weights = None, False
         weight = content.weight_attribute if terms.weight is None else terms.weight
         if weight is not None:
             self.weights, self.rounded_weights = checked_amounts(
-                weight, "weight", self.labels, content.attributes, None
+                weight, "weight", self.labels, content.attributes, is_candidate
             )
         self.required = self.mask(terms.required, "required")
         self.forbidden = self.mask(terms.forbidden, "forbidden")
+        if is_candidate is not None:
+            if (strangers := self.required > is_candidate).any():
+                name = self.labels.name_of(int(strangers.argmax()))
+                raise InfeasibleError(f"vertex {quote(name)} is required, but no candidate", name)
+            self.forbidden |= ~is_candidate
         self.reach = self._reach(terms, budget)
         self.wanted = np.ones(self.reach.n_targets, bool)
         if terms.targets is not None:
-            self.wanted = self.mask(terms.targets, "targets")
+            self.wanted[:] = False
+            self.wanted[self.target_labels.ids_of(terms.targets, "targets")] = True
         self.needs: Ids | None = None
         self.short = np.zeros(self.reach.n_targets, bool)
         if terms.uses("demand"):
@@ -79,21 +81,43 @@ class Problem:
         return chosen
 
     def _reach(self, terms: Terms, budget: Budget) -> Reach:
-        graph, total = self.graph, bool(terms.total)
-        if (sets := graph._content.sets) is not None:
+        graph, content, total = self.graph, self.graph._content, bool(terms.total)
+        if content.has_distances:
+            kind = "a table of distances" if content.is_table else "points"
+            terms.refuse(FOR_EDGES_ONLY, f"{{}} is for graphs, and does not apply to {kind}")
+            if terms.distance is None and terms.similarity is None:
+                raise InputError(f"for {kind}, say what is near enough with distance or similarity")
+        elif content.sets is not None:
             terms.refuse(FOR_GRAPHS_ONLY, "options such as {} do not apply to hitting sets")
-            return SetReach(sets, len(self.labels), budget)
-        mirrored = graph._is_mirrored(self.directed)
-        if terms.distance is not None:
-            return LengthReach(
-                graph._content, terms.length, as_limit(terms.distance), mirrored, total
+            return SetReach(content.sets, len(self.labels), budget)
+        if content.points is not None:
+            return _point_reach(content, content.points, terms)
+        mirrored, is_similarity = graph._is_mirrored(self.directed), terms.similarity is not None
+        if content.is_table or is_similarity:
+            from hedom_cy._problem.table import table_reach  # off the start-up path
+
+            limit = (
+                -as_limit(-terms.similarity)
+                if terms.similarity is not None
+                else as_limit(terms.distance)
             )
+            return table_reach(content, terms.length, limit, is_similarity, mirrored, total)
+        if terms.distance is not None:
+            lengths, n = edge_numbers(content, terms.length, "distance"), len(self.labels)
+            return LengthReach(content.ends, lengths, n, as_limit(terms.distance), mirrored, total)
         arcs = graph._neighbourhoods(self.directed, budget)
         return HopReach(arcs, mirrored, operator.index(terms.radius), total)
 
+    def within(self, limit: float) -> "Problem":
+        """The same, with another radius or distance."""
+        other = copy.copy(self)
+        other.reach = self.reach.within(limit)
+        other.reach.threads = self.reach.threads
+        return other
+
     def _of_targets(self, amounts: Any, noun: str) -> tuple[Reals, bool]:
         content = self.graph._content
-        attributes = content.attributes if content.sets is None else {}
+        attributes = content.target_attributes if content.has_sides else content.attributes
         return checked_amounts(amounts, noun, self.target_labels, attributes, self.wanted)
 
     def _demands(self, demand: Any) -> Ids:
@@ -155,10 +179,11 @@ class Problem:
     def target_name(self, targets: Mask) -> str:
         """The first of them, as it stands in a message."""
         place, content = int(targets.argmax()), self.graph._content
-        if content.sets is None:
+        if not content.has_sides:
             return f"vertex {self.first_name(targets)}"
-        names = content.set_names
-        return f"set number {place + 1}" if names is None else quote(names[place])
+        if content.set_names is None:
+            return f"set number {place + 1}"
+        return "target " * content.has_distances + quote(self.target_labels.name_of(place))
 
     def first_name(self, vertices: Mask) -> str:
         return quote(self.labels.name_of(int(vertices.argmax())))
@@ -168,3 +193,17 @@ def _sum(amounts: Reals | None, mask: Mask) -> float:
     if amounts is None:
         return int(np.count_nonzero(mask))
     return as_reported(math.fsum(amounts[mask].tolist()))
+
+
+def _point_reach(content: Content, points: Reals, terms: Terms) -> Reach:
+    from hedom_cy._problem.points.reach import PointReach  # off the start-up path
+    from hedom_cy._problem.points.space import Space
+
+    space = Space(points, content.sites, content.metric)
+    if terms.similarity is None:
+        return PointReach(space, as_limit(terms.distance))
+    if content.metric != "cosine":
+        raise InputError(f"similarity needs the metric cosine; with {content.metric}, use distance")
+    if terms.similarity > 1:
+        raise InputError(f"no cosine is above 1, and the similarity is {terms.similarity:g}")
+    return PointReach(space, 1 + as_limit(-terms.similarity), as_similarity=True)

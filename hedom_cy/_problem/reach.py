@@ -10,14 +10,14 @@ import numpy as np
 from hedom_cy._core.budget import Budget, OutOfBudget
 from hedom_cy._core.crew import run_together
 from hedom_cy._core.instance import Instance
-from hedom_cy._core.rows import transpose
-from hedom_cy._core.types import Flags, Ids, Mask, Reals, Rows, ids_in
-from hedom_cy._io.content import Content
+from hedom_cy._core.rows import grouped, transpose
+from hedom_cy._core.types import Ids, Mask, Reals, Rows, ids_in
+from hedom_cy._errors import InputError
 from hedom_cy._limits import TRIVIAL_BYTES, memory_at_hand
 from hedom_cy._problem.counting import count_up_to
 from hedom_cy._problem.hops import dominated_within
-from hedom_cy._problem.lengths import LENGTH_UNITS, WHOLE_LIMIT, checked_lengths, whole_lengths
-from hedom_cy._problem.paths import Paths, arcs_by_tail
+from hedom_cy._problem.lengths import LENGTH_UNITS, WHOLE_LIMIT, whole_lengths
+from hedom_cy._problem.paths import Paths
 
 # The rows in both directions, and the kernel's copies of them.
 BYTES_PER_ENTRY = 24
@@ -32,6 +32,8 @@ MOST_LABELS = 3
 SEARCHING_SHARE = 0.3
 # The batch of balls that a budget cuts short is lost.
 BATCH_GROWTH = 1.2
+# Distances that differ by a smaller share than this are not told apart.
+RESOLUTION = 1e-11
 
 
 def _restricted(whole: Instance, candidates: Mask, targets: Mask, budget: Budget) -> Instance:
@@ -44,11 +46,17 @@ def _new_ids(kept: Mask) -> Ids:
     return np.where(kept, np.cumsum(kept, dtype=np.int32) - 1, -1).astype(np.int32, copy=False)
 
 
-def _most_entries() -> float:
+def most_entries_at_hand() -> float:
     return max(TRIVIAL_BYTES, memory_at_hand()) / BYTES_PER_ENTRY
 
 
-def _joined(parts: list[Rows]) -> Rows:
+def from_coverers(coverers: Rows, n_candidates: int, budget: Budget) -> Instance:
+    """They need not be sorted."""
+    covers = transpose(coverers, n_candidates, budget)
+    return Instance(covers, transpose(covers, len(coverers.start) - 1, budget))
+
+
+def joined(parts: list[Rows]) -> Rows:
     if len(parts) == 1:
         return parts[0]
     start = np.cumsum(np.concatenate([[0], *(np.diff(one.start) for one in parts)]))
@@ -60,14 +68,12 @@ def _by_id(balls: Rows, centres: Ids, targets: Mask, budget: Budget) -> Instance
     n_targets = int(np.count_nonzero(targets))
     start, places = transpose(balls, n_targets, budget)
     ranks = np.argsort(np.argsort(centres)).astype(np.int32)
-    covers = transpose(Rows(start, ranks[places]), len(centres), budget)
-    return Instance(covers, transpose(covers, n_targets, budget))
+    return from_coverers(Rows(start, ranks[places]), len(centres), budget)
 
 
 class Reach(ABC):
     n_targets: int
     threads = 1  # for listing
-    _first_target = 0  # among the vertices of `paths`
 
     @property
     def rows(self) -> Instance | None:
@@ -75,16 +81,37 @@ class Reach(ABC):
         return None
 
     @abstractmethod
-    def paths(self) -> Paths: ...
-
-    @abstractmethod
     def reaches_all(self) -> bool:
         """Whether it is plain, without a search, that all vertices together dominate."""
+
+    @abstractmethod
+    def nearest(self, chosen: Mask, budget: Budget, ranks: Ids | None = None) -> tuple[Ids, Reals]:
+        """Each target's nearest chosen dominator, or -1, and how far away that is.
+
+        With `ranks`, it is the first, second... nearest.
+        """
+
+    def within(self, limit: float) -> "Reach":
+        """The same, with another radius or distance."""
+        raise InputError("a hitting set has no distances")
+
+    def has_whole_distances(self) -> bool:
+        return False
+
+    def just_below(self, distance: float) -> float:
+        """A limit that this distance is not within, and any that is truly shorter is."""
+        return distance * (1 - RESOLUTION)
 
     def listed(self, candidates: Mask, targets: Mask, budget: Budget) -> Instance | None:
         """None if the budget or the memory does not allow that."""
         assert self.rows is not None
         return _restricted(self.rows, candidates, targets, Budget(watch=budget.watch))
+
+    def remnant(
+        self, candidates: Mask, targets: Mask, needs: Ids, budget: Budget
+    ) -> Instance | None:
+        """What `listed` had found when it failed, and enough more for a cover; if it keeps that."""
+        return None
 
     def dominated(self, chosen: Mask, budget: Budget) -> Mask:
         assert self.rows is not None
@@ -95,24 +122,10 @@ class Reach(ABC):
         assert self.rows is not None
         return self.rows.counts(chosen.view(np.uint8), budget)
 
-    def _sources(self, chosen: Mask) -> Flags:
-        sources = np.zeros(self._first_target + self.n_targets, np.uint8)
-        sources[: len(chosen)] = chosen
-        return sources
-
-    def nearest(self, chosen: Mask, budget: Budget) -> tuple[Ids, Reals]:
-        """Each target's nearest chosen dominator, or -1, and how far away that is."""
-        (start, sources), distances = self.paths().nearest(self._sources(chosen), 1, budget)
-        firsts = np.where(np.diff(start), np.append(sources, -1)[start[:-1]], -1).astype(np.int32)
-        return firsts[self._first_target :], distances[self._first_target :].astype(float)
-
     def nearest_few(self, chosen: Mask, most: int, budget: Budget) -> Instance:
         """On all vertices and targets. Each target has its `most` nearest chosen ones, at least."""
-        if self.rows is not None:
-            return self.rows
-        near = self.paths().nearest(chosen.view(np.uint8), most, budget)[0]
-        covers = transpose(near, len(chosen), budget)
-        return Instance(covers, transpose(covers, self.n_targets, budget))
+        assert self.rows is not None
+        return self.rows
 
 
 class SetReach(Reach):
@@ -120,16 +133,18 @@ class SetReach(Reach):
 
     def __init__(self, sets: Rows, n_elements: int, budget: Budget) -> None:
         self._rows = Instance(transpose(sets, n_elements, budget), sets)
-        self.n_targets, self._first_target = self._rows.n_targets, n_elements
+        self.n_targets = self._rows.n_targets
 
     @property
     def rows(self) -> Instance:
         return self._rows
 
-    def paths(self) -> Paths:
-        start, items = self._rows.covers
-        arcs = Rows(np.pad(start, (0, self.n_targets), "edge"), items + self._first_target)
-        return Paths(arcs, None, 1, False)
+    def nearest(self, chosen: Mask, budget: Budget, ranks: Ids | None = None) -> tuple[Ids, Reals]:
+        start, items = self._rows.coverers
+        places = np.append(np.flatnonzero(chosen[items]), len(items))
+        firsts = places[places.searchsorted(start[:-1])]
+        found = np.where(firsts < start[1:], np.append(items, -1)[firsts], -1)
+        return found.astype(np.int32), np.ones(self.n_targets)
 
     def reaches_all(self) -> bool:
         return bool(np.diff(self._rows.coverers.start).all())
@@ -149,6 +164,22 @@ class GraphReach(Reach):
 
     def reaches_all(self) -> bool:
         return not self._total
+
+    def nearest(self, chosen: Mask, budget: Budget, ranks: Ids | None = None) -> tuple[Ids, Reals]:
+        most, skipped = (
+            (1, 0) if ranks is None else (int(ranks.max(initial=1)), np.maximum(ranks - 1, 0))
+        )
+        (start, sources), distances = self.paths().nearest(
+            chosen.view(np.uint8), most, budget, ranks
+        )
+        places = np.where(np.diff(start) > skipped, start[:-1] + skipped, -1)
+        return np.append(sources, np.int32(-1))[places], distances.astype(float)
+
+    def nearest_few(self, chosen: Mask, most: int, budget: Budget) -> Instance:
+        if self.rows is not None:
+            return self.rows
+        near = self.paths().nearest(chosen.view(np.uint8), most, budget)[0]
+        return from_coverers(near, len(chosen), budget)
 
     def dominated(self, chosen: Mask, budget: Budget) -> Mask:
         return np.diff(self.paths().nearest(chosen.view(np.uint8), 1, budget)[0].start) > 0
@@ -177,7 +208,7 @@ class GraphReach(Reach):
         near, far = (candidates, targets) if forward else (targets, candidates)
         centres, new_ids, paths = ids_in(near), _new_ids(far), self.paths(forward)
         free_steps = FREE_STEPS + FREE_STEPS_PER_ARC * self.n_arcs
-        most_entries = _most_entries()
+        most_entries = most_entries_at_hand()
         if len(centres) > SAMPLING_STRIDE**2:
             share = 2 / SAMPLING_STRIDE  # with room for an unlucky sample
             some = centres[SAMPLING_STRIDE // 2 :: SAMPLING_STRIDE].copy()
@@ -191,9 +222,7 @@ class GraphReach(Reach):
                     some, new_ids, 0, most_entries / len(shares), free_steps, strict
                 )
 
-        rows = _joined(
-            run_together([partial(search, some) for some in shares], budget, 1, math.inf)
-        )
+        rows = joined(run_together([partial(search, some) for some in shares], budget, 1, math.inf))
         if self._mirrored and np.array_equal(candidates, targets):
             return Instance(rows, rows)
         if len(rows.items) <= free_steps:
@@ -224,7 +253,7 @@ class GraphReach(Reach):
         self, order: Ids, fewest: int, targets: Mask, budget: Budget
     ) -> tuple[Ids, Instance] | None:
         """As many of these as the budget and the memory allow, unless that is too few."""
-        paths, new_ids, room = self.paths(), _new_ids(targets), _most_entries()
+        paths, new_ids, room = self.paths(), _new_ids(targets), most_entries_at_hand()
         batches, count = [], 0
         part = budget.part(SEARCHING_SHARE)
         with suppress(OutOfBudget, MemoryError), part, part.strict() as strict:
@@ -234,7 +263,7 @@ class GraphReach(Reach):
                 count, room = count + len(some), room - len(batches[-1].items)
         if not batches:
             return None
-        rows = _joined(batches)
+        rows = joined(batches)
         del batches
         return order[:count], _by_id(rows, order[:count], targets, Budget(watch=budget.watch))
 
@@ -246,6 +275,12 @@ class HopReach(GraphReach):
         self.n_targets = len(arcs.start) - 1
         self._arcs, self._mirrored, self._total = arcs, mirrored, total
         self._radius = min(radius, max(1, self.n_targets))
+
+    def within(self, limit: float) -> "HopReach":
+        return HopReach(self._arcs, self._mirrored, int(min(limit, self.n_targets)), self._total)
+
+    def has_whole_distances(self) -> bool:
+        return True
 
     @cached_property
     def _reversed_arcs(self) -> Rows:
@@ -270,31 +305,38 @@ class LengthReach(GraphReach):
     """A vertex dominates those within `distance` along the edges."""
 
     def __init__(
-        self, content: Content, name: str | None, distance: float, mirrored: bool, total: bool
+        self, ends: Ids, given: Reals, n: int, distance: float, mirrored: bool, total: bool
     ) -> None:
-        self.n_targets, self._mirrored, self._total = len(content.labels), mirrored, total
-        self._distance = distance
-        given = checked_lengths(content, name)
+        self.n_targets, self._mirrored, self._total = n, mirrored, total
+        self._ends, self._given, self._distance = ends, given, distance
         if math.isinf(distance):
             with np.errstate(over="ignore"):
                 self._distance = float(given[np.isfinite(given)].sum())
         lengths = whole_lengths(given, self._distance)
         ends, lengths = (
-            content.ends.reshape(-1, 2)[lengths <= WHOLE_LIMIT],
+            ends.reshape(-1, 2)[lengths <= WHOLE_LIMIT],
             lengths[lengths <= WHOLE_LIMIT],
         )
         if mirrored:
             ends, lengths = np.concatenate([ends, ends[:, ::-1]]), np.tile(lengths, 2)
         tails, heads = ends.T.copy()
-        self._arcs, self._lengths = arcs_by_tail(self.n_targets, tails, heads, lengths, Budget())
+        self._arcs, self._lengths = grouped(self.n_targets, tails, heads, lengths, Budget())
         self._reversed = self._arcs, self._lengths
         if not mirrored:
-            self._reversed = arcs_by_tail(self.n_targets, heads, tails, lengths, Budget())
+            self._reversed = grouped(self.n_targets, heads, tails, lengths, Budget())
 
     def paths(self, forward: bool = True) -> Paths:
         arcs, lengths = (self._arcs, self._lengths) if forward else self._reversed
         return Paths(arcs, lengths, WHOLE_LIMIT, self._total)
 
-    def nearest(self, chosen: Mask, budget: Budget) -> tuple[Ids, Reals]:
-        firsts, units = super().nearest(chosen, budget)
+    def within(self, limit: float) -> "LengthReach":
+        return LengthReach(
+            self._ends, self._given, self.n_targets, limit, self._mirrored, self._total
+        )
+
+    def has_whole_distances(self) -> bool:
+        return bool((np.floor(self._given) == self._given).all())
+
+    def nearest(self, chosen: Mask, budget: Budget, ranks: Ids | None = None) -> tuple[Ids, Reals]:
+        firsts, units = super().nearest(chosen, budget, ranks)
         return firsts, units / LENGTH_UNITS * self._distance

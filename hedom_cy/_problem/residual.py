@@ -59,6 +59,9 @@ class Residual:
         self.thinning_seconds: float | None = None
         rows = problem.reach.listed(self.open, self.targets, budget)
         self.is_complete = rows is not None
+        rows = rows or problem.reach.remnant(
+            self.open, self.targets, problem.needs_of_all, unlimited
+        )
         rows = rows or (self._thinned(unlimited) if masks else self._pooled(budget))
         costs, self._unit = None, 1.0
         if weights is not None and not self.is_blank:

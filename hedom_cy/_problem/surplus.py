@@ -10,6 +10,7 @@ from hedom_cy._core.types import Mask, ids_in
 from hedom_cy._greedy.demands import Filling
 from hedom_cy._problem.limited import DRIFT, picked
 from hedom_cy._problem.problem import Problem
+from hedom_cy._problem.reach import GraphReach
 
 
 def without_surplus(problem: Problem, chosen: Mask, spare: Mask, budget: Budget) -> Mask:
@@ -17,7 +18,8 @@ def without_surplus(problem: Problem, chosen: Mask, spare: Mask, budget: Budget)
     spare = chosen & spare
     if not spare.any():
         return chosen
-    if problem.reach.rows is None and problem.needs is not None:  # rounds would be many, and slow
+    is_searched = isinstance(problem.reach, GraphReach) and problem.reach.rows is None
+    if is_searched and problem.needs is not None:  # rounds would be many, and slow
         served = problem.wanted & problem.satisfied(chosen, budget)
         in_full = problem.terms.share is None
         chosen, is_trimmed = picked(problem, chosen > spare, spare, served, budget, in_full)

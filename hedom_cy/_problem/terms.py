@@ -13,13 +13,15 @@ from hedom_cy._errors import InputError, quote
 SHAPED = "directed total demand best_effort budget share"
 # Each option, and those that it does not go with.
 CLASHES = {
-    "distance": "radius",
+    "distance": "radius similarity",
+    "similarity": "radius connected independent",
     "budget": "share best_effort",
     "share": "best_effort",
     "connected": f"independent {SHAPED}",
     "independent": SHAPED,
 }
-FOR_GRAPHS_ONLY = "directed radius total targets distance connected independent"
+FOR_GRAPHS_ONLY = "directed radius total targets distance similarity connected independent"
+FOR_EDGES_ONLY = "directed radius total length connected independent"
 
 
 class Terms(NamedTuple):
@@ -39,6 +41,8 @@ class Terms(NamedTuple):
     value: Any = None
     connected: bool = False
     independent: bool = False
+    similarity: float | None = None
+    candidates: Iterable[Any] | None = None
 
     def uses(self, name: str) -> bool:
         given, default = getattr(self, name), self._field_defaults[name]
@@ -68,8 +72,12 @@ class Terms(NamedTuple):
                 raise InputError(f"{name} must be {span}, not {quote(number)}")
         if self.length is not None and not isinstance(self.length, str):
             raise TypeError(f"length must name an edge attribute, not be {quote(self.length)}")
-        if self.distance is None:
-            self.refuse("length", "{} is of use only with distance")
+        if self.similarity is not None and not isinstance(self.similarity, numbers.Real):
+            raise TypeError(f"similarity must be a number, not {quote(self.similarity)}")
+        if self.similarity is not None and math.isnan(self.similarity):
+            raise InputError("similarity must be a number, not nan")
+        if self.distance is None and self.similarity is None:
+            self.refuse("length", "{} is of use only with distance or similarity")
         for name in filter(self.uses, CLASHES):
             self.refuse(CLASHES[name], f"{name} cannot be combined with {{}}")
 

@@ -33,9 +33,11 @@ def drive(
         return Driver(problem, effort, monitor).answer(initial, monitor.budget)
 
 
-def pose(graph: Graph, terms: Terms, effort: Effort, monitor: Monitor) -> Problem:
+def pose(
+    graph: Graph, terms: Terms, effort: Effort, monitor: Monitor, seeks_most: bool = False
+) -> Problem:
     """Start the clock, and check that the problem has an answer."""
-    budget = monitor.start(effort)
+    budget, monitor.seeks_most = monitor.start(effort), seeks_most
     # A graph keeps its rows, so building is not charged: a second run must give the same answer.
     unlimited = Budget(watch=budget.watch)
     began = monitor.elapsed()
@@ -43,6 +45,9 @@ def pose(graph: Graph, terms: Terms, effort: Effort, monitor: Monitor) -> Proble
     problem.reach.threads = int(effort.threads)
     if effort.algorithm != "auto":
         terms.refuse(GOAL_OPTIONS, f"{{}} needs the algorithm auto, not {effort.algorithm}")
+    if graph._content.points is not None:  # finding pairs may take most of the run
+        plain = problem.required if seeks_most else ~problem.forbidden
+        monitor.on_note("pairs", int(np.count_nonzero(plain)), problem.cost(plain))
     require_feasible(problem, unlimited)
     budget.keep_back(CHECKING_PER_BUILDING * (monitor.elapsed() - began))
     return problem
@@ -58,6 +63,36 @@ def new_run(effort: Effort, monitor: Monitor, budget: Budget) -> Run:
         on_answer=monitor.on_answer,
         on_stage=monitor.on_stage,
         trust=monitor.trust,
+    )
+
+
+def checked_result(
+    problem: Problem, chosen: Mask, monitor: Monitor, stop_reason: str, **claims: Any
+) -> Result:
+    """Of an answer that has passed its check."""
+    vertices = problem.labels.names_of(np.flatnonzero(chosen))
+    monitor.on_stage("done")
+    return Result(
+        vertices=vertices,
+        size=len(vertices),
+        cost=problem.cost(chosen),
+        elapsed=monitor.elapsed(),
+        stop_reason="optimal" if claims["optimal"] else stop_reason,
+        n_vertices=problem.graph.n_vertices,
+        n_edges=problem.graph._count_edges(problem.directed, Budget(watch=monitor.budget.watch)),
+        stages=monitor.stages,
+        history=monitor.history,
+        short=problem.target_labels.names_of(np.flatnonzero(problem.short)),
+        **claims,
+    )
+
+
+def warn_of_limited_search() -> None:
+    warnings.warn(
+        "the search was limited: the time or memory at hand did not allow listing all that "
+        "each vertex reaches. The answer is valid, but may be far from the best",
+        RuntimeWarning,
+        stacklevel=5,
     )
 
 
@@ -81,34 +116,16 @@ class Driver:
         cover = np.zeros(0, np.uint8)
         if not residual.is_blank:
             cover = goal.cover(None if start is None else start[residual.open].view(np.uint8), run)
-        stop_reason = _stop_reason(run, monitor)
+        stop_reason = reason_to_stop(run, monitor)
         monitor.on_stage("check")
         chosen = self._checked(cover, run)
         if not residual.is_complete:
             chosen = self._unless_start_is_better(chosen, start, budget)
-            warnings.warn(
-                "the search was limited: the time or memory at hand did not allow listing all that "
-                "each vertex reaches. The answer is valid, but may be far from the best",
-                RuntimeWarning,
-                stacklevel=4,
-            )
-        cost, claims = problem.cost(chosen), goal.claims(cover, chosen, run)
-        vertices = problem.labels.names_of(np.flatnonzero(chosen))
-        monitor.record_answer(len(vertices), cost, claims.covered if goal.maximises_value else None)
-        monitor.on_stage("done")
-        return Result(
-            vertices=vertices,
-            size=len(vertices),
-            cost=cost,
-            elapsed=monitor.elapsed(),
-            stop_reason="optimal" if claims.optimal else stop_reason,
-            n_vertices=problem.graph.n_vertices,
-            n_edges=problem.graph._count_edges(problem.directed, Budget(watch=budget.watch)),
-            stages=monitor.stages,
-            history=monitor.history,
-            short=problem.target_labels.names_of(np.flatnonzero(problem.short)),
-            **claims._asdict(),
-        )
+            warn_of_limited_search()
+        claims = goal.claims(cover, chosen, run)
+        covered = claims.covered if goal.maximises_value else None
+        monitor.record_answer(int(np.count_nonzero(chosen)), problem.cost(chosen), covered)
+        return checked_result(problem, chosen, monitor, stop_reason, **claims._asdict())
 
     def _checked(self, cover: Flags, run: Run) -> Mask:
         """Stage 4 of hedom5, for every algorithm: the whole answer, patched if it has a hole."""
@@ -133,7 +150,7 @@ class Driver:
         return min(chosen, start, key=lambda one: goal.score(one, budget))
 
 
-def _stop_reason(run: Run, monitor: Monitor) -> str:
+def reason_to_stop(run: Run, monitor: Monitor) -> str:
     if reason := monitor.stop_reason or run.stop_reason:
         return reason
     if not run.budget.steps_left():

@@ -20,10 +20,6 @@ CALLBACK_SECONDS = 0.2
 HISTORY_RESOLUTION = 0.01
 
 
-def _score(point: Point) -> float:
-    return -point["covered"] if "covered" in point else point["cost"]
-
-
 class Monitor:
     def __init__(
         self,
@@ -35,6 +31,7 @@ class Monitor:
         self._next_callback = 0.0
         self._phase = "build"
         self._point_opened = 0.0
+        self.seeks_most = False  # a higher cost is better
         self._residual: Residual | None = None
         self._run: Run | None = None
         self.stages: list[Stage] = []
@@ -53,6 +50,10 @@ class Monitor:
         """The watch leads back here, so the run's arrays would not be freed at once."""
         self._residual = self._run = self._callback = None
 
+    def _score(self, point: Point) -> float:
+        cost = -point["cost"] if self.seeks_most else point["cost"]
+        return -point["covered"] if "covered" in point else point.get("distance", cost)
+
     def elapsed(self) -> float:
         return time.monotonic() - self._started
 
@@ -61,9 +62,14 @@ class Monitor:
         self._record(self._residual.fixed_size + size, self._residual.full_cost(cost))
         self._observe()
 
-    def on_note(self, phase: str) -> None:
+    def on_own_answer(self, size: int, cost: float, distance: float | None = None) -> None:
+        """For a question that follows no run."""
+        self._record(size, cost, distance)
+        self._observe()
+
+    def on_note(self, phase: str, size: int = 0, cost: float = 0) -> None:
         """For a run that has no one best answer to tell of."""
-        self._phase, self.history = phase, [Point(elapsed=self.elapsed(), size=0, cost=0)]
+        self._phase, self.history = phase, [Point(elapsed=self.elapsed(), size=size, cost=cost)]
         self._observe()
 
     def record_answer(self, size: int, cost: float, covered: float | None) -> None:
@@ -71,16 +77,18 @@ class Monitor:
         point = Point(elapsed=self.elapsed(), size=size, cost=cost)
         if covered is not None:
             point["covered"] = covered
-        while self.history and _score(self.history[-1]) <= _score(point):
+        while self.history and self._score(self.history[-1]) <= self._score(point):
             point["elapsed"] = self.history.pop()["elapsed"]
         self.history.append(point)
 
-    def _record(self, size: int, cost: float) -> None:
+    def _record(self, size: int, cost: float, distance: float | None = None) -> None:
         now, history = self.elapsed(), self.history
         point = Point(elapsed=now, size=size, cost=cost)
         if self._run is not None and self._run.covered is not None:
             point["covered"] = self._run.covered
-        if history and _score(point) >= _score(history[-1]):
+        if distance is not None:
+            point["distance"] = distance
+        if history and self._score(point) >= self._score(history[-1]):
             return
         if len(history) > 1 and now - self._point_opened < HISTORY_RESOLUTION * now:
             history.pop()
@@ -106,13 +114,14 @@ class Monitor:
             return
         from hedom_cy._progress import Progress  # off the start-up path of a piped run
 
-        assert self._residual is not None and self._run is not None
+        residual, run = self._residual, self._run
         self._next_callback = now + CALLBACK_SECONDS
         progress = Progress(
             phase=self._phase,
             size=self.history[-1]["size"],
             cost=self.history[-1]["cost"],
-            lower_bound=self._residual.full_bound(self._run.lower_bound),
+            lower_bound=residual.full_bound(run.lower_bound) if residual and run else 0,
+            distance=self.history[-1].get("distance"),
             covered=self.history[-1].get("covered"),
             elapsed=now,
             time_left=self.budget.seconds_left(),

@@ -7,7 +7,6 @@ import pytest
 from bench.audit import judges
 from bench.audit.amounts import FAMILIES
 from bench.audit.covers import HardCover
-from bench.audit.isolation import SOLOS
 from bench.audit.runs import TRIALS, Tally, trial
 
 
@@ -15,7 +14,7 @@ from bench.audit.runs import TRIALS, Tally, trial
 def test_no_claim_is_false(name):
     tally = sum((trial(name, seed) for seed in range(2 * len(FAMILIES))), Tally())
     solo = name.removesuffix(" alone")
-    assert tally[f"by {solo}" if solo in SOLOS else "proven"] >= 2
+    assert tally[f"by {solo}" if solo != name else "proven"] >= 2
 
 
 @pytest.mark.parametrize(

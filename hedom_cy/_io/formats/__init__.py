@@ -9,7 +9,7 @@ from hedom_cy._io.reading import Reading
 from hedom_cy._io.source import Source, Text, open_text
 
 EDGE_TABLES = ("edgelist", "csv", "tsv", "excel")
-TABLES = (*EDGE_TABLES, "adjlist", "matrix", "coverage")
+TABLES = (*EDGE_TABLES, "adjlist", "matrix", "coverage", "distances", "points")
 # These have a module with a function `read(text)`.
 MODULES = {
     name: name for name in "metis graphml gexf pajek dot epanet matpower orlib graph6".split()
@@ -29,6 +29,7 @@ def _recognise(text: Text) -> str | None:
     if matrix_market.has_banner(text):
         return "mtx"
     head = marks.head_of(text)
+    foreign.refuse_points(head)
     format = marks.marked_format(text, head)
     if format == "xml":
         foreign.refuse(
@@ -55,6 +56,10 @@ def _read(text: Text, reading: Reading) -> Content:
 
     if format == "mtx" or (format == "coverage" and matrix_market.has_banner(text)):
         return matrix_market.read(text, reading.keeps_lengths, as_coverage=format == "coverage")
+    if format == "distances":
+        from hedom_cy._io.formats import distances
+
+        return distances.read(text, reading)
     if format == "gml":
         return gml.read(text, reading.label_attribute)
     return tabular.read(text, reading._replace(format="csv" if format == "excel" else format))
@@ -70,8 +75,12 @@ def _checked(reading: Reading) -> Reading:
             raise InputError(f"{quote(delimiter)} cannot be a delimiter")
     if isinstance(columns, str):
         columns = columns.split(",")
-    if columns is not None and format not in (None, *EDGE_TABLES):
-        raise InputError("columns apply to edge lists only")
+    if columns is not None and format not in (None, *EDGE_TABLES, "distances", "points"):
+        raise InputError("columns apply to edge lists only, and to tables of distances or points")
+    if format != "points" and (reading.sites is not None or reading.metric is not None):
+        raise InputError("sites and metric apply only to --format points")
+    if format != "distances" and reading.mutual:
+        raise InputError("mutual applies only to --format distances")
     if (reading.header, delimiter) != (None, None) and format not in (None, *TABLES):
         raise InputError("header and delimiter apply to edge lists and other tables only")
     return reading._replace(format=format, columns=columns, delimiter=delimiter)
@@ -79,6 +88,14 @@ def _checked(reading: Reading) -> Reading:
 
 def read_content(source: Source, reading: Reading) -> Content:
     reading = _checked(reading)
+    if reading.format == "points":
+        from hedom_cy._io.attributes import take_costs
+        from hedom_cy._io.formats import points
+
+        content = points.read(source, reading)
+        if reading.weight_attribute is not None:
+            take_costs(content, reading.weight_attribute, reading.has_candidates)
+        return content
     with open_text(source, reading.encoding, reading.sheet) as text:
         if next(text.peek(), None) is None:
             raise InputError("the input is empty")

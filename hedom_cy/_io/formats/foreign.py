@@ -17,13 +17,14 @@ OPENINGS = {
     "NetDraw VNA": rb"(?im)^\*(node|tie) data",
     "Tulip TLP": rb"\A\s*\(tlp\b",
     "SteinLib STP": rb"(?im)^(33D32945|SECTION Graph)",
-    "TSPLIB": rb"(?m)^(DIMENSION ?:|NODE_COORD_SECTION|EDGE_WEIGHT_TYPE)",
     "Harwell-Boeing": rb"\A.*\n[ \d]+\n(?i:[RCPI][SUHZR][AE]) +\d+ +\d+ +\d+",
     "digraph6": rb"\A(>>digraph6<<)?&[?-~]+\n",
     "LaTeX": rb"\A\s*\\(begin|documentclass)\b",
     "NetworkX's drawing in text": rb"\A(\xe2\x95[\x99\x9f]\xe2\x94\x80|\+-- )",
     "RDF": rb"(?m)^(@prefix |<http\S+> <http\S+> \S.* \.$)",
 }
+TSPLIB_MARK = rb"(?m)^\s*(DIMENSION ?:|NODE_COORD_SECTION|EDGE_WEIGHT_TYPE)"
+GEOJSON_MARK = rb'\A\s*\{(?s:[^\[]*)"(type"\s*:\s*"FeatureCollection"|features"\s*:\s*\[)'
 ENDINGS = {".lgl": "LGL", ".tntp": "TNTP", ".tgf": "TGF"}
 
 
@@ -32,6 +33,12 @@ def refuse(name: str) -> NoReturn:
         f"this is {name}, which is not read; save it as GraphML or as a list of edges. "
         "If it is such a list, use --format edgelist"
     )
+
+
+def refuse_points(head: bytes) -> None:
+    for name, opening in (("TSPLIB", TSPLIB_MARK), ("GeoJSON", GEOJSON_MARK)):
+        if re.search(opening, head):
+            raise InputError(f"this is {name}, and no graph; for its points, use --format points")
 
 
 def refuse_marked(head: bytes, ending: str) -> None:

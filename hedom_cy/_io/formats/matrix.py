@@ -1,7 +1,6 @@
 """Adjacency matrices and coverage tables, with or without names."""
 
 import math
-import re
 from collections.abc import Hashable, Iterator
 from contextlib import suppress
 from itertools import chain, islice
@@ -16,8 +15,8 @@ from hedom_cy._io.content import Content
 from hedom_cy._io.source import Text
 from hedom_cy._io.tables import names
 from hedom_cy._io.tables.edge_rows import as_labels
-from hedom_cy._io.tables.evidence import MISSING, without_point
-from hedom_cy._io.tables.frame import Framed, framings
+from hedom_cy._io.tables.evidence import MISSING
+from hedom_cy._io.tables.frame import Framed, framings, places_among
 from hedom_cy._io.tables.numbers import Notation, is_number, notation_of
 from hedom_cy._io.tables.rows import Row
 from hedom_cy._io.tables.table import MOST_TITLE_ROWS, Table
@@ -86,23 +85,9 @@ def _shapes(table: Table) -> Iterator[tuple[Shape, int, Reals]]:
             yield shape, n_columns, corner
 
 
-def _places(column_names: list[str], row_names: list[str]) -> list[int]:
-    """Of each row among the columns, or -1. R, for one, rewrites the names of columns."""
-
-    def as_in_r(name: str) -> str:
-        return re.sub(r"^[xv](?=\d)", "", names.plain(without_point(name)))
-
-    for spelling in (without_point, as_in_r):
-        place_of = {spelling(name): k for k, name in enumerate(column_names)}
-        places = [place_of.get(spelling(name), -1) for name in row_names]
-        if -1 not in places:
-            break
-    return places
-
-
 def _names_agree(table: Table, n_columns: int) -> bool:
     firsts = [fields[0] for _, fields in table.head[1:]]
-    return -1 not in _places(_column_names(table.head[0][1], n_columns), firsts)
+    return -1 not in places_among(_column_names(table.head[0][1], n_columns), firsts)
 
 
 def _has_corner(table: Table, n: int) -> bool:
@@ -242,7 +227,8 @@ def read(text: Text, table: Table) -> Content:
     if (found := _framed_square(table, surely=False) or _framed_square(table, surely=True)) is None:
         raise InputError(
             "not an adjacency matrix: that is square, holds numbers, and names its rows as its "
-            "columns. For targets in rows and candidates in columns, use --format coverage"
+            "columns. For targets in rows and candidates in columns, use --format coverage or "
+            "--format distances"
         )
     framed, shape = found
     cells = _read_cells(text, framed, shape, CELL_WORDS)
@@ -250,7 +236,7 @@ def read(text: Text, table: Table) -> Content:
     if len(cells.lengths) != n:
         raise InputError(f"an adjacency matrix is square, not {len(cells.lengths)} by {n}")
     if shape == (True, True):
-        places = _places(cells.row_names, cells.column_names)
+        places = places_among(cells.row_names, cells.column_names)
         if sorted(places) != list(range(n)):
             raise InputError("the rows and the columns of the matrix have different names")
         heads = np.array(places, np.int32)[heads]
@@ -263,7 +249,10 @@ def read(text: Text, table: Table) -> Content:
     if (cells.values != 1).any():
         content.edge_attributes["weight"] = cells.values
         if n > SMALLEST_MATRIX and np.count_nonzero(tails != heads) == n * (n - 1):
-            content.notes.append("no entry is zero, so all vertices are adjacent")
+            content.warnings.append(
+                "no entry is zero, so all vertices are adjacent; "
+                "for distances or similarities, use --format distances --mutual"
+            )
     return content
 
 

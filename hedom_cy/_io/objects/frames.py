@@ -1,12 +1,16 @@
 """Data frames of pandas and polars: which columns hold the ends, and what the labels are."""
 
+import os
+from collections import Counter
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from hedom_cy._core.types import Reals
-from hedom_cy._errors import InputError, quote
+from hedom_cy._errors import InputError, brief, quote
 from hedom_cy._io.builder import as_reals
+from hedom_cy._labels import Labels
 
 Array = np.ndarray[Any, Any]
 
@@ -24,6 +28,41 @@ def row_names(frame: Any) -> list[Any] | None:
     index = getattr(frame, "index", None)
     is_count = type(index).__name__ == "RangeIndex" and list(index[:2]) == [0, 1][: len(index)]  # type: ignore[index,arg-type]
     return None if index is None or is_count else list(index)
+
+
+def distinct(names: list[Any], noun: str) -> Labels:
+    if len(set(names)) < len(names):
+        raise InputError(
+            f"the {noun} label {quote(Counter(names).most_common(1)[0][0])} is repeated"
+        )
+    return Labels(names)
+
+
+def row_labels(frame: Any) -> Labels:
+    names = row_names(frame)
+    return Labels(range(len(frame))) if names is None else distinct(names, "row")
+
+
+def refuse_files(source: object, format: str) -> None:
+    if isinstance(source, str | bytes | os.PathLike) or hasattr(source, "read"):
+        raise TypeError(f"read a file with read_graph(path, format={format!r})")
+
+
+def as_numbers(source: Any, what: str, widen: Callable[[Array], Reals]) -> Reals:
+    """NaN where an entry is missing or masked."""
+    try:
+        array = np.asarray(source.to_numpy() if hasattr(source, "to_numpy") else source)
+        if array.dtype == object:
+            gaps = [one is None or type(one).__name__ == "NAType" for one in array.ravel()]
+            array = np.where(np.reshape(gaps, array.shape), np.nan, array).astype(float)
+        if array.dtype.kind not in "iuf":
+            raise TypeError(f"not {array.dtype}")
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{what} must hold numbers ({brief(error)})") from None
+    numbers = widen(array)
+    if np.ma.is_masked(source):
+        numbers[source.mask] = np.nan
+    return numbers
 
 
 def _named_ends(frame: Any) -> tuple[int, int] | None:

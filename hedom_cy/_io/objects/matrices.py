@@ -19,7 +19,7 @@ from hedom_cy._limits import require_size
 ADJACENCY = "an adjacency matrix"
 
 
-def _checked_coordinates(matrix: Any) -> Any:
+def checked_coordinates(matrix: Any) -> Any:
     """SciPy's converters trust their arrays, so a copy is checked in full before it goes there."""
     try:
         if matrix.format == "lil" and list(map(len, matrix.rows)) != list(map(len, matrix.data)):
@@ -42,7 +42,7 @@ def _entries(matrix: Any, what: str) -> tuple[Array, Array, Array]:
         raise InputError(f"{what} must hold numbers, not {matrix.dtype}")
     require_size(max(matrix.shape), 0)
     if library_of(matrix) == "scipy":
-        matrix = _checked_coordinates(matrix)
+        matrix = checked_coordinates(matrix)
         rows, columns, values = (
             one[matrix.data != 0] for one in (matrix.row, matrix.col, matrix.data)
         )
@@ -65,11 +65,11 @@ def _dense(matrix: Any, what: str) -> Array:
         ) from None
 
 
-def _vertices_of(frame: Any) -> tuple[Ids, Ids, Labels]:
+def vertices_of(frame: Any) -> tuple[Ids, Ids, Labels]:
     """Those of its rows, and of its columns."""
     rows, columns = frames.row_names(frame), list(frame.columns)
     if rows is None and len(frame) != len(columns):
-        raise InputError(f"an adjacency matrix must be square, not of shape {frame.shape}")
+        raise InputError(f"with no labels on its rows it must be square, not {frame.shape}")
     if rows is None:
         rows = columns if hasattr(frame, "index") else list(range(len(columns)))
         columns = rows
@@ -86,7 +86,7 @@ def _vertices_of(frame: Any) -> tuple[Ids, Ids, Labels]:
     if rows and set(rows).isdisjoint(columns):
         raise InputError(
             "the rows and the columns of the matrix have different names; pass frame.to_numpy() "
-            "if they are the same vertices, or else use Graph.from_coverage"
+            "if they are the same vertices, or else use Graph.from_coverage or from_distances"
         )
     ids, labels = number_labels(rows + columns)
     return ids[: len(rows)], ids[len(rows) :], labels
@@ -94,7 +94,7 @@ def _vertices_of(frame: Any) -> tuple[Ids, Ids, Labels]:
 
 def from_adjacency(matrix: Any, directed: bool) -> Content:
     if frames.is_frame(matrix):
-        tails, heads, labels = _vertices_of(matrix)
+        tails, heads, labels = vertices_of(matrix)
         rows, columns, values = _entries(_dense(matrix.to_numpy(), ADJACENCY), ADJACENCY)
         return _weighted(labels, tails[rows], heads[columns], values, directed)
     if library_of(matrix) != "scipy":

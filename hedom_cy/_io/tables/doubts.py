@@ -8,6 +8,7 @@ import numpy as np
 
 from hedom_cy._errors import InputError, counted, quote
 from hedom_cy._io.content import Content
+from hedom_cy._io.points import find_axes
 from hedom_cy._io.tables import names
 from hedom_cy._io.tables.evidence import Evidence, Pair
 from hedom_cy._io.tables.layout import Layout
@@ -44,7 +45,8 @@ def _refuse_what_are_no_vertices(layout: Layout) -> None:
         ):
             raise InputError(
                 f"line {number - bool(header)}: column {quote(name) if name else k + 1} seems not "
-                "to hold vertices; name the two --columns, or use --format matrix or coverage"
+                "to hold vertices; name the two --columns, or use --format matrix, --format "
+                "distances or --format points"
             )
     cells = zip(*(evidence[k].cells for k in layout.ends), strict=True)
     if 2 * sum(is_unbalanced(a) or is_unbalanced(b) for a, b in cells) > evidence.n_rows:
@@ -144,6 +146,9 @@ def doubt_columns(table: Table, layout: Layout) -> Iterator[str]:
         return
     yield from check_ragged(layout.body[is_number(layout.body[0][1][0]) :], layout, table.delimiter)
     _refuse_what_are_no_vertices(layout)
+    axes, are_degrees = find_axes(header := layout.header or []) or ([], False)
+    if set(axes) & set(layout.ends) and (are_degrees or len(header) > 2):
+        yield "coordinates were read as vertices; use --format points, or name the two --columns"
     if not table.delimiter and _has_split_names(layout):
         yield "names seem to be split at their spaces; quote them, or name the two --columns"
     taken = f"the ends were taken from columns {_columns(layout.ends, layout.header)}"

@@ -64,9 +64,20 @@ def _field(fields: list[str], place: int | str) -> str:
 
 
 class EdgeRows:
-    def __init__(self, text: Text, table: Table, layout: Layout, keeps_lengths: bool) -> None:
+    def __init__(
+        self,
+        text: Text,
+        table: Table,
+        layout: Layout,
+        keeps_lengths: bool,
+        number_column: int | None = None,
+    ) -> None:
+        """A `number_column` is read whatever it holds, as the attribute with no name."""
         self._text, self._table, self._layout = text, table, layout
         self._places = _value_places(layout) if keeps_lengths else {}
+        if number_column is not None:
+            others = {name: k for name, k in self._places.items() if k != number_column}
+            self._places = {"": number_column, **others}
         self._scanned: dict[str, list[Reals]] = {name: [] for name in self._places}
         self._parsed = {name: array("d") for name in self._places}
         self._notations = {name: self._notation(place) for name, place in self._places.items()}

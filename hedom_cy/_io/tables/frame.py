@@ -1,10 +1,12 @@
 """What may stand around a matrix: empty margins, a line with its size, and totals."""
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from hedom_cy._io.source import Text
-from hedom_cy._io.tables.names import is_total
+from hedom_cy._io.tables.evidence import without_point
+from hedom_cy._io.tables.names import is_total, plain
 from hedom_cy._io.tables.rows import Row, filled, is_count
 from hedom_cy._io.tables.table import Table
 
@@ -29,7 +31,7 @@ class Framed:
         return self.trimmed(self.table.rows_of(text))
 
 
-def _without_size(table: Table) -> tuple[Table, str]:
+def without_size(table: Table) -> tuple[Table, str]:
     (_, first), *rest = table.head
     sizes = {int(field) for field in first if is_count(field)}
     if (
@@ -50,7 +52,7 @@ def _without_size(table: Table) -> tuple[Table, str]:
 
 def framings(table: Table) -> Iterator[Framed]:
     """The likelier first."""
-    table, note = _without_size(table)
+    table, note = without_size(table)
     rows = [fields for _, fields in table.rows]
     n_left = min(next(k for k, field in enumerate(fields) if field) for fields in rows)
     has_total_column = is_total(rows[0][-1]) and len(rows[0]) > n_left + 2
@@ -64,3 +66,17 @@ def framings(table: Table) -> Iterator[Framed]:
         head, later = (list(framed.trimmed(some)) for some in (table.head, table.later))
         if head and all(fields for _, fields in head):
             yield replace(framed, table=replace(table, head=head, later=later))
+
+
+def places_among(column_names: list[str], row_names: list[str]) -> list[int]:
+    """Of each row among the columns, or -1. R, for one, rewrites the names of columns."""
+
+    def as_in_r(name: str) -> str:
+        return re.sub(r"^[xv](?=\d)", "", plain(without_point(name)))
+
+    for spelling in (without_point, as_in_r):
+        place_of = {spelling(name): k for k, name in enumerate(column_names)}
+        places = [place_of.get(spelling(name), -1) for name in row_names]
+        if -1 not in places:
+            break
+    return places

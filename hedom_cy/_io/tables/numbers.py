@@ -3,9 +3,13 @@
 import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import NamedTuple
 
-from hedom_cy._errors import quote
+import numpy as np
+
+from hedom_cy._core.types import Reals
+from hedom_cy._errors import InputError, quote
 
 NUMBER = re.compile(r"[-+]?(\d+(?:[.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
 CURRENCY = re.compile(r"^(?:[A-Z]{0,2}\$|[€£¥₹]|USD|EUR|GBP|CHF) ?| ?(?:[$€£¥₹]|USD|EUR|GBP|CHF)$")
@@ -92,3 +96,12 @@ def notation_of(cells: Iterable[tuple[int, str]], delimiter: str) -> Notation:
     has_decimal_comma = thousands == "." or (delimiter == ";" and not thousands)
     is_bare = all(map(is_number, line_of)) and thousands not in lone.values()
     return Notation(thousands, has_decimal_comma, "", is_bare)
+
+
+def parse_column(fields: list[str], notation: Notation) -> Reals:
+    if notation.doubt:
+        raise InputError(notation.doubt)
+    if notation.is_bare and "_" not in "".join(fields):  # which Python would pass over
+        with suppress(ValueError):
+            return np.array(fields, float)
+    return np.fromiter(map(notation.parse, fields), float)

@@ -16,7 +16,7 @@ from hedom_cy._labels import Labels
 
 # With fewer rows, or fewer vertices to a side, any shape may come by chance.
 FEWEST_SHAPED = 4
-OF_VERTICES = "as in a table of vertices; if they are edges, use"
+OF_VERTICES = "as in a table of vertices; use --format points, or if they are edges"
 # How programs mark a gap. In other cases, these words are likelier to be names.
 GAP_MARKS = frozenset("NA NaN nan N/A n/a NULL null None <NA> \\N ? - #N/A #REF! #VALUE!".split())
 
@@ -61,7 +61,7 @@ def doubt_shape(content: Content, layout: Layout) -> Iterator[str]:
     if _is_table_of_vertices(layout):
         yield (
             "this was read as edges, but could be a matrix, or a table with a row for each vertex; "
-            f"settle it with {flag} or --format coverage"
+            f"settle it with {flag}, --format coverage, --format distances or --format points"
         )
     if len(tails) < FEWEST_SHAPED:
         return
@@ -79,7 +79,7 @@ def doubt_shape(content: Content, layout: Layout) -> Iterator[str]:
         advice = (
             "if a zero means no edge, delete those rows"
             if has_zeros
-            else "its numbers count only with --distance"
+            else "for distances or similarities, use --format distances"
         )
         yield f"every pair has a row, and so is an edge; {advice}. If that is meant, use {flag}"
 

@@ -1,0 +1,1 @@
+"""Reach among points: their space, the search for neighbours, and the balls."""

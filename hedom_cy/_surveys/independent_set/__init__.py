@@ -1,0 +1,1 @@
+"""The largest, or the heaviest, set of which no two vertices are near."""

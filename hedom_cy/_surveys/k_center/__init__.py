@@ -1,0 +1,1 @@
+"""The least distance within which k vertices dominate."""

@@ -1,0 +1,89 @@
+"""How far a set of sites leaves its targets, and more sites for those that it leaves farthest."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.types import Ids, Mask, Reals, ids_in
+from hedom_cy._problem.problem import Problem
+
+# Farthest-first adds one site for each search. This adds up to so many for each that it has.
+SPREADING_SHARE = 0.3
+
+
+class Service(NamedTuple):
+    chosen: Mask
+    sites: Ids  # for each target, the last of those that it needs; or -1
+    distances: Reals  # to that one; 0 for what is no target
+    radius: float
+
+    def farthest(self, beyond: float, most: int, among: Mask) -> Ids:
+        """Targets that lie far apart: the farthest of each site, and any that have none."""
+        ids = ids_in((self.distances > beyond) & among)
+        ids = ids[np.argsort(-self.distances[ids], kind="stable")]
+        is_first = self.sites[ids] < 0
+        is_first[np.unique(self.sites[ids], return_index=True)[1]] = True
+        return ids[is_first][:most]
+
+
+class Measure:
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        self._problem, self._budget, self._reach = problem, budget, problem.reach
+        self.ideal = self.of(~problem.forbidden)
+        ranks = range(1, int(problem.needs_of_all.max(initial=0)))
+        self._best_sites = [self.ideal.sites] + [
+            self._reach.nearest(self.ideal.chosen, budget, np.minimum(problem.needs_of_all, rank))[
+                0
+            ]
+            for rank in ranks
+        ]
+
+    def of(self, chosen: Mask) -> Service:
+        problem = self._problem
+        sites, distances = self._reach.nearest(chosen, self._budget, problem.needs)
+        distances = np.where(sites < 0, math.inf, distances)
+        distances[~problem.wanted] = 0
+        return Service(chosen, sites, distances, self._radius(distances))
+
+    def _radius(self, distances: Reals) -> float:
+        problem = self._problem
+        if problem.terms.share is None:
+            return float(distances.max(initial=0))
+        order = np.argsort(distances)
+        values = problem.wanted * (1.0 if problem.values is None else problem.values)
+        worths = np.append(0, np.cumsum(values[order], dtype=np.longdouble))
+        place = min(len(order), int(worths.searchsorted(problem.least_worth())))
+        return float(np.append(0, distances[order])[place])
+
+    def exactly(self, service: Service) -> Service:
+        """Lengths are added up in a unit that depends on the limit. A power of two loses least."""
+        if 0 < service.radius < math.inf:
+            self._reach = self._problem.reach.within(
+                2.0 ** min(1023, math.frexp(service.radius)[1] + 1)
+            )
+            service, self._reach = self.of(service.chosen), self._problem.reach
+        return service
+
+    def best_sites(self, targets: Ids | Mask) -> Mask:
+        """All that these would have if every site were chosen."""
+        mask = np.zeros(len(self.ideal.chosen) + 1, bool)
+        for sites in self._best_sites:
+            mask[sites[targets]] = True
+        return mask[:-1]
+
+    def spread(self, service: Service, k: int) -> Service:
+        """Up to k sites, after Gonzalez (1985). With a share, outliers get none."""
+        while (room := k - (size := int(np.count_nonzero(service.chosen)))) > 0:
+            can_gain = (service.distances > self.ideal.distances) & (
+                service.distances <= service.radius
+            )
+            most = min(room, math.ceil(SPREADING_SHARE * max(1, size)))
+            added = ids_in(self.best_sites(service.farthest(0, most, can_gain)) > service.chosen)
+            if not len(added) or self._budget.watch.stopped:
+                break
+            chosen = service.chosen.copy()
+            chosen[added[:room]] = True
+            service = self.of(chosen)
+        return service
