@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from bench import compare, curves, limits, mip, planner, scaling
+from bench import compare, curves, limits, mip, planner, points, scaling
 from bench.audit import runs
 from bench.cases import BadAnswerError, cases_in, generated_cases
 from bench.generators import SHAPES
@@ -23,6 +23,8 @@ SUITES = {
     "overruns": (limits.overruns, "runs that press on their limits, and how long they take"),
     "budgets": (limits.budgets, "auto beside hedom5, from small budgets to larger ones"),
     "audit": (runs.audit, "hunt for false claims, with costs that are hard on arithmetic"),
+    "points": (points.scale, "a million points, long vectors and tables, k-center and thinning"),
+    "spopt": (points.beside_spopt, "three planning questions beside PySAL's spopt"),
     "scale": (scaling.scale, "1 and 10 million vertices at mean degree 4"),
     "latency": (scaling.latency, "reading speed, and how soon signals and bad input are answered"),
 }

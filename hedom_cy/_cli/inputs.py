@@ -123,7 +123,10 @@ def read_terms(args: Namespace, graph: Graph) -> Terms:
 
     if (demand := _as_number(args.demand)) is not None and args.demand_attribute is not None:
         raise InputError("give --demand a file, or leave it out, if you name its attribute")
-    as_they_are = "directed radius total distance length best_effort budget share connected independent similarity"
+    as_they_are = (
+        "directed radius total distance length best_effort budget share connected independent "
+        "similarity"
+    )
     return Terms(
         weight=amounts(args.weights, "weight"),
         required=required,

@@ -85,7 +85,7 @@ def within(distance: float, terms: Terms) -> str:
     return (
         f"within {counted(int(distance), 'hop')}"
         if terms.distance is None
-        else f"within {distance:,.10g}"
+        else f"within {distance:,.15g}"
     )
 
 

@@ -41,7 +41,8 @@ def _described(args: Namespace, problem: Problem, chosen: Mask) -> str:
         from hedom_cy._surveys.k_center.service import Measure
 
         measure = Measure(problem.within(math.inf), Budget())
-        return f"{answer}, {terminal.within(measure.exactly(measure.of(chosen)).radius, problem.terms)}"
+        radius = measure.exactly(measure.of(chosen)).radius
+        return f"{answer}, {terminal.within(radius, problem.terms)}"
     if problem.is_partial:
         answer += f", dominating {problem.worth(problem.satisfied(chosen, Budget())):,.12g}"
     return answer

@@ -61,7 +61,8 @@ cdef i32 sort_on_bitmap(i32* items, i64 length) noexcept nogil:
     for w in range(n_words):
         left = bitmap[w]
         while left:
-            items[kept], kept, left = lowest + 64 * w + lowest_bit(left), kept + 1, left & (left - 1)
+            items[kept] = lowest + 64 * w + lowest_bit(left)
+            kept, left = kept + 1, left & (left - 1)
     return kept
 
 

@@ -25,7 +25,8 @@ def _advice(problem: Problem, missed: Mask, budget: Budget) -> str:
     measure = "distance" if problem.terms.similarity is None else "similarity"
     nearest = "no candidate is at any distance from it"
     if site >= 0:
-        nearest = f"its nearest candidate, {quote(problem.labels.name_of(site))}, is at a {measure} of {distance:,.10g}"
+        name = quote(problem.labels.name_of(site))
+        nearest = f"its nearest candidate, {name}, is at a {measure} of {distance:,.10g}"
     count = counted(int(np.count_nonzero(missed)), "target")
     return f": {nearest}. best_effort (--best-effort) leaves out the {count} out of reach"
 

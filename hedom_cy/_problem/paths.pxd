@@ -40,7 +40,9 @@ cdef class Paths:
     cdef i32 gather_by_hops(self, i32 centre, i64* steps) noexcept nogil
     cdef i32 gather_by_buckets(self, i32 centre, i64* steps) except -1 nogil
     cdef i32 gather(self, i32 centre, i64* steps) except -1 nogil
-    cdef int spread_by_lengths(self, const u8* chosen, Labels* labels, Budget budget) except -1 nogil
+    cdef int spread_by_lengths(
+        self, const u8* chosen, Labels* labels, Budget budget
+    ) except -1 nogil
     cdef int spread_by_hops(
         self, const u8* chosen, Labels* labels, Keyed* queue, Budget budget
     ) except -1 nogil

@@ -53,14 +53,15 @@ cdef class Paths:
         if lengths is not None:
             self.lengths = offsets_of(lengths, len(arcs.items))
         self.distances = <i64*>self.arena.zeros(self.arcs.count, sizeof(i64))
-        self.stamps, self.ball = self.arena.ids(self.arcs.count), self.arena.ids(self.arcs.count + 1)
+        self.stamps = self.arena.ids(self.arcs.count)
+        self.ball = self.arena.ids(self.arcs.count + 1)
 
     def __dealloc__(self):
         release(&self.heap.space)
         release(&self.waiting)
 
     cdef int thin(self, i32 count) except -1:
-        """From now on, a search stops where so many earlier ones had as far to go; with 0, never."""
+        """From now on, a search stops where so many before it had as far to go; with 0, never."""
         self.furthest = <i64*>self.arena.zeros(<i64>self.arcs.count * count, sizeof(i64))
         self.n_furthest, self.suits_buckets = count, not count
         return 0
@@ -130,7 +131,7 @@ cdef class Paths:
 
         Return its size with the centre, or 0 if vertices were reached too often after all.
         """
-        cdef i32[N_BUCKETS] last  # of each bucket: its latest entry, whose tag leads to the one before
+        cdef i32[N_BUCKETS] last  # each bucket's latest entry, whose tag leads to the one before
         cdef const i64* start = self.arcs.start
         cdef i64* distances = self.distances
         cdef Keyed* entries = <Keyed*>reserve(&self.waiting, 2, sizeof(Keyed))
@@ -151,7 +152,8 @@ cdef class Paths:
                     return 0
                 n_arcs += start[entry.item + 1] - start[entry.item]
                 entries = <Keyed*>reserve(
-                    &self.waiting, n_entries + start[entry.item + 1] - start[entry.item], sizeof(Keyed)
+                    &self.waiting, n_entries + start[entry.item + 1] - start[entry.item],
+                    sizeof(Keyed),
                 )
                 for i in range(start[entry.item], start[entry.item + 1]):
                     u, far = self.arcs.items[i], entry.key + self.lengths[i]

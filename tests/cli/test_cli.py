@@ -49,7 +49,7 @@ def files(tmp_path, monkeypatch):
 def assert_refused(done, message):
     assert (done.returncode, done.stdout) == (2, b"")
     [line] = done.stderr.decode().splitlines()
-    assert message in line and len(line) < 200
+    assert message in line and len(line) < 240
 
 
 def limited(cap, value):

@@ -108,7 +108,7 @@ def test_a_graph_in_a_file_named_like_a_command_is_still_solved(folder):
         (("odd.csv", "--demand", "two"), "two: No such file"),
         (
             ("odd.csv", "--coordinates", "examples/junctions.csv", "--plot", "m.png"),
-            "none of its vertices",
+            "none of the graph's vertices",
         ),
         (("odd.csv", "--coordinates", "odd.csv", "--plot", "m.png"), "names x and y"),
         (("examples/town.gr", "--distance", 5), "needs edge lengths"),

@@ -13,7 +13,10 @@ from tests.helpers import command
 from .test_formats import read
 
 pytestmark = pytest.mark.filterwarnings("error")
-TSPLIB = "NAME : t\nDIMENSION : 3\nEDGE_WEIGHT_TYPE : EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 3 4\n3 6 8\nEOF\n"
+TSPLIB = (
+    "NAME : t\nDIMENSION : 3\nEDGE_WEIGHT_TYPE : EUC_2D\n"
+    "NODE_COORD_SECTION\n1 0 0\n2 3 4\n3 6 8\nEOF\n"
+)
 
 
 def geojson(kind="Point"):

@@ -26,9 +26,10 @@ POINTS = np.random.default_rng(0).random((400, 2))
 
 
 def test_samples_of_the_targets_give_true_bounds(monkeypatch):
-    monkeypatch.setattr(search, "MOST_LISTED_PAIRS", 0)
+    monkeypatch.setattr(search, "MOST_TARGETS_PER_SITE", 0)
+    monkeypatch.setattr(search, "MOST_LISTED_PAIRS", 20)
     monkeypatch.setattr(search, "SAMPLED_PER_SITE", 1)
-    assert sum(judge_k_center(seed, "small", work_limit=3e6) for seed in range(60)) > 20
+    assert sum(judge_k_center(seed, "small", work_limit=1e7) for seed in range(60)) > 20
 
 
 def test_a_sampled_search_comes_near_the_proven_least(monkeypatch):

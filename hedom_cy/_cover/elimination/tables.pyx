@@ -20,7 +20,9 @@ from hedom_cy._cover.elimination.min_fill cimport FINISHED, GIVEN_UP, PAUSED
 from hedom_cy._cover.elimination.links cimport Link, Links
 from hedom_cy._cover.elimination.plan cimport Component, Neighbours, Node, Plan, neighbours_of
 from hedom_cy._cover.elimination.sieve cimport Sieve
-from hedom_cy._cover.elimination.states cimport MOST_REPAIRS, Bag, State, assets_of, debts_of, reach_of
+from hedom_cy._cover.elimination.states cimport (
+    MOST_REPAIRS, Bag, State, assets_of, debts_of, reach_of,
+)
 
 choose_bit_counter()
 

@@ -8,7 +8,7 @@ cheapest way to do so is a minimum cut. That is never worse than copying whole i
 The flow gets a number of steps that is linear in the links. A cut read off an unfinished flow gains
 less, but is as safe: the new candidates that it takes have paid for themselves in old ones.
 
-After Balas and Niehaus (1996). A merge scans all candidates once, and the rows of those that differ.
+After Balas and Niehaus (1996). A merge scans all candidates, and the rows of those that differ.
 """
 
 cimport cython

@@ -42,7 +42,8 @@ class Knapsack:
         last = self._order[
             min(len(spent) - 1, int(spent.searchsorted(self._costs[best > 0].sum())))
         ]
-        profits = self._earnings - self._costs * (self._earnings[last] / self._costs[last])
+        with np.errstate(over="ignore"):  # an infinite loss ranks as it should
+            profits = self._earnings - self._costs * (self._earnings[last] / self._costs[last])
         return np.sort(np.argsort(np.where(best, profits, -profits))[:count]).astype(np.int32)
 
     def least_missed(self, most_cost: float) -> float:

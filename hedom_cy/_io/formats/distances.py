@@ -108,7 +108,8 @@ def _read_wide(text: Text, table: Table, reading: Reading) -> Content:
     for number, fields in list(Framed(table).rows_of(text))[has_header:]:
         if len(fields) - has_names != width or len(column_names) != width:
             raise InputError(
-                f"line {number}: {len(fields) - has_names} entries, where {len(column_names)} are due"
+                f"line {number}: {len(fields) - has_names} entries, "
+                f"where {len(column_names)} are due"
             )
         row_names.append(fields[0] if has_names else str(len(rows) + 1))
         rows.append(parse_column(fields[has_names:], notation))
@@ -169,7 +170,8 @@ def read(text: Text, reading: Reading) -> Content:
         if not reading.mutual or len(table.head[-1][1]) != 3:
             raise InputError(
                 "this table has a row for each pair; say which columns hold what, with "
-                f"--columns CANDIDATE,TARGET,NUMBER. Its first row is {quote(', '.join(table.head[0][1]))}"
+                "--columns CANDIDATE,TARGET,NUMBER. "
+                f"Its first row is {quote(', '.join(table.head[0][1]))}"
             )
         ends = names.named_ends(table.head[0][1]) or (0, 1)
         columns = [ends[0] + 1, ends[1] + 1, 4 - sum(ends)]

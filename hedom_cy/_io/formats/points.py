@@ -37,7 +37,7 @@ DEGREE_CRS = re.compile(r"CRS84|\b(4326|4269|4258)\b")
 def _labels(
     cloud: Cloud, columns: dict[str, list[Any]], wanted: str | None, texts: list[str]
 ) -> None:
-    """From the column that is asked for, or the first that is named like labels or is in `texts`."""
+    """From the column that is asked for, or the first that is named like labels or in `texts`."""
     fitting = [name for name in columns if names.plain(name) in LABEL_NAMES]
     if wanted is not None:
         fitting = [name for name in columns if name.casefold() == wanted.casefold()]
@@ -175,7 +175,8 @@ def _from_geojson(text: Text, reading: Reading) -> Cloud:
         for place, shape in enumerate(shapes, 1):
             if shape.get("type") != "Point" or len(shape["coordinates"]) < 2:
                 raise InputError(
-                    f"feature {place}: its geometry is {shape.get('type', 'missing')}, not a point with coordinates"
+                    f"feature {place}: its geometry is {shape.get('type', 'missing')}, "
+                    "not a point with coordinates"
                 )
         cloud = _numbered(np.array([list(map(as_real, one["coordinates"][:2])) for one in shapes]))
         records = [{"id": one["id"]} if "id" in one else {} for one in features]

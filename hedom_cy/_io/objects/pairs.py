@@ -2,6 +2,7 @@
 
 import operator
 import os
+import warnings
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from itertools import chain
 from typing import Any
@@ -101,12 +102,25 @@ def _is_collection(one: object) -> bool:
     return isinstance(one, Iterable) and not isinstance(one, str | bytes)
 
 
+def _stands_for_its_keys(sets: Mapping[Any, Any]) -> bool:
+    """As one from sets to their counts does, or from edges to their attributes."""
+    if not all(isinstance(key, tuple | frozenset) for key in sets):
+        return False
+    if is_edge_view(sets) or not any(map(_is_collection, sets.values())):
+        return True
+    if have_attributes := all(isinstance(one, Mapping) for one in sets.values()):
+        warnings.warn(
+            "the keys were taken as the sets, and the values as their attributes; "
+            "if the values are the sets, give them as lists",
+            stacklevel=4,
+        )
+    return have_attributes
+
+
 def from_sets(sets: Iterable[Iterable[Hashable]]) -> Content:
     names = None
     if isinstance(sets, Mapping):
-        # A mapping from sets to their counts or weights stands for its keys.
-        are_sets = all(isinstance(key, tuple | frozenset) for key in sets)
-        if not are_sets or any(map(_is_collection, sets.values())):
+        if not _stands_for_its_keys(sets):
             names, sets = list(sets), sets.values()
     elif frames.is_frame(sets):
         raise InputError(

@@ -72,7 +72,8 @@ def drive_k_center(
         problem = pose(graph, at_any_distance(graph, terms), effort, monitor)
         if (n_required := int(np.count_nonzero(problem.required))) > k:
             raise InfeasibleError(
-                f"k is {k:,}, which is too small: {counted(n_required, 'vertex is', 'vertices are')} required"
+                f"k is {k:,}, which is too small: "
+                f"{counted(n_required, 'vertex is', 'vertices are')} required"
             )
         run, budget = new_run(effort, monitor, monitor.budget), monitor.budget
         run.on_stage = lambda name: None

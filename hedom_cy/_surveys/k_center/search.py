@@ -14,10 +14,13 @@ from hedom_cy._problem.problem import Problem
 from hedom_cy._surveys.k_center.service import Measure, Service
 from hedom_cy._surveys.k_center.trial import Question, Verdict, ask
 
-# A ball holds about two in k of the targets. Up to so many pairs, all of them are listed.
-MOST_LISTED_PAIRS = 3_000_000
-# Otherwise a sample starts with so many targets for each site; one for a bound, with far fewer.
-SAMPLED_PER_SITE, BOUNDING_PER_SITE = 15, 2
+# With more targets than this to a site, few of them decide the answer, and a sample is used. So it
+# is where all targets would give more pairs than this, which each trial would have to list.
+MOST_TARGETS_PER_SITE, MOST_UNSAMPLED_PAIRS = 200, 3_000_000
+# It starts with so many targets for each site; one for a bound, with far fewer.
+SAMPLED_PER_SITE, BOUNDING_PER_SITE = 10, 2
+# Past so many pairs, only the sites nearest to the sample are on offer.
+MOST_LISTED_PAIRS = 1_500_000
 # A trial gets so many steps at first, and more after each that has failed: a little more if it was
 # a leap, and much more if it was for any gain at all.
 FIRST_STEPS, AFTER_LEAP, AFTER_LAST_STEP = 3e6, 1.25, 2
@@ -39,13 +42,18 @@ class Search:
         self.measure = Measure(problem, Budget(watch=run.budget.watch))
         self._allowed, self._is_whole = ~problem.forbidden, problem.reach.has_whole_distances()
         self.floor = self.bound = self.measure.exactly(self.measure.ideal).radius
-        n_pairs = (
-            2 * np.count_nonzero(problem.wanted) * int(np.count_nonzero(self._allowed)) / max(1, k)
-        )
-        self._is_sampled = n_pairs > MOST_LISTED_PAIRS and problem.reach.rows is None
+        self._is_sampled = self._n_pairs(problem.wanted) > MOST_UNSAMPLED_PAIRS
+        if problem.terms.share is None:  # outliers hide in a sample, so there it is a last resort
+            self._is_sampled |= int(np.count_nonzero(problem.wanted)) > MOST_TARGETS_PER_SITE * k
         self._targets, self._bounding_targets = problem.wanted, problem.wanted
+        self._can_refute = not self._is_sampled or problem.terms.share is None
         self._steps, self._leap = FIRST_STEPS, FIRST_LEAP
         self._unrefuted, self._raising_work = math.inf, 0
+
+    def _n_pairs(self, targets: Mask) -> float:
+        """If all sites are offered to these. A ball holds about two in k of them."""
+        n_sites = int(np.count_nonzero(self._allowed))
+        return 2 * int(np.count_nonzero(targets)) * n_sites / max(1, self._k)
 
     def _ask(
         self, question: Question, start: Mask | None, steps: float, exact: bool = False
@@ -88,10 +96,12 @@ class Search:
         )
         if verdict.fewest <= self._k:
             raise TimeoutError(
-                f"no {counted(self._k, 'vertex', 'vertices')} were found that reach all targets; {needed} are needed"
+                f"no {counted(self._k, 'vertex', 'vertices')} were found that reach all targets; "
+                f"{needed} are needed"
             )
         raise InfeasibleError(
-            f"k is {self._k:,}, which is too small: to reach the targets at any distance, {needed} vertices are needed"
+            f"k is {self._k:,}, which is too small: to reach the targets at any distance, "
+            f"{needed} vertices are needed"
         )
 
     @property
@@ -127,7 +137,7 @@ class Search:
         start = self.best.chosen
         while True:
             sites = self._allowed
-            if self._is_sampled:
+            if self._is_sampled and self._n_pairs(self._targets) > MOST_LISTED_PAIRS and not exact:
                 sites = self.measure.best_sites(self._targets) | start
             verdict = self._ask(
                 Question(limit, self._targets, sites),
@@ -135,7 +145,7 @@ class Search:
                 math.inf if exact else self._steps,
                 exact,
             )
-            if verdict.fewest > self._k and not self._is_sampled:
+            if verdict.fewest > self._k and sites is self._allowed and self._can_refute:
                 self._refute(limit)
             if verdict.chosen is None or np.count_nonzero(verdict.chosen) > self._k:
                 return False
@@ -173,10 +183,9 @@ class Search:
 
     def close_in(self) -> None:
         run, budget = self._run, self._run.budget
-        can_bound = not self._is_sampled or self._problem.terms.share is None
         while not (self.is_proven or budget.exhausted()):
             before = budget.work
-            if can_bound and self._raising_work < RAISING_SHARE * before:
+            if self._can_refute and self._raising_work < RAISING_SHARE * before:
                 self._raise_bound()
                 self._raising_work += budget.work - before + 1
                 continue
@@ -193,7 +202,6 @@ class Search:
             else:
                 self._steps *= AFTER_LAST_STEP if is_last else AFTER_LEAP
                 self._leap /= 3
-                self._is_sampled &= not is_exact  # a proof needs every site on offer
                 if is_exact and not self.is_proven and is_settled and run.is_endless:
                     run.stop_reason = "settled"
                     return

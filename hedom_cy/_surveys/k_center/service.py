@@ -8,9 +8,11 @@ import numpy as np
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.types import Ids, Mask, Reals, ids_in
 from hedom_cy._problem.problem import Problem
+from hedom_cy._problem.reach import LengthReach
 
-# Farthest-first adds one site for each search. This adds up to so many for each that it has.
-SPREADING_SHARE = 0.3
+# Farthest-first adds one site for each search. This doubles the sites until it has the first share
+# of k, since later ones mend what that spoils; then it adds the second share of those that it has.
+DOUBLING_SHARE, SPREADING_SHARE = 0.25, 0.3
 
 
 class Service(NamedTuple):
@@ -22,23 +24,23 @@ class Service(NamedTuple):
     def farthest(self, beyond: float, most: int, among: Mask) -> Ids:
         """Targets that lie far apart: the farthest of each site, and any that have none."""
         ids = ids_in((self.distances > beyond) & among)
+        peaks = np.zeros(len(self.chosen) + 1)
+        np.maximum.at(peaks, self.sites[ids], self.distances[ids])
+        ids = ids[self.distances[ids] == peaks[self.sites[ids]]]
         ids = ids[np.argsort(-self.distances[ids], kind="stable")]
         is_first = self.sites[ids] < 0
         is_first[np.unique(self.sites[ids], return_index=True)[1]] = True
-        return ids[is_first][:most]
+        return np.compress(is_first, ids)[:most]
 
 
 class Measure:
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self._problem, self._budget, self._reach = problem, budget, problem.reach
         self.ideal = self.of(~problem.forbidden)
-        ranks = range(1, int(problem.needs_of_all.max(initial=0)))
-        self._best_sites = [self.ideal.sites] + [
-            self._reach.nearest(self.ideal.chosen, budget, np.minimum(problem.needs_of_all, rank))[
-                0
-            ]
-            for rank in ranks
-        ]
+        self._best_sites, needs = [self.ideal.sites], problem.needs_of_all
+        for rank in range(1, int(needs.max(initial=0))):
+            sites, _ = self._reach.nearest(self.ideal.chosen, budget, np.minimum(needs, rank))
+            self._best_sites.append(sites)
 
     def of(self, chosen: Mask) -> Service:
         problem = self._problem
@@ -59,7 +61,7 @@ class Measure:
 
     def exactly(self, service: Service) -> Service:
         """Lengths are added up in a unit that depends on the limit. A power of two loses least."""
-        if 0 < service.radius < math.inf:
+        if 0 < service.radius < math.inf and isinstance(self._reach, LengthReach):
             self._reach = self._problem.reach.within(
                 2.0 ** min(1023, math.frexp(service.radius)[1] + 1)
             )
@@ -79,7 +81,8 @@ class Measure:
             can_gain = (service.distances > self.ideal.distances) & (
                 service.distances <= service.radius
             )
-            most = min(room, math.ceil(SPREADING_SHARE * max(1, size)))
+            share = 1 if size < DOUBLING_SHARE * k else SPREADING_SHARE
+            most = min(room, math.ceil(share * max(1, size)))
             added = ids_in(self.best_sites(service.farthest(0, most, can_gain)) > service.chosen)
             if not len(added) or self._budget.watch.stopped:
                 break

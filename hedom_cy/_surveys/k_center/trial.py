@@ -17,9 +17,10 @@ from hedom_cy._problem.check import require_feasible
 from hedom_cy._problem.problem import Problem
 from hedom_cy._run.goals import goal_of
 
-
 # What the Python around one trial costs.
 TRIAL_OVERHEAD_STEPS = 300_000
+# A first cover and the rules take about this, before any search.
+OPENING_STEPS_PER_ENTRY = 40
 
 
 class Verdict(NamedTuple):
@@ -54,7 +55,9 @@ def ask(
         if residual.fixed_size + size <= k or (k and residual.full_bound(inner.lower_bound) > k):
             budget.cancel()
 
-    with run.budget.part(1, steps) as budget:
+    with run.budget.part(
+        1, steps + OPENING_STEPS_PER_ENTRY * residual.instance.n_entries
+    ) as budget:
         inner = replace(run, budget=budget, seed=run.next_seed(), on_answer=stop_once_known)
         cover = np.zeros(0, np.uint8)
         if not residual.is_blank:
