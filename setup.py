@@ -1,13 +1,19 @@
-"""Compile every .pyx module of the package. The rest of the build is in pyproject.toml."""
+"""Compile the .pyx modules of the package. The rest of the build is in pyproject.toml."""
 
+import gc
+import hashlib
 import os
+import shutil
 import sys
 import sysconfig
 from pathlib import Path
 
-from Cython.Build import cythonize
+import Cython
+from Cython.Build.Dependencies import create_dependency_tree, cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
+PACKAGE, KEPT = Path("hedom_cy"), Path("build/kept")
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,
@@ -15,29 +21,75 @@ DIRECTIVES = {
     "initializedcheck": False,
     "cdivision": True,
     "auto_pickle": False,
+    "binding": False,  # function objects of Cython's own would be a fifth of the build
 }
-# Nothing that ties a wheel to one processor or loosens floating point.
-FLAGS = ["/O2"] if sys.platform == "win32" else ["-O3", "-g0"]
-if "-fsanitize" in os.environ.get("CFLAGS", ""):
-    FLAGS = []
 # One wheel serves CPython 3.11 and all later ones. Free-threaded builds have no such interface.
 IS_STABLE = not sysconfig.get_config_var("Py_GIL_DISABLED")
+N_CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
 
-extensions = [
-    Extension(
+
+def flags_for(compiler: str) -> list[str]:
+    """Nothing that ties a wheel to one processor or loosens floating point."""
+    if compiler == "msvc":
+        return ["/O2"]
+    return [] if "-fsanitize" in os.environ.get("CFLAGS", "") else ["-O3", "-g0", "-pipe"]
+
+
+class BuildWhatChanged(build_ext):
+    """pip builds in a new folder with a new Cython each time, so times of change tell nothing.
+
+    Each compiled module is kept under a digest of all that went into it.
+    """
+
+    def _kept(self, extension: Extension) -> Path:
+        tools = [Cython.__version__, sys.version, sysconfig.get_platform(), self.compiler_name]
+        tools += [os.environ.get(name) for name in ("CC", "CFLAGS", "CPPFLAGS", "LDFLAGS")]
+        digest = hashlib.sha256(repr(tools).encode())
+        sources = create_dependency_tree().all_dependencies(extension.sources[0])
+        for path in ["setup.py", *sorted(sources), *sorted(PACKAGE.rglob("*.h"))]:
+            if Path(path).resolve().is_relative_to(PACKAGE.resolve()) or path == "setup.py":
+                digest.update(Path(path).read_bytes())
+        return KEPT / extension.name / digest.hexdigest()[:16]
+
+    def build_extensions(self) -> None:
+        self.compiler_name, self.parallel = self.compiler.compiler_type, N_CORES
+        self.force = self.compiler.force = True
+        self.kept = {one.name: self._kept(one) for one in self.extensions}
+        # The largest go first, so that no core is left waiting at the end.
+        self.extensions.sort(key=lambda one: -os.path.getsize(one.sources[0]))
+        changed = {one.name: one for one in self.extensions if not self.kept[one.name].exists()}
+        gc.set_threshold(100_000)  # Cython would spend a tenth of its time collecting
+        options = {"build_dir": "build/cython", "nthreads": N_CORES, "force": True}
+        for made in cythonize(list(changed.values()), compiler_directives=DIRECTIVES, **options):
+            changed[made.name].sources = made.sources
+            changed[made.name].extra_compile_args = flags_for(self.compiler_name)
+        super().build_extensions()
+
+    def build_extension(self, extension: Extension) -> None:
+        kept, module = self.kept[extension.name], Path(self.get_ext_fullpath(extension.name))
+        if kept.exists():
+            module.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(kept, module)
+            return
+        super().build_extension(extension)
+        shutil.rmtree(kept.parent, ignore_errors=True)
+        kept.parent.mkdir(parents=True)
+        os.replace(shutil.copy(module, kept.with_suffix(".part")), kept)
+
+
+def extension_of(path: Path) -> Extension:
+    return Extension(
         ".".join(path.with_suffix("").parts),
         [path.as_posix()],
         include_dirs=[path.parent.as_posix(), "hedom_cy/_core"],
-        extra_compile_args=FLAGS,
         define_macros=[("Py_LIMITED_API", "0x030B0000")] * IS_STABLE,
         py_limited_api=IS_STABLE,
     )
-    for path in sorted(Path("hedom_cy").rglob("*.pyx"))
-]
-setup(
-    ext_modules=cythonize(extensions, compiler_directives=DIRECTIVES, build_dir="build/cython"),
-    options={
-        "build_ext": {"parallel": os.cpu_count()},
-        "bdist_wheel": {"py_limited_api": "cp311"} if IS_STABLE else {},
-    },
-)
+
+
+if __name__ == "__main__":  # where Cython's workers are spawned, each imports this file
+    setup(
+        ext_modules=[extension_of(path) for path in sorted(PACKAGE.rglob("*.pyx"))],
+        cmdclass={"build_ext": BuildWhatChanged},
+        options={"bdist_wheel": {"py_limited_api": "cp311"} if IS_STABLE else {}},
+    )

@@ -1,41 +1,47 @@
 """Checked pointers into NumPy arrays.
 
-Memoryviews live here alone: each module that uses one takes seconds longer to compile.
+The package uses no memoryviews: a module with one takes seconds longer to compile.
 """
 
 cimport cython
+from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBUF_FORMAT, PyBuffer_Release, PyObject_GetBuffer
+from libc.string cimport strchr, strlen
 
 import numpy as np
 
 
-cdef int require_length(i64 found, i64 needed) except -1:
-    if found < needed:
-        raise ValueError(f"an array of {found} items was passed where {needed} are needed")
-    return 0
+cdef void* items_of(object array, i64 length, const char* kinds, Py_ssize_t size) except NULL:
+    """`kinds` has the letters of the struct module that will do."""
+    cdef Py_buffer view
+    PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS | PyBUF_FORMAT)
+    cdef void* items = view.buf
+    cdef i64 found = view.len // size
+    cdef bint fits = (
+        view.ndim == 1 and view.itemsize == size
+        and strlen(view.format) == 1 and strchr(kinds, view.format[0]) != NULL
+    )
+    PyBuffer_Release(&view)
+    if not fits:
+        raise ValueError("an array of the wrong type or shape was passed")
+    if found < length:
+        raise ValueError(f"an array of {found} items was passed where {length} are needed")
+    return items
 
 
 cdef i32* ids_of(object array, i64 length) except NULL:
-    cdef const i32[::1] view = array
-    require_length(view.shape[0], length)
-    return <i32*>&view[0]
+    return <i32*>items_of(array, length, b"il", sizeof(i32))
 
 
 cdef i64* offsets_of(object array, i64 length) except NULL:
-    cdef const i64[::1] view = array
-    require_length(view.shape[0], length)
-    return <i64*>&view[0]
+    return <i64*>items_of(array, length, b"lq", sizeof(i64))
 
 
 cdef u8* flags_of(object array, i64 length) except NULL:
-    cdef const u8[::1] view = array
-    require_length(view.shape[0], length)
-    return <u8*>&view[0]
+    return <u8*>items_of(array, length, b"B?", sizeof(u8))
 
 
 cdef double* reals_of(object array, i64 length) except NULL:
-    cdef const double[::1] view = array
-    require_length(view.shape[0], length)
-    return <double*>&view[0]
+    return <double*>items_of(array, length, b"d", sizeof(double))
 
 
 @cython.final
