@@ -21,7 +21,7 @@ SUITES = {
     "threads": (compare.threads, "two threads for 5 s beside one for 9 s"),
     "curves": (curves.run, "plot size against the time limit, beside a folder's reference values"),
     "overruns": (limits.overruns, "runs that press on their limits, and how long they take"),
-    "budgets": (limits.budgets, "auto beside hedom5, from small budgets to larger ones"),
+    "budgets": (limits.budgets, "size as the limit grows: beside hedom5, or beside each --build"),
     "audit": (runs.audit, "hunt for false claims, with costs that are hard on arithmetic"),
     "points": (points.scale, "a million points, long vectors and tables, k-center and thinning"),
     "spopt": (points.beside_spopt, "three planning questions beside PySAL's spopt"),
@@ -45,7 +45,9 @@ def main() -> None:
     add("-t", "--time-limit", type=float, default=10, help="seconds; 0 gives the solver no limit")
     add("--solvers", default="auto,hedom5,greedy-ln,annealing,networkx", help="for compare")
     add("--peer", action="append", default=[], metavar="NAME=COMMAND", help="a PACE solver to add")
-    add("--seeds", type=int, default=1, help="runs of each case, for compare and threads")
+    add("--build", action="append", type=Path, metavar="FOLDER", help="another built checkout")
+    add("--limits", type=float, nargs="+", default=[0.6, 0.8, 1, 1.5, 2, 3], help="for --build")
+    add("--seeds", type=int, default=1, help="runs of each case")
     add("--threads", type=int, default=1, help="for compare")
     add("--runs", type=int, default=100_000, help="for audit")
     add("--first-seed", type=int, default=0, help="for audit")

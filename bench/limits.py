@@ -1,15 +1,18 @@
 """Runs that press on their limits, and what more time buys."""
 
+import math
+import sys
 import time
 import warnings
 from argparse import Namespace
 from collections.abc import Iterable
+from statistics import median_low
 
 import numpy as np
 
 from bench import generators
 from bench.cases import Case
-from bench.processes import print_header, print_row
+from bench.processes import HEDOM, measure, print_header, print_row
 from hedom_cy import Graph, read_graph, solve
 
 TIME_LIMITS = (0.1, 0.2, 0.4, 0.8, 1.6, 3.2)
@@ -63,7 +66,34 @@ def overruns(_: Iterable[Case], args: Namespace) -> None:
         print_row(name, limit, time.perf_counter() - began, result.cost, reason)
 
 
+def _sizes(case: Case, builds: list[list[str]], limit: float, seeds: int) -> list[float]:
+    """The median of each. The builds take turns, so that a slow minute hits them alike."""
+    runs = [
+        [
+            measure("hedom_cy", [*build, f"-t{limit}", f"--seed={seed}"], case).size
+            for build in builds
+        ]
+        for seed in range(seeds)
+    ]
+    return [median_low(sizes) for sizes in zip(*runs, strict=True)]
+
+
+def _beside_builds(cases: Iterable[Case], args: Namespace) -> None:
+    others = [["env", f"PYTHONPATH={one}", sys.executable, "-P", *HEDOM[1:]] for one in args.build]
+    names = [one.name for one in args.build]
+    print_header("graph", "limit", "size", *names, "% behind them", "% behind a shorter limit")
+    for case in cases:
+        shorter = math.inf
+        for limit in args.limits:
+            size, *rivals = _sizes(case, [HEDOM, *others], limit, args.seeds)
+            lags = (100 * max(0.0, size / best - 1) for best in (min(rivals), shorter))
+            print_row(case.name, f"{limit} s", size, *rivals, *lags)
+            shorter = min(shorter, size)
+
+
 def budgets(cases: Iterable[Case], args: Namespace) -> None:
+    if args.build:
+        return _beside_builds(cases, args)
     limits = [{"time_limit": t} for t in TIME_LIMITS] + [{"work_limit": w} for w in WORK_LIMITS]
     names = [f"{t} s" for t in TIME_LIMITS] + [f"{w:g} steps" for w in WORK_LIMITS]
     print_header("graph", "algorithm", *names)

@@ -9,11 +9,11 @@ import pytest
 
 import hedom_cy
 from hedom_cy import _graph
-from hedom_cy._api import answers, optima, reading
+from hedom_cy._api import answers, neighbours, optima, reading
 
 from .helpers import ROOT, command
 
-PAGES = ["docs/python.md", "docs/planning.md", "docs/networks.md"]
+PAGES = ["docs/python.md", "docs/planning.md", "docs/networks.md", "docs/distances.md"]
 
 
 @pytest.fixture(autouse=True)
@@ -28,7 +28,7 @@ def blocks(page, language):
     return found
 
 
-@pytest.mark.parametrize("module", [hedom_cy, answers, optima, reading, _graph])
+@pytest.mark.parametrize("module", [hedom_cy, answers, neighbours, optima, reading, _graph])
 def test_docstrings(module):
     failed, attempted = doctest.testmod(module)
     assert attempted and not failed
