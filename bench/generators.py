@@ -1,6 +1,7 @@
 """Seeded graphs of many shapes. Each function returns an (m, 2) array of edges on 0 .. n - 1."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -93,6 +94,7 @@ SHAPES: dict[str, tuple[Callable[[int, Random], Edges], int]] = {
     "grid": (grid, 90_000),
     "erdos-renyi": (erdos_renyi, 100_000),
     "geometric": (geometric, 50_000),
+    "discs": (partial(geometric, degree=150), 3000),
     "dense": (dense, 500),
     "star": (star, 1_000_000),
     "path": (path, 1_000_000),

@@ -53,7 +53,8 @@ class Labels:
         if isinstance(names, list):
             return list(map(names.__getitem__, ids.tolist()))
         numbers = ids.astype(np.int64) + names.start if isinstance(names, range) else names[ids]
-        return list(numbers.tolist())
+        listed: list[Any] = numbers.tolist()
+        return listed
 
     def find(self, name: object) -> int | None:
         """The id of a label, or None."""

@@ -8,11 +8,10 @@ from hedom_cy._core.run import Run, until_exhausted
 from hedom_cy._core.types import Flags
 from hedom_cy._cover.elimination.thin import prove_thin, suits_a_tree
 from hedom_cy._cover.first_answer import (
+    EARLY,
     LEAST_SWAP_GAIN,
     MOST_ENTRIES_UNINSURED,
-    early_share,
     first_answer,
-    is_leafy,
     may_skip_swaps,
 )
 from hedom_cy._cover.ledger import Ledger
@@ -23,8 +22,10 @@ from hedom_cy._greedy.swaps import swap_and_prune
 from hedom_cy._kernel.reduction import Reduction, reduce
 
 # The rules' kernel is of no use without the time to lay it out and cover it.
-RULES_SHARE = 0.6
-KERNEL_SWAPS_SHARE = 0.5
+RULES_SHARE = 0.75
+# The cheap proofs take about so many times as long as the kernel's swaps. With less time left, a
+# search of the whole kernel gains more.
+PROOFS_PER_SWAPPING = 8
 # Components within these limits are eliminated in one go. The others get turns.
 LARGEST_THIN = 2000
 WIDEST_THIN = 24
@@ -38,11 +39,11 @@ def least_cover(instance: Instance, start: Flags | None, run: Run) -> Flags:
         covers.append(first_answer(instance, start, run, 0)[0])
     leaves = force_leaves(instance, budget)
     may_hurry = start is None and may_skip_swaps(instance, budget)
-    leafy = may_hurry and is_leafy(instance, leaves, budget)
-    if leafy and instance.n_entries <= MOST_ENTRIES_UNINSURED:
-        return _through_kernel(instance, leaves, None, run, budget.part())
-    early = early_share(instance, leafy) if may_hurry else 0
-    cover, is_swapped = first_answer(instance, leaves, run, early)
+    if may_hurry and instance.n_entries <= MOST_ENTRIES_UNINSURED:
+        with until_exhausted(run):
+            return _through_kernel(instance, leaves, None, run, budget.part())
+        return first_answer(instance, leaves, run, 0)[0]  # the kernel did not fit
+    cover, is_swapped = first_answer(instance, leaves, run, EARLY * may_hurry)
     covers.append(cover)
     hint = min(covers, key=instance.cost) if is_swapped else None
     if not budget.exhausted():
@@ -60,15 +61,21 @@ def _through_kernel(
 ) -> Flags:
     """`budget` is for making the kernel and its first cover."""
     run.on_stage("kernel")
-    hint = np.zeros_like(leaves) if hint is None else hint
     with budget:
-        reduction = reduce(instance, hint, budget, RULES_SHARE, leaves)
+        start = np.zeros_like(leaves) if hint is None else hint
+        reduction = reduce(instance, start, budget, RULES_SHARE, leaves)
         state = minimal_cover(reduction.kernel, reduction.hint, budget)
-        with budget.part(KERNEL_SWAPS_SHARE) as part:
-            swap_and_prune(state, LEAST_SWAP_GAIN, run.next_seed(), part)
-    starts = reduction.candidate_starts, reduction.target_starts
-    ledger = Ledger(reduction.kernel, *starts, state.chosen, run.trust)
+        with budget.part() as swapping:
+            if hint is None or reduction.kernel.n_entries < instance.n_entries:
+                swap_and_prune(state, LEAST_SWAP_GAIN, run.next_seed(), swapping)
+    is_pressed = run.budget.seconds_left() < PROOFS_PER_SWAPPING * swapping.seconds_used()
+    cover = state.chosen
     del state
+    if is_pressed and may_skip_swaps(instance, run.budget):
+        with until_exhausted(run):
+            cover = _searched_whole(reduction, cover, run)
+    starts = reduction.candidate_starts, reduction.target_starts
+    ledger = Ledger(reduction.kernel, *starts, cover, run.trust)
     with until_exhausted(run):
         _improve(reduction, ledger, run)
     answer = reduction.lift(ledger.chosen)
@@ -77,6 +84,15 @@ def _through_kernel(
     if not run.budget.watch.stopped and not run.proven:
         answer = pruned(instance, answer, run.budget)
     return answer
+
+
+def _searched_whole(reduction: Reduction, cover: Flags, run: Run) -> Flags:
+    from hedom_cy._cover.search.swap_search import SwapSearch
+
+    with run.budget.strict() as budget:
+        search = SwapSearch(reduction.kernel, cover, run.next_seed(), budget)
+    search.run(run.budget)
+    return search.best
 
 
 def _improve(reduction: Reduction, ledger: Ledger, run: Run) -> None:

@@ -26,7 +26,7 @@ def format_answer(vertices: Sequence[Any], labels: Labels) -> bytes:
     """The size, then one vertex a line, in UTF-8."""
     size = b"%d\n" % len(vertices)
     if labels.are_integers:
-        return size + integer_lines(np.array(vertices, np.int64))
+        return size + integer_lines(np.fromiter(vertices, np.int64, len(vertices)))
     return size + "".join(f"{_label_line(label)}\n" for label in vertices).encode()
 
 

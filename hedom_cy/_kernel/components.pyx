@@ -4,6 +4,7 @@ from hedom_cy._core.arrays cimport LOOKAHEAD, flags_of, i32, i64, ids_of, prefet
 from hedom_cy._core.budget cimport Budget, may_abandon
 from hedom_cy._core.instance cimport Instance
 from hedom_cy._core.rows cimport RowView, row, row_length
+from hedom_cy._kernel.tips cimport drop_tips
 
 import numpy as np
 
@@ -43,12 +44,13 @@ cdef inline int expand(Frontier* source, Frontier* reached, Budget budget) excep
     return 0
 
 
-def breadth_first(Instance instance not None, taken, Budget budget):
+def breadth_first(Instance instance not None, taken, Budget budget, hint=None):
     """Order what is left once the candidates `taken` are chosen, component by component.
 
     Return the candidates, the targets, and where each component starts in either.
 
     taken : Flags (n_candidates,), read
+    hint : Flags (n_candidates,), read and written. With it, tips are left out too
     """
     cdef i64 n = instance.n_candidates, m = instance.n_targets
     cdef i32 t, count = 0
@@ -63,7 +65,10 @@ def breadth_first(Instance instance not None, taken, Budget budget):
     cdef Frontier targets = Frontier(
         &instance.view.coverers, ids_of(target_order, 0), flags_of(seen_targets, m), 0, 0
     )
+    cdef u8* hinted = NULL if hint is None else flags_of(hint, n)
     with nogil:
+        if hinted != NULL:
+            drop_tips(&instance.view, candidates.seen, targets.seen, hinted, budget)
         for t in range(m):
             if targets.seen[t]:
                 continue

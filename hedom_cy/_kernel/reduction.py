@@ -16,6 +16,11 @@ from hedom_cy._kernel.workspace import Workspace
 ALL_RULES: int = Rule.SUBSETS | Rule.FOLDS | Rule.UNCONFINED
 # Another round is worth its copying only while the last one removed this share of the candidates.
 WORTHWHILE_SHRINKAGE = 0.1
+# For each entry, a round and the swaps after it take so many times as long as the step before.
+# With less time left, swaps alone gain more. A round that seldom gains needs far more to spare.
+TIME_FOR_A_ROUND, TIME_FOR_A_LONG_SHOT = 2.2, 8
+# With more candidates to a target, and no leaves or tips, the rules seldom make up for their time.
+MOST_SPARSE_OPTIONS = 6
 # From this mean length on, rows are compared as bitsets, if those take at most 32 bytes an entry.
 SHORTEST_BITSET_ROW, MOST_PAIRS_PER_ENTRY = 32, 128
 
@@ -66,14 +71,15 @@ class Reduction:
 
     def renumber(self, budget: Budget, taken: Flags | None = None) -> None:
         """Choose `taken`, and lay the rest out breadth-first, so neighbours share cache lines."""
+        hint = self.hint.copy()
         if taken is None:
-            taken = np.zeros(self.kernel.n_candidates, np.uint8)
+            taken = np.zeros_like(hint)
         order, targets, self.candidate_starts, self.target_starts = breadth_first(
-            self.kernel, taken, budget
+            self.kernel, taken, budget, hint
         )
         self.offset += self.kernel.cost(taken)
         self.kernel = self.kernel.restrict(order, targets, budget)
-        self.hint = self.hint[order]
+        self.hint = hint[order]
         self._rounds.append(_Round(order, taken, order[:0]))
 
     def lift(self, chosen: Flags) -> Flags:
@@ -93,6 +99,10 @@ def _suits_bitsets(instance: Instance) -> bool:
     return has_long_rows and n_pairs <= MOST_PAIRS_PER_ENTRY * instance.n_entries
 
 
+def is_sparse(instance: Instance) -> bool:
+    return instance.n_entries <= MOST_SPARSE_OPTIONS * instance.n_targets
+
+
 def _has_pairs(instance: Instance) -> bool:
     """Every rule but those of subsets starts from a target with two candidates."""
     return bool((np.diff(instance.coverers.start) == 2).any())
@@ -110,18 +120,34 @@ def reduce(
         with budget.part(share) as until:
             reduction.apply_on_bitsets(budget, until)
         leaves = None
-    # On a road network, leaves and layout make the rules five times faster.
-    reduction.renumber(budget, force_leaves(reduction.kernel, budget) if leaves is None else leaves)
+    # On a road network, leaves and layout make the rules five times faster, and swaps too.
+    before, step = reduction.kernel, budget.part()
+    reduction.renumber(budget, force_leaves(before, budget) if leaves is None else leaves)
     n_laid_out = len(reduction._rounds)
+    is_promising = is_sparse(before) or reduction.kernel.n_entries < before.n_entries
+
+    def has_time(times: float) -> bool:
+        needed = times * step.seconds_used() * reduction.kernel.n_entries
+        return not needed or needed <= budget.seconds_left() * before.n_entries
+
     with budget.part(share) as until:
         # The first round only deletes: that takes little memory, and leaves the rest a small input.
         rules = int(Rule.SUBSETS)
-        while (size := reduction.kernel.n_candidates) and not until.exhausted():
+        while reduction.kernel.n_candidates and not until.exhausted():
+            if not has_time(TIME_FOR_A_ROUND if is_promising else TIME_FOR_A_LONG_SHOT):
+                break
+            before, step = reduction.kernel, budget.part()
             reduction.apply(rules, budget, until)
-            shrunk = reduction.kernel.n_candidates < (1 - WORTHWHILE_SHRINKAGE) * size
+            shrunk = (
+                reduction.kernel.n_candidates < (1 - WORTHWHILE_SHRINKAGE) * before.n_candidates
+            )
             if not shrunk and (rules == ALL_RULES or not _has_pairs(reduction.kernel)):
                 break
-            rules = ALL_RULES
+            rules, is_promising = ALL_RULES, rules != ALL_RULES
     if len(reduction._rounds) > n_laid_out:
-        reduction.renumber(budget)
+        if has_time(1):
+            reduction.renumber(budget)
+        else:  # the order is still good, and no component would get a turn of its own
+            reduction.candidate_starts = np.array([0, reduction.kernel.n_candidates], np.int32)
+            reduction.target_starts = np.array([0, reduction.kernel.n_targets], np.int32)
     return reduction

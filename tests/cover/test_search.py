@@ -12,6 +12,7 @@ from hedom_cy._cover.search.annealer import Annealer
 from hedom_cy._cover.search.clause_weighting import ClauseWeighting, pair_up
 from hedom_cy._cover.search.cooling import Cooling
 from hedom_cy._cover.search.merge import CutMerge
+from hedom_cy._cover.search.pair_weighting import PairWeighting
 from hedom_cy._cover.search.row_weighting import RowWeighting
 from hedom_cy._cover.search.swap_search import SwapSearch
 from hedom_cy._greedy.covers import minimal_cover
@@ -63,11 +64,27 @@ def test_the_swap_search_alone_reaches_the_optimum(weighted):
         assert instance.cost(search.best) == optimum(sets, costs)
 
 
+def test_the_table_of_pairs_equals_a_recount():
+    for seed in range(8):
+        n, rng = 70, random.Random(seed)
+        sets = dominated_by(n, random_edges(n, n * rng.choice([2, 9]), seed))
+        search = PairWeighting(instance_of(n, sets), random_cover(n, sets, rng), seed, Budget())
+        for steps in (100, 10_000, 2_000_000):
+            search.run(Budget(work_limit=steps))
+            members, weights, table = search.snapshot()
+            expected = np.zeros((n, len(members)), int)
+            for coverers, weight in zip(sets, weights, strict=True):
+                columns = [k for k, member in enumerate(members) if member in coverers]
+                if len(columns) < 2:  # the first column is that of the holes
+                    expected[list(coverers), sum(columns)] += weight
+            assert table == expected.ravel().tolist()
+
+
 def a_search(instance, cover, seed, budget):
     return ClauseWeighting(instance, pair_up(instance, budget), cover, seed, budget)
 
 
-@pytest.mark.parametrize("engine", [RowWeighting, a_search])
+@pytest.mark.parametrize("engine", [RowWeighting, PairWeighting, a_search])
 def test_the_engines_for_unit_costs_reach_the_optimum(engine):
     for seed in range(200):
         n, sets, _ = small_instance(seed, False)
@@ -196,6 +213,18 @@ def test_swaps_wait_for_the_kernel_only_when_there_is_time_to_spare(monkeypatch)
     for limit, swaps in ({"time_limit": 1000}, False), ({"work_limit": 1e12}, True):
         result = solve(graph, **limit)
         assert result.size == 1000 and swaps == any(s["name"] == "swap" for s in result.stages)
+
+
+def test_with_no_time_for_rules_the_layout_is_swapped_and_searched(monkeypatch):
+    monkeypatch.setattr("hedom_cy._cover.first_answer.FEWEST_ENTRIES_TO_SKIP_AHEAD", 0)
+    monkeypatch.setattr("hedom_cy._cover.least_cover.PROOFS_PER_SWAPPING", 1e12)
+    monkeypatch.setattr("hedom_cy._kernel.reduction.TIME_FOR_A_ROUND", 1e12)
+    edges = generate("road", 3000)
+    graph = Graph.from_edges(edges, 3000)
+    result = solve(graph, time_limit=0.5)
+    assert dominates(3000, edges.tolist(), result.vertices)
+    assert result.lower_bound <= solve(graph, work_limit=1e7).size
+    assert result.size <= solve(graph, algorithm="greedy-ln").size
 
 
 def test_swaps_come_first_where_the_rules_promise_little(monkeypatch):

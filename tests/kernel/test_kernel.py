@@ -67,6 +67,43 @@ def test_the_whole_reduction_stopped_anywhere(weighted):
         assert_sound(reduce(instance, flags(n), budget), instance, sets, costs, rng)
 
 
+@pytest.mark.parametrize("weighted", [False, True])
+def test_rules_on_bitsets_against_brute_force(weighted):
+    n_fired = 0
+    for seed in range(500):
+        rng = random.Random(seed)
+        n, sets, costs = small_instance(seed, weighted)
+        sets *= rng.choice([1, 9])  # rows of several words
+        instance, hint = instance_of(n, sets, costs), random_cover(n, sets, rng)
+        reduction = Reduction(instance, hint)
+        reduction.apply_on_bitsets(Budget(), Budget(work_limit=rng.choice([300, 1e9])))
+        n_fired += reduction.kernel.n_candidates < n
+        assert hits_all(lists_of(reduction.kernel.coverers), ids(reduction.hint))
+        assert_sound(reduction, instance, sets, costs, rng)
+    assert n_fired >= 100
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+def test_tips_against_brute_force(weighted):
+    n_fired = 0
+    for seed in range(1000):
+        rng = random.Random(seed)
+        edges = random_edges(7, rng.randint(3, 7), seed)
+        edges += [(7 + k, v) for k, edge in enumerate(edges[:4]) for v in edge]
+        sets = dominated_by(11, edges)
+        for members in rng.sample(sets, seed % 3):  # no longer a graph
+            members.add(rng.randrange(11))
+            members.remove(rng.choice(sorted(members))) if len(members) > 3 else None
+        costs = [rng.choice([1, 1, 2, 3]) for _ in sets] if weighted else None
+        instance = instance_of(11, sets, costs)
+        reduction = Reduction(instance, random_cover(11, sets, rng))
+        reduction.renumber(Budget())
+        n_fired += reduction.kernel.n_targets < 11
+        assert hits_all(lists_of(reduction.kernel.coverers), ids(reduction.hint))
+        assert_sound(reduction, instance, sets, costs, rng)
+    assert n_fired >= 500
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_long_chains_of_folds_lift_and_carry_a_hint(seed):
     rng, n = random.Random(seed), 1500

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from bench.audit.questions import Question
-from bench.generators import generate
+from bench.generators import generate, streets
 from hedom_cy import Graph, dominators, is_dominating, solve
 
 
@@ -73,3 +73,11 @@ def sources_of_lengths():
 @pytest.mark.parametrize("source", list(sources_of_lengths()), ids=lambda one: type(one).__name__)
 def test_lengths_from_every_source(source):
     assert solve(source, distance=2).vertices == [1, 3]
+
+
+def test_threads_list_the_same_balls():
+    edges, lengths = streets(2500)
+    graph = Graph.from_edges(np.column_stack([edges, lengths]).astype(int))
+    options = {"distance": 400, "algorithm": "hedom5", "targets": graph.labels[::2]}
+    answers = [solve(graph, threads=n, **options).vertices for n in (1, 2, 3)]
+    assert answers[0] == answers[1] == answers[2]

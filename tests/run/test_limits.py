@@ -18,6 +18,7 @@ from hedom_cy._cover.elimination.thin_tables import solve_thin
 from hedom_cy._cover.search.annealer import Annealer
 from hedom_cy._cover.search.clause_weighting import ClauseWeighting, pair_up
 from hedom_cy._cover.search.merge import CutMerge
+from hedom_cy._cover.search.pair_weighting import PairWeighting
 from hedom_cy._cover.search.row_weighting import RowWeighting
 from hedom_cy._cover.search.swap_search import SwapSearch
 from hedom_cy._cover.trees.counting_tree import CountingTree
@@ -69,6 +70,11 @@ def grow_tree(instance, state, budget):
         kind(instance, state.chosen).run(budget)
 
 
+def weigh_pairs(instance, state, budget):
+    if instance.n_candidates < 1000:
+        PairWeighting(instance, state.chosen, 0, budget).run(budget)
+
+
 def ones(instance):
     return np.ones(instance.n_targets, np.int32)
 
@@ -87,6 +93,7 @@ ROUTINES = {
     "merge": merge_with_everything,
     "swap search": lambda i, s, b: SwapSearch(i, s.chosen, 0, b).run(b),
     "row weighting": lambda i, s, b: RowWeighting(i, s.chosen, 0, b).run(b),
+    "pair weighting": weigh_pairs,
     "clause weighting": lambda i, s, b: ClauseWeighting(i, pair_up(i, b), s.chosen, 0, b).run(b),
     "multicover weighting": lambda i, s, b: MulticoverWeighting(
         i, ones(i), None, s.chosen, 0, b
