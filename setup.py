@@ -32,7 +32,11 @@ def flags_for(compiler: str) -> list[str]:
     """Nothing that ties a wheel to one processor or loosens floating point."""
     if compiler == "msvc":
         return ["/O2"]
-    return [] if "-fsanitize" in os.environ.get("CFLAGS", "") else ["-O3", "-g0", "-pipe"]
+    if "-fsanitize" in os.environ.get("CFLAGS", ""):
+        return []
+    # On Windows, GCC does not align the stack for AVX2, yet moves vectors as if it had.
+    is_mingw = "mingw" in compiler + os.environ.get("CC", "")
+    return ["-O3", "-g0", "-pipe"] + ["-Wa,-muse-unaligned-vector-move"] * is_mingw
 
 
 class BuildWhatChanged(build_ext):
@@ -43,7 +47,9 @@ class BuildWhatChanged(build_ext):
 
     def _kept(self, extension: Extension) -> Path:
         tools = [Cython.__version__, sys.version, sysconfig.get_platform(), self.compiler_name]
-        tools += [os.environ.get(name) for name in ("CC", "CFLAGS", "CPPFLAGS", "LDFLAGS")]
+        tools += [
+            os.environ.get(name) for name in ("CC", "CFLAGS", "CPPFLAGS", "LDFLAGS", "LDSHARED")
+        ]
         digest = hashlib.sha256(repr(tools).encode())
         sources = create_dependency_tree().all_dependencies(extension.sources[0])
         for path in ["setup.py", *sorted(sources), *sorted(PACKAGE.rglob("*.h"))]:

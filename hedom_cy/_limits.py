@@ -24,7 +24,10 @@ CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.l
 def memory_at_hand() -> float:
     """The least of physical memory, the container's limit and this process's own caps."""
     if sys.platform == "win32":
-        return float("inf")  # Windows commits memory when asked, so MemoryError comes at once.
+        import ctypes
+
+        status = (ctypes.c_uint64 * 8)(64)  # MEMORYSTATUSEX: its size, then the physical memory
+        return status[1] if ctypes.windll.kernel32.GlobalMemoryStatusEx(status) else float("inf")
     import resource
 
     limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]

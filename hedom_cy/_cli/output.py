@@ -20,7 +20,12 @@ def write_all(descriptor: int, data: bytes) -> None:
     with open(descriptor, "wb", buffering=0, closefd=False) as stream:
         rest = memoryview(data)
         while rest:
-            rest = rest[stream.write(rest) or 0 :]
+            try:
+                rest = rest[stream.write(rest) or 0 :]
+            except OSError as error:
+                if sys.platform == "win32" and error.errno == errno.EINVAL:  # its word for EPIPE
+                    raise BrokenPipeError(errno.EPIPE, os.strerror(errno.EPIPE)) from None
+                raise
 
 
 def write_to_stdout(data: bytes) -> None:
@@ -47,13 +52,15 @@ class Destination:
         # Devices and pipes cannot be replaced, and have no old content to lose.
         self._is_stream = os.path.exists(path) and not os.path.isfile(path)
         with _blaming(path):
-            if os.path.isdir(self._target) or path.endswith(os.sep):
+            if os.path.isdir(self._target) or os.path.basename(path) in ("", ".", ".."):
                 raise OSError(errno.EISDIR, "it is a folder")
             with suppress(FileNotFoundError):
                 os.stat(self._target)  # raises for a name that is too long
             if os.path.exists(path) and not os.access(path, os.W_OK):
                 raise OSError(errno.EACCES, os.strerror(errno.EACCES))
             if not self._is_stream:
+                with suppress(FileNotFoundError):
+                    open(path, "r+b").close()  # on Windows, a spreadsheet may hold it open
                 with self._temporary():
                     pass
 

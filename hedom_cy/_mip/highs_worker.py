@@ -54,7 +54,9 @@ class ProcessWorker:
                 stdout=subprocess.PIPE,
                 stderr=self._errors,
                 env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
-                start_new_session=True,  # Ctrl-C is for the parent to answer
+                # Ctrl-C is for the parent to answer. Windows has groups in place of sessions.
+                start_new_session=True,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
         except OSError as error:
             raise HighsError(f"its process did not start: {brief(error)}") from None

@@ -241,13 +241,12 @@ def test_a_graph_past_the_memory_at_hand(header):
     assert_refused(command(stdin=header, **limited("RLIMIT_AS", 2 << 30)), "GB is at hand")
 
 
-@posix
 def test_a_closed_pipe_ends_it_quietly(files):
     reader, writer = os.pipe()
     os.close(reader)
     done = subprocess.run([*COMMAND, "graph"], stdout=writer, stderr=subprocess.PIPE)
     os.close(writer)
-    assert (done.returncode, done.stderr) == (0, b"")
+    assert (done.returncode, done.stderr, os.listdir()) == (0, b"", ["graph"])
 
 
 @posix
