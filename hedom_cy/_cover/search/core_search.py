@@ -18,8 +18,8 @@ from hedom_cy._cover.search.swap_search import SwapSearch
 
 # Prices are good enough for a core after so many passes.
 PRICING_PASSES = 160
-# A core has so many candidates for each target.
-CORE_SIZE = 4
+# Each core has one of these numbers of candidates for each target, by slightly different prices.
+CORE_SIZES, PRICE_NOISE = (2, 3, 4, 5), 0.03
 # Where thousands tie on price, their amounts tell them apart: one joins at so many times its own.
 CHANCE_PER_AMOUNT = 30
 # It is replaced after so many steps without a gain.
@@ -46,7 +46,8 @@ class CoreSearch:
 
     def _draw(self, budget: Budget) -> None:
         instance, cover = self._instance, self.best
-        cheap = choose_core(instance, self._sifting.prices, CORE_SIZE, budget)
+        prices = self._sifting.prices * self._random.normal(1, PRICE_NOISE, instance.n_targets)
+        cheap = choose_core(instance, prices, self._random.choice(CORE_SIZES), budget)
         used = self._random.random(len(cover)) < CHANCE_PER_AMOUNT * self._sifting.amounts
         self._ids = ids_in((cover | cheap > 0) | used)
         targets = np.arange(instance.n_targets, dtype=np.int32)
