@@ -138,9 +138,7 @@ def reduce(
                 break
             before, step = reduction.kernel, budget.part()
             reduction.apply(rules, budget, until)
-            shrunk = (
-                reduction.kernel.n_candidates < (1 - WORTHWHILE_SHRINKAGE) * before.n_candidates
-            )
+            shrunk = 1 - reduction.kernel.n_candidates / before.n_candidates > WORTHWHILE_SHRINKAGE
             if not shrunk and (rules == ALL_RULES or not _has_pairs(reduction.kernel)):
                 break
             rules, is_promising = ALL_RULES, rules != ALL_RULES

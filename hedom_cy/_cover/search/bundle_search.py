@@ -16,7 +16,7 @@ from hedom_cy._core.types import Flags
 from hedom_cy._cover.bounds.sifting import has_abundance
 from hedom_cy._cover.ledger import Bundle, Ledger
 from hedom_cy._cover.search.clause_weighting import ClauseWeighting, pair_up
-from hedom_cy._cover.search.cooling_plan import RACE_SHARE, CoolingPlan, is_true_expander
+from hedom_cy._cover.search.cooling_plan import RACE_SHARE, CoolingPlan, is_large_expander
 from hedom_cy._cover.search.core_search import CoreSearch, sifted, suits_row_weighting
 from hedom_cy._cover.search.merge import CutMerge
 from hedom_cy._cover.search.pair_weighting import PairWeighting
@@ -33,18 +33,15 @@ LEADERS_TURNS = 3
 PAIRED_SHARE = 0.9
 # Pair weighting leads from so many candidates to a target, while its table has at most 64 MB.
 NARROWEST_WIDE_ROW, MOST_PAIRS = 8, 1 << 24
-# On an expander, the annealer is far ahead of it unless the cover is this small.
-FEW_MEMBERS = 300
 
 
 def _suits_pairs(instance: Instance, cover: Flags) -> bool:
-    n_members = np.count_nonzero(cover)
     return bool(
         instance.costs is None
         and not has_abundance(instance)
         and instance.n_entries >= NARROWEST_WIDE_ROW * instance.n_targets
-        and n_members * instance.n_candidates <= MOST_PAIRS
-        and (n_members <= FEW_MEMBERS or not is_true_expander(instance))
+        and np.count_nonzero(cover) * instance.n_candidates <= MOST_PAIRS
+        and not is_large_expander(instance)  # where the annealer is ahead
     )
 
 

@@ -46,8 +46,9 @@ STEPS_PER_SQUARE, HASTY_STEPS_PER_SQUARE = 200, 10
 POLISHING_SHARE = 0.1
 
 
-def is_true_expander(instance: Instance) -> bool:
-    return spread_of(instance.coverers, instance.n_candidates) >= TRUE_SPREAD
+def is_large_expander(instance: Instance) -> bool:
+    n = instance.n_candidates
+    return n >= SMALLEST_ANNEALED and spread_of(instance.coverers, n) >= TRUE_SPREAD
 
 
 def _is_dense_expander(instance: Instance) -> bool:
@@ -62,8 +63,7 @@ def _is_dense_expander(instance: Instance) -> bool:
 class CoolingPlan:
     def __init__(self, instance: Instance, is_wide: bool) -> None:
         self._instance = instance
-        suits = _is_dense_expander(instance) and (not is_wide or is_true_expander(instance))
-        self._is_wide = is_wide
+        suits = _is_dense_expander(instance) and not is_wide
         self.due_at = 0 if suits else math.inf  # in the bundle's work
         self.is_decided = False
         self.race_steps = RACE_STEPS_PER_ENTRY * instance.n_entries
@@ -78,11 +78,11 @@ class CoolingPlan:
         instance = self._instance
         at_hand = share * run.steps_left() / instance.n_entries
         if (
-            not (self.is_decided or self._is_wide)
+            not self.is_decided
             and SHORTEST_COOLING < at_hand < TELLING_RACE_PER_ENTRY / RACE_SHARE
             and instance.costs is None
             and instance.n_entries >= LONG_OPTIONS * instance.n_targets
-            and is_true_expander(instance)
+            and is_large_expander(instance)
             and np.diff(instance.covers.start).max()
             <= EVEN_ROWS * instance.n_entries / instance.n_candidates
         ):
