@@ -33,15 +33,18 @@ LEADERS_TURNS = 3
 PAIRED_SHARE = 0.9
 # Pair weighting leads from so many candidates to a target, while its table has at most 64 MB.
 NARROWEST_WIDE_ROW, MOST_PAIRS = 8, 1 << 24
+# On an expander the annealer is ahead. But a plane that so few cover looks like one too.
+FEW_MEMBERS = 100
 
 
 def _suits_pairs(instance: Instance, cover: Flags) -> bool:
+    n_members = np.count_nonzero(cover)
     return bool(
         instance.costs is None
         and not has_abundance(instance)
         and instance.n_entries >= NARROWEST_WIDE_ROW * instance.n_targets
-        and np.count_nonzero(cover) * instance.n_candidates <= MOST_PAIRS
-        and not is_large_expander(instance)  # where the annealer is ahead
+        and n_members * instance.n_candidates <= MOST_PAIRS
+        and (n_members <= FEW_MEMBERS or not is_large_expander(instance))
     )
 
 
