@@ -14,6 +14,7 @@ class Paths:
         most_entries: float,
         free_steps: float,
         budget: Budget,
+        room: int = 0,
     ) -> Rows: ...
     def nearest(
         self, chosen: Flags, most: int, budget: Budget, ranks: Ids | None = None

@@ -192,13 +192,14 @@ cdef class Paths:
         return size
 
     def balls(
-        self, centres, new_ids, i32 thinning, double most_entries, double free_steps, Budget budget
+        self, centres, new_ids, i32 thinning, double most_entries, double free_steps, Budget budget,
+        i64 room=0,
     ):
         """For each centre, a row of what it reaches.
 
         With `thinning`, a search stops where so many earlier ones had as far to go, which takes
         near linear time whatever the limit. It is not abandoned within `free_steps`, and raises
-        MemoryError past `most_entries`.
+        MemoryError past `most_entries`. Growing past `room` entries holds the GIL.
 
         centres : Ids (any length, distinct), read
         new_ids : Ids (n_vertices,), read: what each is called in a row, or -1 to leave it out
@@ -207,14 +208,14 @@ cdef class Paths:
         cdef const i32* centre = ids_of(centres, 0)
         cdef const i32* new_id = ids_of(new_ids, self.arcs.count)
         self.thin(thinning)
-        starts, entries = np.zeros(<i64>n + 1, np.int64), np.empty(0, np.int32)
+        starts, entries = np.zeros(<i64>n + 1, np.int64), np.empty(room, np.int32)
         cdef i64* start = offsets_of(starts, 0)
         cdef i32* items
         cdef i64 capacity, count = 0, steps
         while done < n:
             if count > most_entries:
                 raise MemoryError
-            capacity = count + count // 4 + 4 * <i64>self.arcs.count
+            capacity = max(room - 1, count + count // 4 + 4 * <i64>self.arcs.count)
             entries.resize(capacity + 1, refcheck=False)
             items = ids_of(entries, 0)
             with nogil:

@@ -208,18 +208,25 @@ class GraphReach(Reach):
         near, far = (candidates, targets) if forward else (targets, candidates)
         centres, new_ids, paths = ids_in(near), _new_ids(far), self.paths(forward)
         free_steps = FREE_STEPS + FREE_STEPS_PER_ARC * self.n_arcs
-        most_entries = most_entries_at_hand()
+        most_entries, room = most_entries_at_hand(), 0
+        shares = np.array_split(centres, self.threads if len(centres) > SAMPLING_STRIDE else 1)
         if len(centres) > SAMPLING_STRIDE**2:
             share = 2 / SAMPLING_STRIDE  # with room for an unlucky sample
             some = centres[SAMPLING_STRIDE // 2 :: SAMPLING_STRIDE].copy()
             with budget.part(share) as part, part.strict() as strict:
-                paths.balls(some, new_ids, 0, share * most_entries, share * free_steps, strict)
-        shares = np.array_split(centres, self.threads if len(centres) > SAMPLING_STRIDE else 1)
+                tried = paths.balls(
+                    some, new_ids, 0, share * most_entries, share * free_steps, strict
+                )
+            # A city's middle has larger balls than its rim, so threads get equal work, not counts.
+            work = tried.start + np.arange(len(tried.start))
+            cuts = work.searchsorted(work[-1] * np.arange(1, self.threads) / self.threads)
+            shares = np.split(centres, SAMPLING_STRIDE * cuts)
+            room = int(min(2 * SAMPLING_STRIDE * work[-1], most_entries)) // self.threads
 
         def search(some: Ids, part: Budget) -> Rows:
             with part.strict() as strict:
                 return self.paths(forward).balls(
-                    some, new_ids, 0, most_entries / len(shares), free_steps, strict
+                    some, new_ids, 0, most_entries / len(shares), free_steps, strict, room
                 )
 
         rows = joined(run_together([partial(search, some) for some in shares], budget, 1, math.inf))

@@ -76,7 +76,7 @@ def test_lengths_from_every_source(source):
 
 
 def test_threads_list_the_same_balls():
-    edges, lengths = streets(2500)
+    edges, lengths = streets(10_000)
     graph = Graph.from_edges(np.column_stack([edges, lengths]).astype(int))
     options = {"distance": 400, "algorithm": "hedom5", "targets": graph.labels[::2]}
     answers = [solve(graph, threads=n, **options).vertices for n in (1, 2, 3)]
