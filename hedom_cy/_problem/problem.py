@@ -152,9 +152,10 @@ class Problem:
         return self.reach.counts(chosen, self.needs, budget)
 
     def satisfied(self, chosen: Mask, budget: Budget) -> Mask:
-        if self.needs is None:
+        """It says nothing of what is no target. Among points, each would cost a search."""
+        if self.needs is None and self.graph._content.points is None:
             return self.reach.dominated(chosen, budget)
-        return self.counts(chosen, budget) >= self.needs
+        return self.reach.counts(chosen, self.needs_of_all, budget) >= self.needs_of_all
 
     def worth(self, targets: Mask) -> float:
         """A target that is short of its demand counts for nothing."""

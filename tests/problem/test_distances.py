@@ -54,7 +54,6 @@ def cloud(metric, seed, has_sites):
 @pytest.fixture(params=["tree", "products"])
 def either_search(request, monkeypatch):
     monkeypatch.setattr(neighbours, "FEWEST_TREE_PAIRS", 0 if request.param == "tree" else math.inf)
-    monkeypatch.setattr(reach, "FEWEST_RUNS", 4)
 
 
 @pytest.mark.parametrize("has_sites", [False, True])

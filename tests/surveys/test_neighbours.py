@@ -120,3 +120,19 @@ def test_the_commands_and_their_checks(tmp_path):
     assert run("verify path.gr most --independent-set").returncode == 0
     assert b"too near" in run("verify path.gr most --independent-set --radius 2").stderr
     assert run("verify path.gr most -k 3").returncode == 1
+
+
+@pytest.mark.parametrize("dimensions", [2, 12])
+def test_recentred_sites_keep_to_the_terms(dimensions):
+    """Four tight clouds, far apart: an answer has a site in each, whatever the sample."""
+    rng = np.random.default_rng(0)
+    points = 100 * np.eye(12)[[0, 1]].repeat(2, axis=0)[:, :dimensions] * [[1], [-1], [1], [-1]]
+    points = points.repeat(600, axis=0) + rng.random((2400, dimensions))
+    terms = {"required": [0], "forbidden": range(1, 2400, 2)}
+    result = k_center(Graph.from_points(points), 4, work_limit=3e7, **terms)
+    distances = np.linalg.norm(points[:, None] - points[::2], axis=2).reshape(4, 600, 4, 300)
+    radii = [distances[k, :, k].max(axis=0) for k in range(4)]
+    least = max(radii[0][0], *(one.min() for one in radii[1:]))
+    assert 0 in result.vertices and not any(v % 2 for v in result.vertices) and result.size == 4
+    assert result.distance_bound <= least * (1 + 1e-9)
+    assert result.distance == pytest.approx(least)

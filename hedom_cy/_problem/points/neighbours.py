@@ -5,6 +5,7 @@ Neither has the last word, which is `Space.chords`. Nothing here holds all pairs
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -44,6 +45,11 @@ class Index(ABC):
     @property
     @abstractmethod
     def _batch(self) -> int: ...
+
+    def nearest_to(self, points: Reals) -> Ids:
+        """For an index of sites: one that is nearest to each, up to rounding."""
+        batches = np.array_split(points, 1 + len(points) // self._batch)
+        return np.concatenate([self.ids[self._closest(some, 1).ravel()] for some in batches])
 
     def closest(self, targets: Ids, count: int, budget: Budget) -> tuple[Ids, Reals]:
         """For an index of sites: each target's `count` nearest, in order, and their chords."""
@@ -135,20 +141,25 @@ class Products(Index):
         rows, columns = np.concatenate(found, axis=1)
         return rows, columns
 
+    @cached_property
+    def _wide(self) -> tuple[Reals, Reals]:
+        """The points in 64 bits, and half their squares."""
+        wide = self._points[self.ids] - self._centre
+        return wide, np.einsum("ij,ij->i", wide, wide) / 2
+
     @property
     def _batch(self) -> int:
         return max(32, TILE_ENTRIES // max(1, len(self.ids)))
 
     def closest(self, targets: Ids, count: int, budget: Budget) -> tuple[Ids, Reals]:
-        self._wide = self._points[self.ids] - self._centre
-        self._halves = np.einsum("ij,ij->i", self._wide, self._wide) / 2
-        budget.charge(2 * len(targets) * self._wide.size // PRODUCTS_PER_STEP)
+        budget.charge(2 * len(targets) * self._wide[0].size // PRODUCTS_PER_STEP)
         # Products err by more than near ties differ, so a few more are weighed exactly.
         sites, chords = super().closest(targets, min(len(self.ids), count + 2), budget)
         return sites[:, :count], chords[:, :count]
 
     def _closest(self, points: Reals, count: int) -> Ids:
-        scores = self._halves - (points - self._centre) @ self._wide.T
+        wide, halves = self._wide
+        scores = halves - (points - self._centre) @ wide.T
         return np.asarray(np.argpartition(scores, count - 1, axis=1)[:, :count])
 
 

@@ -20,15 +20,16 @@ from hedom_cy._problem.reach import (
     most_entries_at_hand,
 )
 
-# Sites are listed in random order, so that any first part of them is a fair sample; but in runs
-# of neighbours, which a tree finds faster, so long as that leaves this many runs.
-FEWEST_RUNS = 4096
+# Any first part of the listing must be spread evenly, yet a tree is fastest on neighbours. So it
+# goes over the sites in passes, each so many times as dense as the one before.
+PASS_DENSITY = 4
 # A batch of sites starts small, doubles, and stops growing at about so many pairs.
 FIRST_BATCH, BATCH_PAIRS = 16, 500_000
-# Where the balls will not all fit, a search gains little from more pairs than this.
-MOST_POOL_PAIRS = 10_000_000
-# Where they will not be done in time, listing stops at this share of it.
-POOL_LISTING_SHARE = 0.4
+# Where the balls will not all fit, or be done in time, listing stops at so many pairs, and so many
+# for each target: by then hardly any target is left without a site.
+POOL_PAIRS, POOL_PAIRS_PER_TARGET = 3_000_000, 12
+# Early passes are slow, so a forecast may overshoot the time by this factor.
+FORECAST_SLACK = 1.5
 
 
 def _rows_of(n: int, rows: Ids, items: Ids, budget: Budget) -> Rows:
@@ -37,34 +38,32 @@ def _rows_of(n: int, rows: Ids, items: Ids, budget: Budget) -> Rows:
 
 class PointReach(Reach):
     def __init__(self, space: Space, distance: float, as_similarity: bool = False) -> None:
-        self._space, self._as_similarity = space, as_similarity
+        self.space, self._as_similarity = space, as_similarity
         self.n_targets, self._chord = len(space.targets), space.longest_chord(distance)
         # The last balls that were listed, their sites and their targets. They spare a check its
         # search, but not its measuring.
         self._witnesses: tuple[Rows, Ids, Ids] | None = None
 
     def within(self, limit: float) -> "PointReach":
-        return PointReach(self._space, limit, self._as_similarity)
+        return PointReach(self.space, limit, self._as_similarity)
 
     def just_below(self, distance: float) -> float:
-        chord = self._space.longest_chord(distance)
-        slack = float(self._space.distances(np.array(chord))) - distance
+        chord = self.space.longest_chord(distance)
+        slack = float(self.space.distances(np.array(chord))) - distance
         return distance * (1 - RESOLUTION) - 2 * max(0.0, slack)
 
     def reaches_all(self) -> bool:
-        return self._space.is_one_set
+        return self.space.is_one_set
 
-    def _shuffled(self, sites: Ids, index: Index) -> Ids:
-        size = len(sites) // FEWEST_RUNS if isinstance(index, Tree) else 0
-        if size > 1:
-            is_same = self._space.is_one_set and np.array_equal(sites, index.ids)
-            tree = index if is_same else Tree(self._space, self._space.sites, sites)
-            assert isinstance(tree, Tree)
-            sites = sites[tree.order]
-        runs = np.arange(len(sites)) // max(1, size)
-        return sites[
-            np.argsort(np.random.default_rng(0).permutation(len(sites))[runs], kind="stable")
-        ]
+    def _in_passes(self, sites: Ids, index: Index) -> Ids:
+        if isinstance(index, Tree) and len(sites):
+            is_same = self.space.is_one_set and np.array_equal(sites, index.ids)
+            sites = sites[(index if is_same else Tree(self.space, self.space.sites, sites)).order]
+        passes = []
+        while len(sites) > PASS_DENSITY:
+            passes.append(np.delete(sites, slice(0, None, PASS_DENSITY)))
+            sites = sites[::PASS_DENSITY]
+        return np.concatenate([sites, *reversed(passes)])
 
     def _batches(self, sites: Ids, index: Index, budget: Budget) -> Iterator[Rows]:
         done, size = 0, FIRST_BATCH
@@ -76,19 +75,18 @@ class PointReach(Reach):
             size = min(size, TILE_ROWS if isinstance(index, Products) else BATCH_PAIRS // 16)
 
     def listed(self, candidates: Mask, targets: Mask, budget: Budget) -> Instance | None:
-        self._witnesses, index = None, index_of(self._space, self._space.targets, ids_in(targets))
-        order, room = self._shuffled(ids_in(candidates), index), most_entries_at_hand()
+        self._witnesses, index = None, index_of(self.space, self.space.targets, ids_in(targets))
+        order, room = self._in_passes(ids_in(candidates), index), most_entries_at_hand()
         batches, n_sites, n_pairs = [Rows(np.zeros(1, np.int64), order[:0])], 0, 0
         with budget.part() as part:
             for balls in self._batches(order, index, part):
                 batches.append(balls)
                 n_sites, n_pairs = n_sites + len(balls.start) - 1, n_pairs + len(balls.items)
                 share = n_sites / len(order)
-                is_late = part.exhausted() or part.share_used() > max(
-                    POOL_LISTING_SHARE, 1.25 * share
-                )
-                is_large = n_pairs > min(room, MOST_POOL_PAIRS) and n_pairs > room * share
-                if is_large or (is_late and part.work > FREE_STEPS):
+                is_hopeless = part.share_used() > FORECAST_SLACK * share or n_pairs > room * share
+                has_a_pool = n_pairs > max(POOL_PAIRS, POOL_PAIRS_PER_TARGET * len(index.ids))
+                is_late = part.exhausted() and part.work > FREE_STEPS
+                if is_late or n_pairs > room or (is_hopeless and has_a_pool):
                     break
         balls, unlimited = joined(batches), Budget(watch=budget.watch)
         del batches
@@ -100,7 +98,7 @@ class PointReach(Reach):
             balls, np.argsort(order).astype(np.int32), everyone, len(everyone), unlimited
         )
         self._witnesses = balls, np.sort(order), index.ids
-        if self._space.is_one_set and np.array_equal(candidates, targets):
+        if self.space.is_one_set and np.array_equal(candidates, targets):
             return Instance(balls, balls)
         return Instance(balls, transpose(balls, len(everyone), unlimited))
 
@@ -109,7 +107,7 @@ class PointReach(Reach):
         (start, heads), listed, ids = self._witnesses
         tails, places = np.repeat(listed, np.diff(start)), np.arange(len(ids), dtype=np.int32)
         is_short = np.bincount(heads, minlength=len(ids)) < needs[ids]
-        selves = places[candidates[ids]] if self._space.is_one_set else places[:0]
+        selves = places[candidates[ids]] if self.space.is_one_set else places[:0]
         is_short[selves] &= needs[ids[selves]] > 1
         sites, chords = self._closest(candidates, ids[is_short], int(needs.max(initial=0)), budget)
         is_near = chords <= self._chord
@@ -124,7 +122,7 @@ class PointReach(Reach):
         sites = ids_in(chosen)
         if not (count := min(count, len(sites)) * bool(len(targets))):
             return np.empty((len(targets), 0), np.int32), np.empty((len(targets), 0))
-        return index_of(self._space, self._space.sites, sites).closest(targets, count, budget)
+        return index_of(self.space, self.space.sites, sites).closest(targets, count, budget)
 
     def _witnessed(self, chosen: Mask, budget: Budget) -> Ids:
         if self._witnesses is None:
@@ -133,20 +131,20 @@ class PointReach(Reach):
         kept, everyone = ids_in(chosen[sites]), np.arange(len(targets), dtype=np.int32)
         start, places = select(balls, kept, everyone, len(targets), budget)
         is_near = (
-            self._space.chords(np.repeat(sites[kept], np.diff(start)), targets[places])
+            self.space.chords(np.repeat(sites[kept], np.diff(start)), targets[places])
             <= self._chord
         )
         return np.bincount(targets[places[is_near]], minlength=self.n_targets).astype(np.int32)
 
     def counts(self, chosen: Mask, needs: Ids, budget: Budget) -> Ids:
-        counts = chosen.astype(np.int32) if self._space.is_one_set else np.zeros_like(needs)
+        counts = chosen.astype(np.int32) if self.space.is_one_set else np.zeros_like(needs)
         if (counts < needs).any():
             counts = np.maximum(counts, self._witnessed(chosen, budget))
         short, sites = ids_in(counts < needs), ids_in(chosen)
         if not (len(short) and len(sites)):
             return counts
         counts[short] = 0
-        index = index_of(self._space, self._space.targets, short[:0])
+        index = index_of(self.space, self.space.targets, short[:0])
         if isinstance(index, Tree):
             chords = self._closest(chosen, short, int(needs[short].max()), budget)[1]
             counts[short] = (chords <= self._chord).sum(axis=1)
@@ -154,7 +152,7 @@ class PointReach(Reach):
         done = 0
         while done < len(sites) and len(short):  # those that have enough drop out
             index, some = (
-                Products(self._space, self._space.targets, short),
+                Products(self.space, self.space.targets, short),
                 sites[done : 2 * done + FIRST_BATCH],
             )
             for balls in self._batches(some, index, budget):
@@ -180,6 +178,6 @@ class PointReach(Reach):
         places = np.clip(0 if ranks is None else ranks - 1, 0, sites.shape[1])
         sites = np.pad(sites, [(0, 0), (0, 1)], constant_values=-1)[everyone, places]
         chords = np.pad(chords, [(0, 0), (0, 1)], constant_values=math.inf)[everyone, places]
-        distances = self._space.distances(chords)
+        distances = self.space.distances(chords)
         found = np.where(chords <= self._chord, sites, -1).astype(np.int32)
         return found, 1 - distances if self._as_similarity else distances

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -10,15 +11,19 @@ from hedom_cy._core.budget import Budget
 from hedom_cy._core.run import Run
 from hedom_cy._core.types import Mask, ids_in
 from hedom_cy._errors import InfeasibleError, counted
+from hedom_cy._problem.points.reach import PointReach
 from hedom_cy._problem.problem import Problem
+from hedom_cy._surveys.k_center.recentring import Recentring
 from hedom_cy._surveys.k_center.service import Measure, Service
 from hedom_cy._surveys.k_center.trial import Question, Verdict, ask
 
 # With more targets than this to a site, few of them decide the answer, and a sample is used. So it
 # is where all targets would give more pairs than this, which each trial would have to list.
 MOST_TARGETS_PER_SITE, MOST_UNSAMPLED_PAIRS = 200, 3_000_000
-# It starts with so many targets for each site; one for a bound, with far fewer.
-SAMPLED_PER_SITE, BOUNDING_PER_SITE = 10, 2
+# It starts with so many targets for each site.
+SAMPLED_PER_SITE = 10
+# Its answers are recentred until so many rounds in a row have gained less than this share.
+IDLE_ROUNDS, LEAST_ROUND_GAIN = 2, 0.003
 # Past so many pairs, only the sites nearest to the sample are on offer.
 MOST_LISTED_PAIRS = 1_500_000
 # A trial gets so many steps at first, and more after each that has failed: a little more if it was
@@ -28,6 +33,9 @@ FIRST_STEPS, AFTER_LEAP, AFTER_LAST_STEP = 3e6, 1.25, 2
 SETTLED_STEPS = 2e8
 # A leap is a share of the distance. It doubles after a success, and falls to a third otherwise.
 FIRST_LEAP, SHORTEST_LEAP = 0.08, 3e-4
+# A sample that needs less than this share of k is asked again, at a distance that is shorter by
+# this power of the share. In a plane, a half would use up all k.
+ROOMY_SHARE, LIMIT_EXPONENT = 0.9, 0.4
 # Raising the bound gets this share of the work.
 RAISING_SHARE = 0.1
 
@@ -74,9 +82,13 @@ class Search:
         )
         self._show(self.best)
         if self._is_sampled:
-            ids, self._targets = ids_in(problem.wanted), np.zeros_like(problem.wanted)
-            random = np.random.default_rng(self._run.next_seed())
-            self._targets[random.permutation(ids)[: SAMPLED_PER_SITE * k]] = True
+            self._targets = self._sample(SAMPLED_PER_SITE * k)
+
+    def _sample(self, count: int) -> Mask:
+        wanted, random = self._problem.wanted, np.random.default_rng(self._run.next_seed())
+        sample = np.zeros_like(wanted)
+        sample[random.permutation(ids_in(wanted))[:count]] = True
+        return sample
 
     def _reach_all(self, service: Service) -> Service:
         problem, measure, run = self._problem, self.measure, self._run
@@ -122,8 +134,10 @@ class Search:
             self.bound = self.best.radius
         self.bound = max(self.bound, math.floor(limit) + 1 if self._is_whole else limit)
 
-    def _take(self, chosen: Mask) -> Service:
+    def _offer(self, chosen: Mask) -> Service:
+        before = self.measure.budget.work
         service = self.measure.spread(self.measure.of(chosen), self._k)
+        self._run.budget.charge(self.measure.budget.work - before)
         if (
             service.radius < self.best.radius
             and (exact := self.measure.exactly(service)).radius < self.best.radius
@@ -132,28 +146,58 @@ class Search:
             self._show(exact)
         return service
 
+    @cached_property
+    def _recentring(self) -> Recentring | None:
+        problem, reach = self._problem, self._problem.reach
+        is_plain = problem.needs is None and problem.terms.share is None
+        if self._is_sampled and is_plain and isinstance(reach, PointReach):
+            return Recentring(problem, reach.space)
+        return None
+
+    def _take(self, chosen: Mask) -> Service:
+        """What these sites give. Recentred, they may give a better answer."""
+        budget, n_idle = self._run.budget, 0
+        first = service = self._offer(chosen)
+        least = service.radius
+        while self._recentring and n_idle < IDLE_ROUNDS and not budget.exhausted():
+            service = self._offer(self._recentring.moved(service, budget))
+            n_idle = 0 if service.radius < (1 - LEAST_ROUND_GAIN) * least else n_idle + 1
+            least = min(least, service.radius)
+        return first
+
+    def _tightened(self, question: Question, chosen: Mask) -> tuple[float, Mask]:
+        """Asking a sample again costs less than measuring an answer that has sites to spare."""
+        while (used := int(np.count_nonzero(chosen)) / self._k) < ROOMY_SHARE:
+            tighter = question._replace(limit=question.limit * used**LIMIT_EXPONENT)
+            found = self._ask(tighter, None, self._steps).chosen
+            if found is None or np.count_nonzero(found) > self._k or tighter.limit <= self.bound:
+                break
+            question, chosen = tighter, found
+        return question.limit, chosen
+
     def _descend(self, limit: float, exact: bool) -> bool:
-        """Return whether the answer is now within the limit."""
-        start = self.best.chosen
+        """Return whether the answer has gained."""
+        start, radius = self.best.chosen, self.best.radius
         while True:
             sites = self._allowed
             if self._is_sampled and self._n_pairs(self._targets) > MOST_LISTED_PAIRS and not exact:
                 sites = self.measure.best_sites(self._targets) | start
-            verdict = self._ask(
-                Question(limit, self._targets, sites),
-                start,
-                math.inf if exact else self._steps,
-                exact,
-            )
+            question = Question(limit, self._targets, sites)
+            verdict = self._ask(question, start, math.inf if exact else self._steps, exact)
             if verdict.fewest > self._k and sites is self._allowed and self._can_refute:
                 self._refute(limit)
             if verdict.chosen is None or np.count_nonzero(verdict.chosen) > self._k:
                 return False
-            radius, service = self.best.radius, self._take(verdict.chosen)
+            chosen = verdict.chosen
+            if sites is not self._allowed:
+                limit, chosen = self._tightened(question, chosen)
+            service = self._take(chosen)
             left_out = service.farthest(limit, self._k, ~self._targets)
             if service.radius <= limit or not len(left_out):
                 return self.best.radius < radius
             self._targets[left_out], start = True, service.chosen
+            if sites is not self._allowed and self.best.radius < radius:
+                return True  # rounds are slow here, and the bound must have its turns
             if self._run.budget.exhausted():
                 return False
 
@@ -161,10 +205,8 @@ class Search:
         """Halfway to the least distance that was tried in vain."""
         problem, highest = self._problem, min(self._unrefuted, self._last_step)
         if self._is_sampled and self._bounding_targets is problem.wanted:
-            count = BOUNDING_PER_SITE * self._k
-            service = self.measure.spread(self.measure.of(problem.required), count)
-            self._bounding_targets = np.zeros_like(problem.wanted)
-            self._bounding_targets[service.farthest(0, count, problem.wanted)] = True
+            self._bounding_targets = self._sample(self._k)
+            self._bounding_targets[self.best.farthest(0, self._k, problem.wanted)] = True
         limit = (min(self.bound, highest) + highest) / 2
         verdict = self._ask(
             Question(limit, self._bounding_targets, self._allowed), None, self._steps
@@ -173,11 +215,11 @@ class Search:
             self._refute(limit)
         elif verdict.chosen is not None:
             self._unrefuted = limit
-            if np.count_nonzero(verdict.chosen) <= self._k:
-                left_out = self._take(verdict.chosen).farthest(
-                    limit, self._k, ~self._bounding_targets
-                )
-                self._bounding_targets[left_out] = True
+            # A first bound comes before the slow work on a better sample.
+            is_patient = self.bound > self.floor or not self._is_sampled
+            if is_patient and np.count_nonzero(verdict.chosen) <= self._k:
+                service, unasked = self._offer(verdict.chosen), ~self._bounding_targets
+                self._bounding_targets[service.farthest(limit, self._k, unasked)] = True
         if self._unrefuted - self.bound < max(self._is_whole, SHORTEST_LEAP * self.bound):
             self._unrefuted = math.inf  # there are more steps by now, and more targets
 

@@ -35,7 +35,7 @@ class Service(NamedTuple):
 
 class Measure:
     def __init__(self, problem: Problem, budget: Budget) -> None:
-        self._problem, self._budget, self._reach = problem, budget, problem.reach
+        self._problem, self.budget, self._reach = problem, budget, problem.reach
         self.ideal = self.of(~problem.forbidden)
         self._best_sites, needs = [self.ideal.sites], problem.needs_of_all
         for rank in range(1, int(needs.max(initial=0))):
@@ -44,7 +44,7 @@ class Measure:
 
     def of(self, chosen: Mask) -> Service:
         problem = self._problem
-        sites, distances = self._reach.nearest(chosen, self._budget, problem.needs)
+        sites, distances = self._reach.nearest(chosen, self.budget, problem.needs)
         distances = np.where(sites < 0, math.inf, distances)
         distances[~problem.wanted] = 0
         return Service(chosen, sites, distances, self._radius(distances))
@@ -84,7 +84,7 @@ class Measure:
             share = 1 if size < DOUBLING_SHARE * k else SPREADING_SHARE
             most = min(room, math.ceil(share * max(1, size)))
             added = ids_in(self.best_sites(service.farthest(0, most, can_gain)) > service.chosen)
-            if not len(added) or self._budget.watch.stopped:
+            if not len(added) or self.budget.watch.stopped:
                 break
             chosen = service.chosen.copy()
             chosen[added[:room]] = True
