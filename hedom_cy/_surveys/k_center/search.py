@@ -21,7 +21,7 @@ from hedom_cy._surveys.k_center.trial import Question, Verdict, ask
 # is where all targets would give more pairs than this, which each trial would have to list.
 MOST_TARGETS_PER_SITE, MOST_UNSAMPLED_PAIRS = 200, 3_000_000
 # It starts with so many targets for each site.
-SAMPLED_PER_SITE = 10
+SAMPLED_PER_SITE = 25
 # Its answers are recentred until so many rounds in a row have gained less than this share.
 IDLE_ROUNDS, LEAST_ROUND_GAIN = 2, 0.003
 # Past so many pairs, only the sites nearest to the sample are on offer.
@@ -35,7 +35,7 @@ SETTLED_STEPS = 2e8
 FIRST_LEAP, SHORTEST_LEAP = 0.08, 3e-4
 # A sample that needs less than this share of k is asked again, at a distance that is shorter by
 # this power of the share. In a plane, a half would use up all k.
-ROOMY_SHARE, LIMIT_EXPONENT = 0.9, 0.4
+ROOMY_SHARE, LIMIT_EXPONENT = 0.96, 0.4
 # Raising the bound gets this share of the work.
 RAISING_SHARE = 0.1
 
