@@ -1,5 +1,7 @@
 """The goal of a least cover: a first answer, the kernel, then proofs and search by component."""
 
+import math
+
 import numpy as np
 
 from hedom_cy._core.budget import Budget
@@ -23,6 +25,9 @@ from hedom_cy._kernel.reduction import Reduction, reduce
 
 # The rules' kernel is of no use without the time to lay it out and cover it.
 RULES_SHARE = 0.75
+# A first answer on the kernel includes about two passes of swaps, even past the limit. They halve
+# its excess, and with the greedy cover they take less than that alone does without the layout.
+FIRST_SWAP_STEPS_PER_ENTRY = 4
 # The cheap proofs take about so many times as long as the kernel's swaps. With less time left, a
 # search of the whole kernel gains more.
 PROOFS_PER_SWAPPING = 8
@@ -66,6 +71,9 @@ def _through_kernel(
         reduction = reduce(instance, start, budget, RULES_SHARE, leaves)
         state = minimal_cover(reduction.kernel, reduction.hint, budget)
         with budget.part() as swapping:
+            if hint is None:
+                steps = FIRST_SWAP_STEPS_PER_ENTRY * reduction.kernel.n_entries
+                swap_and_prune(state, 0, run.next_seed(), Budget(math.inf, steps, budget.watch))
             if hint is None or reduction.kernel.n_entries < instance.n_entries:
                 swap_and_prune(state, LEAST_SWAP_GAIN, run.next_seed(), swapping)
     is_pressed = run.budget.seconds_left() < PROOFS_PER_SWAPPING * swapping.seconds_used()
