@@ -42,6 +42,7 @@ class Cloud:
     crs: Any = None
     axes: list[str] | None = None  # the columns' names, where they say nothing else
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     def check(self, metric: str, noun: str) -> None:
         def refuse(faulty: Any, fault: str) -> None:
@@ -85,11 +86,12 @@ def content_of(points: Cloud, sites: Cloud | None, metric: str | None) -> Conten
     metric = metric or ("haversine" if are_degrees else "euclidean")
     points.check(metric, "point")
     content = Content(points.labels, points=points.coordinates, metric=metric, symmetric=True)
-    content.attributes = points.attributes
+    content.attributes, content.warnings = points.attributes, list(points.warnings)
     content.notes = [*points.notes, "metres on the sphere" if metric == "haversine" else metric]
     if sites is not None:
         sites.check(metric, "site")
         content.labels, content.set_names = sites.labels, points.labels.names
         content.attributes, content.target_attributes = sites.attributes, points.attributes
         content.sites = sites.coordinates
+        content.warnings += sites.warnings
     return content

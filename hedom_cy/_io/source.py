@@ -183,6 +183,11 @@ class Text:
             self.seems_non_western |= NON_WESTERN.search(data) is not None
             return data.decode(errors="surrogateescape").translate(_windows_1252())
 
+    def tell_of_code_page(self, notes: list[str], warnings: list[str]) -> None:
+        if self.used_code_page:
+            remarks = warnings if self.seems_non_western else notes
+            remarks.append("not UTF-8, so read as Windows-1252 (see --encoding)")
+
 
 @cache
 def _windows_1252() -> dict[int, str]:

@@ -120,3 +120,21 @@ def test_a_plan_from_the_command_line(tmp_path):
     )
     assert (tmp_path / "who.csv").read_text().split()[1:] == ["a,p,0", "b,p,5", "c,,"]
     assert command("verify", question[0], "plan", *question[1:], cwd=tmp_path).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("data", "format", "message"),
+    [
+        ("name,x,y\na,0,0\nb,3,4\nTotal,3,4\n", "points", "'Total' was read as a place"),
+        (",A,B\nx,1,2\ny,3,4\nSum,4,6\n", "distances", "'Sum' was read as a place"),
+        ("name,x,y\nМосква,0,0\nКазань,3,4\n".encode("cp1251"), "points", "not UTF-8"),
+    ],
+)
+def test_what_may_be_misread_gets_a_warning(data, format, message):
+    with pytest.warns(UserWarning, match=message):
+        read(data, format=format)
+
+
+def test_a_word_above_the_numbers_of_a_long_table_is_its_header():
+    graph = read("site,home,metres\nA,x,\nA,y,3\nB,x,5\n", format="distances", columns=[1, 2, 3])
+    assert (list(graph.labels), graph.n_edges) == (["A", "B"], 2)

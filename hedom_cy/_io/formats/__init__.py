@@ -102,9 +102,8 @@ def read_content(source: Source, reading: Reading) -> Content:
         content = _read(text, reading)
         if text.sheet is not None:
             text.sheet.account_for_the_others(content)
-        if text.used_code_page and not content.labels.are_integers:
-            remarks = content.warnings if text.seems_non_western else content.notes
-            remarks.append("not UTF-8, so read as Windows-1252 (see --encoding)")
+        if not content.labels.are_integers:
+            text.tell_of_code_page(content.notes, content.warnings)
         if content.attributes or {reading.label_attribute, reading.weight_attribute} != {None}:
             from hedom_cy._io.attributes import apply_attributes
 

@@ -25,9 +25,14 @@ from hedom_cy._labels import Labels
 SAMPLED_ROWS = 40
 
 
+def _is_word(cell: str) -> bool:
+    is_absent = not cell or cell.lower().lstrip("+") in {*MISSING, "infinity"}
+    return not (is_absent or is_amount(cell))
+
+
 def _require_numbers(cells: Iterable[tuple[int, str]]) -> None:
     for number, cell in cells:
-        if cell and not is_amount(cell) and cell.lower().lstrip("+") not in {*MISSING, "infinity"}:
+        if _is_word(cell):
             raise InputError(
                 f"line {number}: {quote(cell)} is no number; an empty cell is out of reach"
             )
@@ -45,7 +50,11 @@ def _own_labels(ids: Ids, shared: Labels) -> tuple[Ids, Labels]:
 def _read_long(text: Text, table: Table, columns: list[str | int], reading: Reading) -> Content:
     if len(columns) != 3:
         raise InputError(PAIR_COLUMNS)
-    layout = find_layout(table, columns[:2], reading.header)
+    has_header, (first, *rest) = reading.header, (fields for _, fields in table.head)
+    if has_header is None and str(columns[2]).isdecimal():
+        cell = "".join(first[int(columns[2]) - 1 : int(columns[2])])
+        has_header = (bool(rest) and _is_word(cell)) or None
+    layout = find_layout(table, columns[:2], has_header)
     if (place := pick_column(columns[2], layout.header)) in layout.ends:
         raise InputError(PAIR_COLUMNS)
     if place >= layout.evidence.width:
@@ -128,6 +137,7 @@ def _read_wide(text: Text, table: Table, reading: Reading) -> Content:
         sides = labelled(tails, column_names, "column"), labelled(heads, row_names, "row")
         content = table_of_pairs(*sides, numbers[is_known])
         content.notes.append("rows are targets, columns are candidates")
+        content.warnings += names.doubt_totals(row_names[-1], *column_names[-1:])
         return content
     places = (
         places_among(row_names, column_names) if has_header and has_names else list(range(width))

@@ -238,6 +238,9 @@ def _cloud(source: Source, reading: Reading, noun: str) -> Cloud:
         cloud = _from_tsplib(text) if re.search(TSPLIB_MARK, head) else _from_table(text, reading)
         if text.sheet is not None:
             cloud.notes.append(f"from the sheet {quote(text.sheet.name)}")
+        if not cloud.labels.are_integers:
+            text.tell_of_code_page(cloud.notes, cloud.warnings)
+            cloud.warnings += names.doubt_totals(cloud.labels.name_of(len(cloud.labels) - 1))
         return cloud
 
 

@@ -85,6 +85,11 @@ def is_total(name: str) -> bool:
     return plain(name) in TOTALS
 
 
+def doubt_totals(*last_labels: object) -> list[str]:
+    totals = (one for one in last_labels if isinstance(one, str) and is_total(one))
+    return [f"{one!r} was read as a place; delete any sums" for one in dict.fromkeys(totals)]
+
+
 def named_ends(fields: list[str]) -> Pair | None:
     names = [FILLER.sub("", plain(field)) for field in fields]
     for tail, head in NAME_PAIRS:
