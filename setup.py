@@ -21,6 +21,7 @@ DIRECTIVES = {
     "initializedcheck": False,
     "cdivision": True,
     "auto_pickle": False,
+    "emit_code_comments": False,
     "binding": False,  # function objects of Cython's own would be a fifth of the build
 }
 # One wheel serves CPython 3.11 and all later ones. Free-threaded builds have no such interface.
@@ -36,7 +37,13 @@ def flags_for(compiler: str) -> list[str]:
         return []
     # On Windows, GCC does not align the stack for AVX2, yet moves vectors as if it had.
     is_mingw = "mingw" in compiler + os.environ.get("CC", "")
-    return ["-O3", "-g0", "-pipe"] + ["-Wa,-muse-unaligned-vector-move"] * is_mingw
+    return ["-O3", "-g0", "-pipe", "-w"] + ["-Wa,-muse-unaligned-vector-move"] * is_mingw
+
+
+def sources_of(extension: Extension) -> list[Path]:
+    """The package's own files that Cython reads for it."""
+    paths = map(Path, create_dependency_tree().all_dependencies(extension.sources[0]))
+    return sorted(path for path in paths if path.resolve().is_relative_to(PACKAGE.resolve()))
 
 
 class BuildWhatChanged(build_ext):
@@ -51,10 +58,8 @@ class BuildWhatChanged(build_ext):
             os.environ.get(name) for name in ("CC", "CFLAGS", "CPPFLAGS", "LDFLAGS", "LDSHARED")
         ]
         digest = hashlib.sha256(repr(tools).encode())
-        sources = create_dependency_tree().all_dependencies(extension.sources[0])
-        for path in ["setup.py", *sorted(sources), *sorted(PACKAGE.rglob("*.h"))]:
-            if Path(path).resolve().is_relative_to(PACKAGE.resolve()) or path == "setup.py":
-                digest.update(Path(path).read_bytes())
+        for path in [Path("setup.py"), *sources_of(extension), *sorted(PACKAGE.rglob("*.h"))]:
+            digest.update(path.read_bytes())
         return KEPT / extension.name / digest.hexdigest()[:16]
 
     def build_extensions(self) -> None:
@@ -62,7 +67,7 @@ class BuildWhatChanged(build_ext):
         self.force = self.compiler.force = True
         self.kept = {one.name: self._kept(one) for one in self.extensions}
         # The largest go first, so that no core is left waiting at the end.
-        self.extensions.sort(key=lambda one: -os.path.getsize(one.sources[0]))
+        self.extensions.sort(key=lambda one: -sum(map(os.path.getsize, sources_of(one))))
         changed = {one.name: one for one in self.extensions if not self.kept[one.name].exists()}
         gc.set_threshold(100_000)  # Cython would spend a tenth of its time collecting
         options = {"build_dir": "build/cython", "nthreads": N_CORES, "force": True}
@@ -93,9 +98,15 @@ def extension_of(path: Path) -> Extension:
     )
 
 
+def modules() -> list[Path]:
+    """Those with a stub. The rest are included by a `compiled.pyx`, which spares build time."""
+    sources = sorted(PACKAGE.rglob("*.pyx"))
+    return [path for path in sources if path.with_suffix(".pyi").exists()]
+
+
 if __name__ == "__main__":  # where Cython's workers are spawned, each imports this file
     setup(
-        ext_modules=[extension_of(path) for path in sorted(PACKAGE.rglob("*.pyx"))],
+        ext_modules=[extension_of(path) for path in modules()],
         cmdclass={"build_ext": BuildWhatChanged},
         options={"bdist_wheel": {"py_limited_api": "cp311"} if IS_STABLE else {}},
     )

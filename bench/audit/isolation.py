@@ -15,9 +15,7 @@ from hedom_cy._cover.elimination import proof as elimination
 from hedom_cy._cover.elimination.proof import Elimination
 from hedom_cy._cover.schedule import Schedule
 from hedom_cy._cover.trees import proof as branching
-from hedom_cy._cover.trees.colouring_tree import ColouringTree
-from hedom_cy._cover.trees.counting_tree import CountingTree
-from hedom_cy._cover.trees.priced_tree import PricedTree
+from hedom_cy._cover.trees.compiled import ColouringTree, CountingTree, PricedTree
 from hedom_cy._cover.trees.proof import BranchAndBound
 from hedom_cy._goals.demand import goal as demand
 from hedom_cy._goals.independent import pursuit as independent

@@ -6,8 +6,8 @@ from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.run import Run
 from hedom_cy._core.types import Flags
+from hedom_cy._greedy.compiled import swap_and_prune
 from hedom_cy._greedy.covers import first_cover
-from hedom_cy._greedy.swaps import swap_and_prune
 from hedom_cy._kernel.reduction import is_sparse
 
 # Plain swaps gain faster than the search until a pass drops less than this share of the members.

@@ -18,9 +18,8 @@ from hedom_cy._cover.first_answer import (
 )
 from hedom_cy._cover.ledger import Ledger
 from hedom_cy._cover.proof import EASY_PROOFS_SHARE
+from hedom_cy._greedy.compiled import force_leaves, swap_and_prune
 from hedom_cy._greedy.covers import minimal_cover, pruned
-from hedom_cy._greedy.forcing import force_leaves
-from hedom_cy._greedy.swaps import swap_and_prune
 from hedom_cy._kernel.reduction import Reduction, reduce
 
 # The rules' kernel is of no use without the time to lay it out and cover it.
@@ -95,7 +94,7 @@ def _through_kernel(
 
 
 def _searched_whole(reduction: Reduction, cover: Flags, run: Run) -> Flags:
-    from hedom_cy._cover.search.swap_search import SwapSearch
+    from hedom_cy._cover.search.compiled import SwapSearch
 
     with run.budget.strict() as budget:
         search = SwapSearch(reduction.kernel, cover, run.next_seed(), budget)

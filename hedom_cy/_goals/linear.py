@@ -4,7 +4,7 @@ import numpy as np
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.types import Ids
-from hedom_cy._cover.bounds.lagrangian import Relaxation
+from hedom_cy._cover.bounds.compiled import Relaxation
 from hedom_cy._cover.bounds.lagrangian_bound import FIRST_PASSES, LONGEST_BATCH, WORTHWHILE_CLOSING
 
 

@@ -11,8 +11,8 @@ from hedom_cy._core.budget import Budget
 from hedom_cy._core.crew import run_together
 from hedom_cy._core.run import Run
 from hedom_cy._core.types import Flags, Ids, Rows
+from hedom_cy._goals.compiled import window_around
 from hedom_cy._goals.pursuit import Pursuit
-from hedom_cy._goals.window_growth import window_around
 
 # Each window has a random number of members in this range.
 FEWEST_MEMBERS, MOST_MEMBERS = 100, 600

@@ -7,8 +7,7 @@ from hedom_cy._core.cover import CoverState
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.run import Run
 from hedom_cy._core.types import Flags, Ids
-from hedom_cy._greedy.greedy import complete_greedily
-from hedom_cy._greedy.pruning import prune
+from hedom_cy._greedy.compiled import complete_greedily, prune
 
 
 def members(instance: Instance, chosen: Flags) -> Ids:

@@ -28,7 +28,7 @@ cdef inline i32 key_of(
     return 1 + <i32>(BUCKETS_PER_LOG * (log(gain) + queue.log_dearest - log(instance.cost[c])))
 
 
-cdef inline void push(BucketQueue* queue, i32 c, i32 key) noexcept nogil:
+cdef inline void file_under(BucketQueue* queue, i32 c, i32 key) noexcept nogil:
     queue.behind[c] = queue.head[key]
     queue.head[key] = c + 1
 
@@ -72,7 +72,7 @@ def complete_greedily(Instance instance not None, chosen, Budget budget):
         for c in range(view.covers.count):
             length = row_length(&view.covers, c)
             if length and not is_chosen[c]:
-                push(&queue, c, key_of(&queue, view, c, length))
+                file_under(&queue, c, key_of(&queue, view, c, length))
             may_abandon(budget, 1)
         for key in range(queue.top, 0, -1):
             # Keys only fall, so the top bucket is final and can be laid out for prefetching.
@@ -99,7 +99,7 @@ def complete_greedily(Instance instance not None, chosen, Budget budget):
                     continue
                 true_key = key_of(&queue, view, c, gain)
                 if true_key < key:
-                    push(&queue, c, true_key)
+                    file_under(&queue, c, true_key)
                     continue
                 for k in range(length):
                     is_covered[targets[k]] = 1

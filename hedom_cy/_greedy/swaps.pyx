@@ -5,6 +5,8 @@ from hedom_cy._core.budget cimport Budget, count_steps, should_stop
 from hedom_cy._core.cover cimport CoverState, add, remove
 from hedom_cy._core.instance cimport Incidence, cost_of
 from hedom_cy._core.rng cimport random_below
+from hedom_cy._core.rows cimport row, row_length
+from hedom_cy._greedy.private_targets cimport covers_all, private_targets
 
 # The attempt cap: each pass tries every member once.
 cdef int MOST_PASSES = 20

@@ -8,10 +8,8 @@ from hedom_cy._core.cover import CoverState
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.run import Run
 from hedom_cy._core.types import Flags
+from hedom_cy._greedy.compiled import complete_greedily, force_leaves, swap_and_prune
 from hedom_cy._greedy.covers import first_cover, pruned
-from hedom_cy._greedy.forcing import force_leaves
-from hedom_cy._greedy.greedy import complete_greedily
-from hedom_cy._greedy.swaps import swap_and_prune
 from hedom_cy._hedom5.annealing import anneal_feasibly
 
 # On a large graph the passes after one that drops less than this share take most of the time.

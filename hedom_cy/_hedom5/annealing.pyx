@@ -8,7 +8,7 @@ from hedom_cy._core.cover cimport Cover, CoverState, add, remove
 from hedom_cy._core.instance cimport Incidence, cost_of
 from hedom_cy._core.rng cimport random_below, random_fraction
 from hedom_cy._core.rows cimport row, row_length
-from hedom_cy._greedy.swaps cimport covers_all, private_targets
+from hedom_cy._greedy.private_targets cimport covers_all, private_targets
 
 # In mean member costs. An addition is accepted once in 150 tries at first, and next to never last.
 cdef double FIRST_TEMPERATURE = 0.2

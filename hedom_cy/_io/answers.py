@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from hedom_cy._io.printer import integer_lines
+from hedom_cy._io.compiled import integer_lines
 from hedom_cy._labels import Labels
 
 

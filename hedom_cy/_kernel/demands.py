@@ -5,8 +5,7 @@ import numpy as np
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.types import Flags, Ids, ids_in
-from hedom_cy._kernel.components import breadth_first
-from hedom_cy._kernel.supersets import implied_targets, outdone_candidates
+from hedom_cy._kernel.compiled import breadth_first, implied_targets, outdone_candidates
 
 # Another round is worth its copying only while the last one removed this share of the entries.
 WORTHWHILE_THINNING = 0.03

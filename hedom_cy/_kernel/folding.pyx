@@ -6,12 +6,8 @@ Each leaves a record on the trail; `lifting.pyx` gives the layout.
 
 from libc.string cimport memcpy
 
-from hedom_cy._core.arrays cimport i64
+from hedom_cy._core.arrays cimport i32, i64
 from hedom_cy._core.rows cimport holds, sort_distinct
-from hedom_cy._kernel.workspace cimport (
-    Node, add_target, candidates_of, drop_candidate, drop_target, has_room, partner, price,
-    record, targets_of
-)
 
 cdef enum:
     # A candidate with more targets than this is not rewritten, so that hubs stay cheap.

@@ -7,11 +7,8 @@ import numpy as np
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.types import Flags, Ids, ids_in
-from hedom_cy._greedy.forcing import force_leaves
-from hedom_cy._kernel.components import breadth_first
-from hedom_cy._kernel.lifting import unfold
-from hedom_cy._kernel.rules import Rule, apply_rules
-from hedom_cy._kernel.workspace import Workspace
+from hedom_cy._greedy.compiled import force_leaves
+from hedom_cy._kernel.compiled import Rule, Workspace, apply_rules, breadth_first, unfold
 
 ALL_RULES: int = Rule.SUBSETS | Rule.FOLDS | Rule.UNCONFINED
 # Another round is worth its copying only while the last one removed this share of the candidates.
@@ -60,7 +57,7 @@ class Reduction:
         self._rounds.append(_Round(survivors, workspace.taken, trail))
 
     def apply_on_bitsets(self, budget: Budget, until: Budget) -> None:
-        from hedom_cy._kernel.bitsets import subset_survivors  # off the start-up path
+        from hedom_cy._kernel.compiled import subset_survivors  # off the start-up path
 
         hint, self._has_used_bitsets = self.hint.copy(), True
         candidates, targets = (

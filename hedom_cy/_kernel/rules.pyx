@@ -2,12 +2,6 @@
 
 from hedom_cy._core.arrays cimport LOOKAHEAD, Arena, i32, prefetch, u8
 from hedom_cy._core.budget cimport Budget, should_stop
-from hedom_cy._kernel.folding cimport fold
-from hedom_cy._kernel.subsets cimport drop_if_dominated, drop_if_overpriced, drop_implied_targets
-from hedom_cy._kernel.unconfined cimport take_if_unconfined
-from hedom_cy._kernel.workspace cimport (
-    Draft, Node, Side, Workspace, candidates_of, dequeue, drop_candidate, take
-)
 
 # Looking for unconfined vertices is slow, so on a large instance a sample has to find some first.
 cdef i32 FEWEST_SAMPLED = 30_000

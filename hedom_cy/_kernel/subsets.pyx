@@ -1,9 +1,7 @@
 """The set-cover rules: a candidate that others can replace, a target that another implies."""
 
+from hedom_cy._core.arrays cimport i32
 from hedom_cy._core.rows cimport holds
-from hedom_cy._kernel.workspace cimport (
-    Node, Side, candidates_of, drop_candidate, drop_target, live_row, price, targets_of
-)
 
 cdef enum:
     # A row longer than this is a hub's: reading it comes out of a separate allowance.

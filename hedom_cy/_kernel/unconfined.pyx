@@ -5,8 +5,8 @@ must have a target that s cannot take over, or swapping them would put s in an o
 target can be that, its other candidates are absent too. A contradiction means that v can be taken.
 """
 
+from hedom_cy._core.arrays cimport i32, u8
 from hedom_cy._core.rows cimport holds
-from hedom_cy._kernel.workspace cimport Node, candidates_of, partner, price, take, targets_of
 
 cdef enum:
     UNKNOWN = 0

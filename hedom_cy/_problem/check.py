@@ -7,7 +7,7 @@ import numpy as np
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.types import Mask
 from hedom_cy._errors import InfeasibleError, counted, quote
-from hedom_cy._problem.pieces import label_pieces
+from hedom_cy._problem.compiled import label_pieces
 from hedom_cy._problem.problem import Problem
 
 

@@ -7,7 +7,6 @@ they are many. The two take turns, and whichever ends first has the answer.
 from hedom_cy._core.arrays cimport Arena, flags_of, i32, i64, ids_of, u8
 from hedom_cy._core.budget cimport Budget, count_steps
 from hedom_cy._core.heap cimport Keyed, pop
-from hedom_cy._problem.paths cimport Paths
 
 import numpy as np
 

@@ -8,7 +8,7 @@ from hedom_cy._core.budget import Budget, OutOfBudget
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.sums import are_whole
 from hedom_cy._core.types import Ids, Mask, Reals, ids_in
-from hedom_cy._problem.picking import Picking
+from hedom_cy._problem.compiled import Picking
 from hedom_cy._problem.problem import Problem
 from hedom_cy._problem.reach import FREE_STEPS, GraphReach
 

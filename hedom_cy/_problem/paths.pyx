@@ -3,21 +3,29 @@
 cimport cython
 from libc.string cimport memset
 
-from hedom_cy._core.arrays cimport Arena, flags_of, i32, i64, ids_of, offsets_of, u8
-from hedom_cy._core.budget cimport Budget, count_steps, may_abandon
-from hedom_cy._core.buffer cimport release, reserve
-from hedom_cy._core.heap cimport Keyed, pop, push
-from hedom_cy._core.rows cimport RowView, sort_distinct, view_rows
-
 import numpy as np
 
-from hedom_cy._core.types import Rows
+from hedom_cy._core.arrays cimport Arena, flags_of, i32, i64, ids_of, offsets_of, u8
+from hedom_cy._core.budget cimport Budget, count_steps, may_abandon
+from hedom_cy._core.buffer cimport Buffer, release, reserve
+from hedom_cy._core.heap cimport Heap, Keyed, pop, push
+from hedom_cy._core.rows cimport RowView, sort_distinct, view_rows
 
+from hedom_cy._core.types import Rows
 
 cdef enum:
     N_BUCKETS = 512
     # Where lengths are tiny beside the limit, buckets do not order the search, and a heap must.
     MOST_REVISITS = 4
+
+
+cdef struct Labels:
+    i32* sources    # per vertex: `room` places, for the first sources that reach it
+    i32* counts
+    i64* distances  # from the first, or with `total` the first other one; else -1
+    const i32* ranks  # if not NULL: from the one of this rank instead
+    i32 room
+    bint total
 
 
 cdef inline bint add_label(Labels* labels, Keyed entry) noexcept nogil:
@@ -45,6 +53,21 @@ cdef class Paths:
     arcs : Rows (n_vertices), kept and read
     lengths : Offsets (n_arcs,) of at most limit + 1, kept and read; None if all are 1
     """
+
+    cdef object kept
+    cdef Arena arena
+    cdef RowView arcs
+    cdef const i64* lengths
+    cdef i64 limit
+    cdef bint total, suits_buckets
+    cdef Heap heap
+    cdef i64* distances
+    cdef i32* stamps
+    cdef i32 stamp
+    cdef i32* ball
+    cdef Buffer waiting  # the entries of all buckets
+    cdef i64* furthest  # with thinning: for each vertex, the most length left, plus one, falling
+    cdef i32 n_furthest
 
     def __init__(self, arcs, lengths, i64 limit, bint total):
         self.kept, self.arena, self.limit, self.total = (arcs, lengths), Arena(), limit, total

@@ -6,7 +6,6 @@ from hedom_cy._core.arrays cimport flags_of, i32, i64, ids_of, reals_of, u8
 from hedom_cy._core.budget cimport Budget, may_abandon
 from hedom_cy._core.buffer cimport release
 from hedom_cy._core.heap cimport Heap, Keyed, pop, push
-from hedom_cy._problem.paths cimport Paths
 
 import numpy as np
 

@@ -14,10 +14,8 @@ from hedom_cy._core.rows import grouped, transpose
 from hedom_cy._core.types import Ids, Mask, Reals, Rows, ids_in
 from hedom_cy._errors import InputError
 from hedom_cy._limits import TRIVIAL_BYTES, memory_at_hand
-from hedom_cy._problem.counting import count_up_to
-from hedom_cy._problem.hops import dominated_within
+from hedom_cy._problem.compiled import Paths, count_up_to, dominated_within
 from hedom_cy._problem.lengths import LENGTH_UNITS, WHOLE_LIMIT, whole_lengths
-from hedom_cy._problem.paths import Paths
 
 # The rows in both directions, and the kernel's copies of them.
 BYTES_PER_ENTRY = 24

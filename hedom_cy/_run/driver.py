@@ -12,7 +12,7 @@ from hedom_cy._core.run import SEED_MODULUS, Run
 from hedom_cy._core.types import Flags, Mask
 from hedom_cy._errors import warn_of_bug
 from hedom_cy._graph import Graph
-from hedom_cy._greedy.greedy import complete_greedily
+from hedom_cy._greedy.compiled import complete_greedily
 from hedom_cy._problem.check import find_fault, require_feasible
 from hedom_cy._problem.problem import Problem
 from hedom_cy._problem.terms import Terms

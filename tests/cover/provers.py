@@ -7,7 +7,7 @@ import pytest
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.run import Run
-from hedom_cy._cover.elimination.thin_tables import solve_thin
+from hedom_cy._cover.elimination.compiled import solve_thin
 from tests.helpers import flags
 
 both = pytest.mark.parametrize("weighted", [False, True])

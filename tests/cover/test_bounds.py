@@ -8,8 +8,7 @@ import pytest
 from bench.generators import generate
 from hedom_cy._core.budget import Budget
 from hedom_cy._cover.bounds.cell_bound import split_bound
-from hedom_cy._cover.bounds.cliques import with_clique_rows
-from hedom_cy._cover.bounds.lagrangian import Relaxation
+from hedom_cy._cover.bounds.compiled import Relaxation, with_clique_rows
 from hedom_cy._cover.bounds.sifting import Sifting
 from tests.helpers import ids, instance_of, lists_of, small_instance
 from tests.reference import dominated_by, hits_all, optimum

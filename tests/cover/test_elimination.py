@@ -10,9 +10,7 @@ from bench.generators import generate
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.run import Trust
 from hedom_cy._cover.elimination import proof as elimination
-from hedom_cy._cover.elimination.narrowing import Narrowing
-from hedom_cy._cover.elimination.plan import Plan
-from hedom_cy._cover.elimination.tables import Tables
+from hedom_cy._cover.elimination.compiled import Narrowing, Plan, Tables
 from hedom_cy._cover.ledger import Ledger
 from tests.helpers import flags, ids, instance_of, random_edges, small_instance
 from tests.reference import dominated_by, hits_all, optimum, optimum_by_scipy

@@ -8,13 +8,16 @@ import hedom_cy
 from bench.generators import SHAPES, generate
 from hedom_cy import Graph, solve
 from hedom_cy._core.budget import Budget
-from hedom_cy._cover.search.annealer import Annealer
-from hedom_cy._cover.search.clause_weighting import ClauseWeighting, pair_up
+from hedom_cy._cover.search.compiled import (
+    Annealer,
+    ClauseWeighting,
+    CutMerge,
+    PairWeighting,
+    RowWeighting,
+    SwapSearch,
+    pair_up,
+)
 from hedom_cy._cover.search.cooling import Cooling
-from hedom_cy._cover.search.merge import CutMerge
-from hedom_cy._cover.search.pair_weighting import PairWeighting
-from hedom_cy._cover.search.row_weighting import RowWeighting
-from hedom_cy._cover.search.swap_search import SwapSearch
 from hedom_cy._greedy.covers import minimal_cover
 from tests.helpers import flags, ids, instance_of, random_cover, random_edges, small_instance
 from tests.reference import dominated_by, dominates, hits_all, optimum

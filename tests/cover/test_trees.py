@@ -8,9 +8,7 @@ import pytest
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.run import Trust
 from hedom_cy._cover.ledger import Ledger
-from hedom_cy._cover.trees.colouring_tree import ColouringTree
-from hedom_cy._cover.trees.counting_tree import CountingTree
-from hedom_cy._cover.trees.priced_tree import PricedTree
+from hedom_cy._cover.trees.compiled import ColouringTree, CountingTree, PricedTree
 from hedom_cy._cover.trees.proof import FIRST_TREE_STEPS, BranchAndBound
 from tests.helpers import flags, ids, instance_of, small_instance
 from tests.reference import dominated_by, hits_all, optimum, optimum_by_scipy

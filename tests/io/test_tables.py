@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 from hedom_cy import InputError, read_graph
-from hedom_cy._io.scanner import Syntax, scan_values
+from hedom_cy._io.compiled import Syntax, scan_values
 from hedom_cy._io.tables.numbers import Notation, is_number
 from tests.helpers import random_edges
 

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from hedom_cy._core.budget import Budget
-from hedom_cy._cover.trees.priced_tree import PricedTree
+from hedom_cy._cover.trees.compiled import PricedTree
+from hedom_cy._kernel.compiled import Rule
 from hedom_cy._kernel.reduction import ALL_RULES, Reduction, reduce
-from hedom_cy._kernel.rules import Rule
 from tests.helpers import (
     flags,
     ids,

@@ -10,24 +10,24 @@ from bench.generators import generate
 from hedom_cy import Graph, is_dominating, solve
 from hedom_cy._core.budget import Budget, OutOfBudget
 from hedom_cy._core.instance import Instance
-from hedom_cy._cover.bounds.cells import crossing_targets
-from hedom_cy._cover.bounds.cliques import with_clique_rows
-from hedom_cy._cover.bounds.lagrangian import Relaxation
+from hedom_cy._cover.bounds.compiled import Relaxation, crossing_targets, with_clique_rows
 from hedom_cy._cover.bounds.sifting import Sifting
-from hedom_cy._cover.elimination.thin_tables import solve_thin
-from hedom_cy._cover.search.annealer import Annealer
-from hedom_cy._cover.search.clause_weighting import ClauseWeighting, pair_up
-from hedom_cy._cover.search.merge import CutMerge
-from hedom_cy._cover.search.pair_weighting import PairWeighting
-from hedom_cy._cover.search.row_weighting import RowWeighting
-from hedom_cy._cover.search.swap_search import SwapSearch
-from hedom_cy._cover.trees.counting_tree import CountingTree
-from hedom_cy._cover.trees.priced_tree import PricedTree
+from hedom_cy._cover.elimination.compiled import solve_thin
+from hedom_cy._cover.search.compiled import (
+    Annealer,
+    ClauseWeighting,
+    CutMerge,
+    PairWeighting,
+    RowWeighting,
+    SwapSearch,
+    pair_up,
+)
+from hedom_cy._cover.trees.compiled import CountingTree, PricedTree
 from hedom_cy._goals import goal
-from hedom_cy._goals.multicover_weighting import MulticoverWeighting
-from hedom_cy._goals.partial.heat_bath import HeatBath
+from hedom_cy._goals.compiled import MulticoverWeighting
+from hedom_cy._goals.partial.compiled import HeatBath
+from hedom_cy._greedy.compiled import swap_and_prune
 from hedom_cy._greedy.covers import minimal_cover
-from hedom_cy._greedy.swaps import swap_and_prune
 from hedom_cy._hedom5.annealing import anneal_feasibly
 from hedom_cy._kernel.demands import DemandKernel
 from hedom_cy._kernel.reduction import reduce

@@ -13,8 +13,7 @@ from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.run import Run
 from hedom_cy._core.types import Flags, Reals, ids_in
-from hedom_cy._cover.bounds.cells import crossing_targets
-from hedom_cy._cover.bounds.lagrangian import Relaxation
+from hedom_cy._cover.bounds.compiled import Relaxation, crossing_targets
 from hedom_cy._cover.bounds.lagrangian_bound import LagrangianBound
 from hedom_cy._cover.elimination.thin import solve_in_pieces
 from hedom_cy._cover.ledger import Bundle, Ledger

@@ -6,8 +6,7 @@ from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.run import Run
 from hedom_cy._core.types import Reals
-from hedom_cy._cover.bounds.cliques import with_clique_rows
-from hedom_cy._cover.bounds.lagrangian import Relaxation
+from hedom_cy._cover.bounds.compiled import Relaxation, with_clique_rows
 from hedom_cy._cover.ledger import Bundle, Ledger
 from hedom_cy._cover.proof import BOUND_SHARE, Job, Outlook, Proof
 

@@ -10,8 +10,7 @@ import numpy as np
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.types import Ids, Reals, ids_in
-from hedom_cy._cover.bounds.core import choose_core
-from hedom_cy._cover.bounds.lagrangian import Relaxation
+from hedom_cy._cover.bounds.compiled import Relaxation, choose_core
 
 # With so many candidates for each target, most are in no good cover.
 ABUNDANCE = 5

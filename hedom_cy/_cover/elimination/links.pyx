@@ -4,15 +4,24 @@ cimport cython
 from libc.string cimport memset
 
 from hedom_cy._core.arrays cimport i32, i64, u8
-from hedom_cy._core.buffer cimport release, reserve
+from hedom_cy._core.buffer cimport Buffer, release, reserve
 from hedom_cy._cover.elimination.states cimport State
 
 # Links that no state uses are dropped once there are this many, and twice as many as were kept.
 cdef i32 FEWEST_COLLECTED = 1 << 16
 
 
+cdef struct Link:
+    i32 left
+    i32 right  # another link, or an inverted candidate
+
+
 @cython.final
 cdef class Links:
+    cdef Buffer link_space, mark_space
+    cdef Link* links
+    cdef i32 count, due
+
     def __dealloc__(self):
         release(&self.link_space)
         release(&self.mark_space)

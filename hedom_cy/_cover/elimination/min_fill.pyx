@@ -5,7 +5,7 @@ from libc.string cimport memcpy, memset
 
 from hedom_cy._core.arrays cimport i32, i64, u64
 from hedom_cy._core.budget cimport Budget, should_stop
-from hedom_cy._core.buffer cimport release, reserve
+from hedom_cy._core.buffer cimport Buffer, release, reserve
 from hedom_cy._core.rng cimport random_fraction
 
 cdef enum:
@@ -15,6 +15,26 @@ cdef enum:
     MOST_TOUCHED = 256
 
 
+cdef struct Vertex:
+    i64 start          # of its neighbours in the pool
+    i32 degree, room
+    i32 fill           # pairs of its neighbours that are not adjacent
+    i32 place          # in the heap, or one of the places below
+    i32 mark
+    float noise
+
+
+cdef struct Ranked:
+    float score
+    i32 vertex
+
+
+cdef enum Progress:
+    PAUSED = 0
+    FINISHED = 1
+    GIVEN_UP = 2
+
+
 @cython.final
 cdef class MinFill:
     """Call `reset`, `append` each edge from both ends, `count_fill`, `begin`, then `advance`.
@@ -22,6 +42,14 @@ cdef class MinFill:
     Only the first `n_free` vertices are ordered. The neighbours that a vertex has when it is
     eliminated stay in its list.
     """
+
+    cdef Buffer vertex_space, pool_space, heap_space, order_space
+    cdef Vertex* vertices
+    cdef i32* pool
+    cdef Ranked* heap
+    cdef i32* order      # grows from the front; vertices of degree 2 or less wait at the back
+    cdef i32 n, n_free, n_ordered, n_waiting, n_ranked, stamp
+    cdef i64 pool_size
 
     def __dealloc__(self):
         release(&self.vertex_space)

@@ -7,10 +7,6 @@ from hedom_cy._core.arrays cimport Arena, i32, i64, u64
 from hedom_cy._core.bits cimport bit, lowest_bit
 from hedom_cy._core.budget cimport Budget, count_steps, should_stop
 from hedom_cy._core.rng cimport random_below, random_fraction
-from hedom_cy._cover.elimination.min_fill cimport FINISHED, MinFill, Vertex
-from hedom_cy._cover.elimination.plan cimport (
-    MOST_WIDTH, Neighbours, Node, Plan, neighbours_of, weight_at, weight_of
-)
 
 # Scores are multiplied by up to one more than this, drawn anew for each try.
 cdef float MOST_NOISE = 1.2

@@ -4,19 +4,25 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
-from hedom_cy._core.arrays cimport Arena, i32, u64
+from hedom_cy._core.arrays cimport Arena, i32, i64, u8, u64
 from hedom_cy._core.bits cimport bit, lowest_bit
 from hedom_cy._core.budget cimport Budget, count_steps
-from hedom_cy._core.buffer cimport release, reserve
+from hedom_cy._core.buffer cimport Buffer, release, reserve
 from hedom_cy._core.instance cimport Incidence, Instance
-from hedom_cy._cover.elimination.min_fill cimport FINISHED, GIVEN_UP, PAUSED, MinFill
+from hedom_cy._core.rows cimport row, row_length
+
+cdef enum:
+    # A vertex and its scope share the bits of one word.
+    WIDEST_TABLE = 63
+    # A plan may start out wider, and be narrowed.
+    MOST_WIDTH = 127
 
 WIDEST = WIDEST_TABLE
 # Fitted on meshes and road networks, in steps. Joining grows with the bag. Sifting, which is done
 # where a chain of ever smaller scopes ends, grows with the square of the table there.
 cdef double LEAST_STEPS = 150
 cdef double JOINING = 2, JOINING_GROWTH = 1.35
-cdef double SIFTING = 0.15, SIFTING_GROWTH = 1.74
+cdef double SIFTING_STEPS = 0.15, SIFTING_GROWTH = 1.74
 # Keeping the fill of a vertex with more neighbours takes quadratic time, so it just goes last.
 cdef i32 HUB_DEGREE = 1000
 # A scope this narrow is joined in at the foot of its parent's chain, so that the chain is unbroken.
@@ -27,7 +33,44 @@ cdef i32 FEWEST_ORDERLY = 200_000
 
 cdef double[MOST_WIDTH + 1] joining, sifting
 joining[:] = [LEAST_STEPS + JOINING * JOINING_GROWTH**width for width in range(MOST_WIDTH + 1)]
-sifting[:] = [SIFTING * SIFTING_GROWTH**width for width in range(MOST_WIDTH + 1)]
+sifting[:] = [SIFTING_STEPS * SIFTING_GROWTH**width for width in range(MOST_WIDTH + 1)]
+
+
+cdef struct Component:
+    # As a graph, its candidates are the vertices from 0, and its targets come after them.
+    const Incidence* instance
+    i32 first_candidate, n_candidates, first_target, n_vertices
+
+
+cdef struct Neighbours:
+    const i32* items
+    i32 count, shift  # adding `shift` makes an item a vertex
+
+
+cdef inline Neighbours neighbours_of(const Component* component, i32 v) noexcept nogil:
+    cdef const Incidence* instance = component.instance
+    if v < component.n_candidates:
+        v += component.first_candidate
+        return Neighbours(
+            row(&instance.covers, v),
+            row_length(&instance.covers, v),
+            component.n_candidates - component.first_target,
+        )
+    v += component.first_target - component.n_candidates
+    return Neighbours(
+        row(&instance.coverers, v), row_length(&instance.coverers, v), -component.first_candidate
+    )
+
+
+cdef struct Node:
+    i64 start  # of its scope: the later vertices that it or anything below it is adjacent to
+    i32 parent, child, sibling
+    i32 place  # scratch: its place in the order that is being laid out, or -1
+    u8 width, room, slot, is_seen
+
+
+cdef inline double weight_at(const Node* nodes, i32 v) noexcept nogil:
+    return weight_of(nodes[v].width, nodes[nodes[v].parent].width if nodes[v].parent >= 0 else 0)
 
 
 cdef double weight_of(i32 width, i32 width_above) noexcept nogil:
@@ -40,6 +83,21 @@ cdef class Plan:
 
     `width` is that of the widest scope. `weight` foretells the tables' steps, give or take tenfold.
     """
+
+    cdef Instance instance
+    cdef Component component
+    cdef MinFill min_fill
+    cdef Buffer node_space, scope_space, order_space, repair_space
+    cdef Node* nodes
+    cdef i32* scopes
+    cdef i32* order  # once sealed, each subtree is a run of it that ends with its root
+    cdef double* repairs  # with costs: that of each target's cheapest candidate
+    cdef i64 n_scoped
+    cdef i32 n_ordinary
+    cdef u64 rng
+    cdef readonly double weight
+    cdef readonly i32 width, n_unordered
+    cdef bint is_laid_out, is_sealed
 
     def __init__(self, Instance instance not None, u64 seed):
         self.instance, self.rng = instance, seed

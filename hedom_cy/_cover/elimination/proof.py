@@ -8,9 +8,7 @@ import numpy as np
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.run import Run
-from hedom_cy._cover.elimination.narrowing import Narrowing
-from hedom_cy._cover.elimination.plan import WIDEST, Plan
-from hedom_cy._cover.elimination.tables import Tables
+from hedom_cy._cover.elimination.compiled import WIDEST, Narrowing, Plan, Tables
 from hedom_cy._cover.ledger import Ledger
 from hedom_cy._cover.proof import FARTHEST_FORESIGHT, Job, Outlook, Proof
 from hedom_cy._limits import memory_at_hand

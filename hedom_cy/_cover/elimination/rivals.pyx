@@ -8,10 +8,14 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.string cimport memset
 
-from hedom_cy._core.arrays cimport i32, u8, u64
+from hedom_cy._core.arrays cimport i32, i64, u8, u64
 from hedom_cy._core.bits cimport bit, choose_bit_counter, count_bits, lowest_bit
-from hedom_cy._core.buffer cimport release, reserve
+from hedom_cy._core.buffer cimport Buffer, release, reserve
 from hedom_cy._cover.elimination.states cimport Bag
+
+cdef enum:
+    PLANE_WORDS = 4
+    BLOCK_SIZE = 64 * PLANE_WORDS
 
 cdef extern from "planes.h":
     void choose_strike "hedom_choose_strike"()
@@ -27,6 +31,30 @@ choose_strike()
 cdef enum:
     # So many states, the cheapest, are only ever priced one by one.
     UNSLICED = 16
+
+
+cdef struct Plane:
+    u64[PLANE_WORDS] lanes  # a bit for each state of a block
+
+
+cdef struct Block:
+    double least_cost
+    i64 size
+    Plane present
+    Plane[64] debtors  # of each slot
+    u64[BLOCK_SIZE] debts
+    double[BLOCK_SIZE] costs
+
+
+cdef struct Question:
+    # What the state at hand has that others may lack: assets on their own, and groups of them
+    # that one candidate would repay together.
+    u64 assets, singles
+    double cost
+    i32 n_singles, n_groups
+    u8[64] slots        # of the singles; with costs, dearest first
+    u64[32] groups
+    u8[32][3] members
 
 
 cdef inline double price_of(const Bag* bag, const Question* question, u64 debts) noexcept nogil:
@@ -64,6 +92,16 @@ cdef inline u64 decisive(
 @cython.final
 cdef class Rivals:
     """It is quickest if states are added in order of cost."""
+
+    cdef const Bag* bag
+    cdef Buffer block_space
+    cdef Block* blocks
+    cdef i32 n_blocks, n_slots
+    cdef u8[64] by_price
+    cdef Question question
+    cdef u64 winner
+    cdef double winner_cost
+    cdef i64 steps
 
     def __dealloc__(self):
         release(&self.block_space)

@@ -7,8 +7,7 @@ from libc.string cimport memset
 from hedom_cy._core.arrays cimport i32, i64, prefetch, u32, u64
 from hedom_cy._core.bits cimport choose_bit_counter, count_bits
 from hedom_cy._core.budget cimport Budget, should_stop
-from hedom_cy._core.buffer cimport release, reserve
-from hedom_cy._cover.elimination.rivals cimport Rivals
+from hedom_cy._core.buffer cimport Buffer, release, reserve
 from hedom_cy._cover.elimination.states cimport Bag, State, assets_of, debts_of
 
 choose_bit_counter()
@@ -60,6 +59,15 @@ cdef u64* sort_keys(u64* keys, u64* spare, i32 n) noexcept nogil:
 @cython.final
 cdef class Sieve:
     """Call `open`, `offer` each state, `sort`, and `sift` until that returns True."""
+
+    cdef Rivals rivals
+    cdef const Bag* bag
+    cdef Buffer offer_space, hash_space, key_space, kept_space
+    cdef State* offers
+    cdef State* kept
+    cdef i32* hashed  # one more than an offer's index, or 0
+    cdef u64* keys    # a rank above an offer's index
+    cdef i32 n_offers, n_kept, n_sifted, n_hashed, shift
 
     def __cinit__(self):
         self.rivals = Rivals()

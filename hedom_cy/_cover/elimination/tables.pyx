@@ -13,15 +13,11 @@ from libc.string cimport memcpy, memset
 from hedom_cy._core.arrays cimport flags_of, i32, i64, u8, u64
 from hedom_cy._core.bits cimport bit, choose_bit_counter, count_bits, lowest_bit
 from hedom_cy._core.budget cimport Budget, count_steps, should_stop
-from hedom_cy._core.buffer cimport release, reserve
+from hedom_cy._core.buffer cimport Buffer, release, reserve
 from hedom_cy._core.instance cimport cost_of
 from hedom_cy._core.rows cimport holds
-from hedom_cy._cover.elimination.min_fill cimport FINISHED, GIVEN_UP, PAUSED
-from hedom_cy._cover.elimination.links cimport Link, Links
-from hedom_cy._cover.elimination.plan cimport Component, Neighbours, Node, Plan, neighbours_of
-from hedom_cy._cover.elimination.sieve cimport Sieve
 from hedom_cy._cover.elimination.states cimport (
-    MOST_REPAIRS, Bag, State, assets_of, debts_of, reach_of,
+    MOST_REPAIRS, Bag, State, assets_of, debts_of, reach_of
 )
 
 choose_bit_counter()
@@ -41,6 +37,22 @@ cdef enum:
     LONGEST_SCAN = 32
 
 
+cdef struct Table:
+    i64 start
+    i32 size
+    u64 used  # the bits that any of its states has
+
+
+cdef struct Outlet:
+    # How one vertex is eliminated.
+    u64 bit
+    u64 later    # the rest of the bag, less the vertices that go before it
+    u64 reach    # of a candidate: its targets among those
+    u64 options  # of a target: its candidates among those
+    i32 payee    # the candidate that may be paid for, or -1
+    double fee
+
+
 cdef i32 cheapest_candidate(const Component* component, i32 target) noexcept nogil:
     cdef Neighbours around = neighbours_of(component, target)
     cdef const double* cost = component.instance.cost
@@ -58,6 +70,21 @@ cdef inline bint is_only_child(const Node* nodes, i32 v) noexcept nogil:
 @cython.final
 cdef class Tables:
     """Works through a run of a sealed plan's order."""
+
+    cdef Plan plan
+    cdef Sieve sieve
+    cdef Links links
+    cdef Buffer state_space, table_space, side_space
+    cdef State* states  # of all the tables on the stack
+    cdef Table* tables
+    cdef i32 n_tables
+    cdef Bag bag
+    cdef Outlet[64] outlets  # the vertex at hand, and the chain above it that adds none to the bag
+    cdef i32 n_outlets, place, end, n_unjoined, phase, row
+    cdef u64* words  # of the two tables that are being joined
+    cdef u64* weak
+    cdef i64 most_bytes
+    cdef readonly i64 n_joins
 
     def __init__(self, Plan plan not None, i64 most_bytes):
         self.plan, self.most_bytes = plan, most_bytes

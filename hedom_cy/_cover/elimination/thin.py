@@ -10,7 +10,7 @@ from hedom_cy._core.crew import run_together
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.run import Run
 from hedom_cy._core.types import Flags, Offsets
-from hedom_cy._cover.elimination.thin_tables import solve_thin
+from hedom_cy._cover.elimination.compiled import solve_thin
 from hedom_cy._cover.ledger import Ledger
 from hedom_cy._greedy.covers import minimal_cover
 from hedom_cy._kernel.reduction import Reduction, reduce

@@ -3,9 +3,6 @@
 from hedom_cy._core.arrays cimport flags_of, i32, i64, ids_of, u8, u64
 from hedom_cy._core.budget cimport Budget, should_stop
 from hedom_cy._core.instance cimport Instance
-from hedom_cy._cover.elimination.min_fill cimport FINISHED
-from hedom_cy._cover.elimination.plan cimport WIDEST_TABLE, Plan
-from hedom_cy._cover.elimination.tables cimport Tables
 
 # A component whose tables are larger than this was not thin.
 cdef i64 MOST_THIN_BYTES = 1 << 27

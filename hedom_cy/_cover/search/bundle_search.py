@@ -15,13 +15,16 @@ from hedom_cy._core.run import Run
 from hedom_cy._core.types import Flags
 from hedom_cy._cover.bounds.sifting import has_abundance
 from hedom_cy._cover.ledger import Bundle, Ledger
-from hedom_cy._cover.search.clause_weighting import ClauseWeighting, pair_up
+from hedom_cy._cover.search.compiled import (
+    ClauseWeighting,
+    CutMerge,
+    PairWeighting,
+    RowWeighting,
+    SwapSearch,
+    pair_up,
+)
 from hedom_cy._cover.search.cooling_plan import RACE_SHARE, CoolingPlan, is_large_expander
 from hedom_cy._cover.search.core_search import CoreSearch, sifted, suits_row_weighting
-from hedom_cy._cover.search.merge import CutMerge
-from hedom_cy._cover.search.pair_weighting import PairWeighting
-from hedom_cy._cover.search.row_weighting import RowWeighting
-from hedom_cy._cover.search.swap_search import SwapSearch
 
 # A turn spans a few merges of the swap search, and from a millisecond to a third of a second.
 TURN_STEPS_PER_ENTRY = 40

@@ -15,8 +15,7 @@ from hedom_cy._core.budget import Budget
 from hedom_cy._core.crew import run_together
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.types import Flags
-from hedom_cy._cover.search.annealer import Annealer
-from hedom_cy._cover.search.merge import CutMerge
+from hedom_cy._cover.search.compiled import Annealer, CutMerge
 
 # Each stage begins by repricing every target, so a short run takes fewer.
 STAGES, STAGES_IF_BRIEF = 200, 32

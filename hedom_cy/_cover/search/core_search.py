@@ -11,10 +11,9 @@ import numpy as np
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.types import Flags, ids_in
-from hedom_cy._cover.bounds.core import choose_core
+from hedom_cy._cover.bounds.compiled import choose_core
 from hedom_cy._cover.bounds.sifting import Sifting
-from hedom_cy._cover.search.row_weighting import RowWeighting
-from hedom_cy._cover.search.swap_search import SwapSearch
+from hedom_cy._cover.search.compiled import RowWeighting, SwapSearch
 
 # Prices are good enough for a core after so many passes.
 PRICING_PASSES = 160

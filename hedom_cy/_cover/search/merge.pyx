@@ -12,10 +12,11 @@ After Balas and Niehaus (1996). A merge scans all candidates, and the rows of th
 """
 
 cimport cython
+from libc.string cimport memcmp
 
-from hedom_cy._core.arrays cimport flags_of
-from hedom_cy._core.budget cimport count_steps
-from hedom_cy._core.instance cimport Incidence, cost_of
+from hedom_cy._core.arrays cimport Arena, flags_of, i32, i64, u8, u64
+from hedom_cy._core.budget cimport Budget, count_steps
+from hedom_cy._core.instance cimport Incidence, Instance, cost_of
 from hedom_cy._core.rng cimport random_below
 from hedom_cy._core.rows cimport row, row_length
 
@@ -25,6 +26,36 @@ cdef enum:
     FLOW_STEPS_AT_LEAST = 20_000
     # A target with more candidates is read once, not once for each old candidate.
     REMEMBERED_LENGTH = 32
+
+
+cdef struct Member:
+    # A candidate that just one of the two sets has, or a hole of the other set.
+    i32 subject     # the candidate, or the bitwise complement of the uncovered target
+    i32 first_link  # plus one; 0 ends a list
+    i32 reached_by  # the link along which the latest search came here, or -1 at a root
+    i32 reached_in  # the number of that search
+    i32 root
+    double spare    # its cost, less the flow through it
+
+
+cdef struct Link:
+    # A target that forbids dropping `old` unless `new` comes in.
+    i32 old, new
+    i32 next_of_old, next_of_new
+    double flow
+
+
+cdef inline i32 list_differences(const u8* one, const u8* other, i32 n, i32* out) noexcept nogil:
+    """Skips equal stretches quickly: on a large instance nearly all are."""
+    cdef i32 c, first = 0, length, count = 0
+    while first < n:
+        length = min(n - first, 512)
+        if memcmp(one + first, other + first, length):
+            for c in range(first, first + length):
+                out[count] = c
+                count += one[c] != other[c]
+        first += length
+    return count
 
 
 cdef inline i32 cheapest_coverer(const Incidence* instance, i32 t, u64* rng) noexcept nogil:
@@ -40,6 +71,17 @@ cdef inline i32 cheapest_coverer(const Incidence* instance, i32 t, u64* rng) noe
 @cython.final
 cdef class CutMerge:
     """Holds the scratch space, so that merging again allocates nothing."""
+
+    cdef Instance instance
+    cdef Arena arena
+    cdef Member* members
+    cdef Link* links
+    cdef i32* member_of
+    cdef i32* queue
+    cdef u8* is_linked  # per target with a long row, during one merge
+    cdef i64 allowance  # steps left for the flow
+    cdef i32 n_members, n_old, n_links, search
+    cdef u64 rng
 
     def __init__(self, Instance instance not None, u64 seed):
         cdef i64 most_members = <i64>instance.n_candidates + instance.n_targets

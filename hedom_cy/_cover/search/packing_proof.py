@@ -8,7 +8,7 @@ from hedom_cy._core.run import Run
 from hedom_cy._cover.bounds.lagrangian_bound import LagrangianBound
 from hedom_cy._cover.ledger import Bundle, Ledger
 from hedom_cy._cover.proof import Job, Outlook, Proof
-from hedom_cy._cover.search.clique_packing import CliquePacking
+from hedom_cy._cover.search.compiled import CliquePacking
 
 # With a wider gap the bound is seldom the minimum, and the swap search does better.
 WIDEST_PACKED_GAP = 4

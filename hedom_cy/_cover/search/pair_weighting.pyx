@@ -41,13 +41,13 @@ cdef enum:
     BARRED = 1 << 30
 
 
-cdef struct Target:
+cdef struct PairTarget:
     i32 count, weight
     i32 columns  # the XOR of its members' columns, which names the only one
     i32 slot     # its place among the holes
 
 
-cdef inline i32 column_of(const Target* target) noexcept nogil:
+cdef inline i32 column_of(const PairTarget* target) noexcept nogil:
     return target.columns if target.count <= 1 else <i32>SHARED
 
 
@@ -64,7 +64,7 @@ cdef class PairWeighting:
     cdef Arena arena
     cdef readonly object best
     cdef u8* best_flags
-    cdef Target* targets
+    cdef PairTarget* targets
     cdef i32* credit
     cdef i32* loss       # per column
     cdef i32* open_loss  # the same, but BARRED for those that cannot leave
@@ -87,7 +87,7 @@ cdef class PairWeighting:
         self.credit, self.holes = arena.ids(<i64>n * self.width), arena.ids(m)
         self.loss, self.open_loss = arena.ids(self.width), arena.ids(self.width)
         self.members, self.in_newcomer = arena.ids(self.width), arena.flags(m)
-        self.targets = <Target*>arena.zeros(m, sizeof(Target))
+        self.targets = <PairTarget*>arena.zeros(m, sizeof(PairTarget))
         self.moved = <i64*>arena.zeros(n, sizeof(i64))
         self.step, self.total_weight = 10, m
         with nogil:
@@ -141,7 +141,7 @@ cdef class PairWeighting:
 
     cdef inline void count(self, i32 t, i32 column, i32 change) noexcept nogil:
         """The member in this column comes to cover t, or ceases to."""
-        cdef Target* target = self.targets + t
+        cdef PairTarget* target = self.targets + t
         cdef i32 old = column_of(target), last
         target.count += change
         target.columns ^= column

@@ -3,10 +3,10 @@
 from libc.math cimport INFINITY
 from libc.string cimport memchr
 
-from hedom_cy._core.arrays cimport i64, u8
+from hedom_cy._core.arrays cimport i32, i64, u8, u32, u64
 from hedom_cy._core.rng cimport random_below
 from hedom_cy._core.rows cimport row, row_length
-from hedom_cy._cover.search.scores cimport Candidate, Target, add, owner_or, remove, reweigh
+from hedom_cy._cover.search.scores cimport Candidate, Scores, Target, add, owner_or, remove, reweigh
 
 # With costs: how fast the exchange rate follows the members that are removed.
 cdef double RATE_SMOOTHING = 0.02
@@ -20,6 +20,17 @@ cdef enum:
 ctypedef fused worth:
     i64
     double
+
+
+cdef struct Walk:
+    Scores state
+    u64 rng
+    i32* owners     # scratch, as long as the longest row
+    double rate     # with costs: the weight that one unit of cost is worth
+    double markup
+    i32 window_start, window_size
+    i32 wanted_holes
+    u32 tabu        # a candidate that moved within this many steps stays where it is
 
 
 cdef struct Swap:

@@ -13,8 +13,6 @@ from hedom_cy._core.arrays cimport Arena, flags_of, i32, i64, u8, u64
 from hedom_cy._core.budget cimport Budget, count_steps, should_stop
 from hedom_cy._core.instance cimport Instance
 from hedom_cy._core.rng cimport random_below, random_between, random_bits
-from hedom_cy._cover.search.merge cimport CutMerge, list_differences
-from hedom_cy._cover.search.swap_moves cimport Walk, close_hole, open_hole
 from hedom_cy._cover.search.scores cimport Scores, add, remove, reweigh, start_empty
 
 import numpy as np

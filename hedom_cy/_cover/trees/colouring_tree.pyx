@@ -14,7 +14,6 @@ from hedom_cy._core.bits cimport bit, choose_bit_counter, count_bits, lowest_bit
 from hedom_cy._core.budget cimport Budget, should_stop
 from hedom_cy._core.instance cimport Instance, cost_of
 from hedom_cy._core.rows cimport row, row_length
-from hedom_cy._cover.trees.tree cimport Tree, clear_bit, is_ours, set_bit
 
 choose_bit_counter()
 
@@ -27,7 +26,7 @@ cdef struct Branch:
     double bound  # on what it, and the vertices before it, can save
 
 
-cdef struct Level:
+cdef struct ColouringLevel:
     double saved
     i32 n_branches  # -1 until the node has been bounded
 
@@ -44,7 +43,7 @@ cdef class ColouringTree(Tree):
     cdef u64* uncoloured
     cdef u64* fitting
     cdef Branch* branches
-    cdef Level* levels
+    cdef ColouringLevel* levels
     cdef double all_cost
 
     def __init__(self, Instance instance not None, cover, u64 share=0, u64 n_shares=1):
@@ -61,8 +60,8 @@ cdef class ColouringTree(Tree):
         self.uncoloured = self.free + (n + 1) * words
         self.fitting = self.uncoloured + words
         self.branches = <Branch*>self.arena.zeros((n + 1) * n, sizeof(Branch))
-        self.levels = <Level*>self.arena.zeros(n + 1, sizeof(Level))
-        self.levels[0] = Level(0, -1)
+        self.levels = <ColouringLevel*>self.arena.zeros(n + 1, sizeof(ColouringLevel))
+        self.levels[0] = ColouringLevel(0, -1)
         self.number_vertices(self.arena.ids(n), self.arena.ids(n))
 
     cdef void number_vertices(self, i32* degrees, i32* vertex_of) noexcept nogil:
@@ -92,7 +91,7 @@ cdef class ColouringTree(Tree):
 
     cdef i64 bound_node(self) noexcept nogil:
         """List the vertices beyond the cliques that cannot save enough. Return the steps."""
-        cdef Level* level = self.levels + self.depth
+        cdef ColouringLevel* level = self.levels + self.depth
         cdef Branch* branches = self.branches + self.depth * self.n
         cdef u64* uncoloured = self.uncoloured
         cdef u64* fitting = self.fitting
@@ -134,7 +133,7 @@ cdef class ColouringTree(Tree):
                 self.best_flags[self.candidates[k]] = not self.fitting[k >> 6] & bit(k)
 
     cdef int explore(self, Budget budget) except -1 nogil:
-        cdef Level* level
+        cdef ColouringLevel* level
         cdef const Branch* branch
         cdef u64* free
         cdef i32 w, words = self.words
@@ -154,6 +153,6 @@ cdef class ColouringTree(Tree):
             if is_ours(self):
                 for w in range(words):
                     free[words + w] = free[w] & ~self.adjacent[branch.vertex * words + w]
-                level[1] = Level(level.saved + self.costs[branch.vertex], -1)
+                level[1] = ColouringLevel(level.saved + self.costs[branch.vertex], -1)
                 self.depth += 1
         return 0

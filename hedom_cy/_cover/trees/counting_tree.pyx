@@ -15,7 +15,6 @@ from hedom_cy._core.bits cimport bit, choose_bit_counter, count_bits, lowest_bit
 from hedom_cy._core.budget cimport Budget, should_stop
 from hedom_cy._core.instance cimport Instance
 from hedom_cy._core.rows cimport row, row_length
-from hedom_cy._cover.trees.tree cimport Tree, is_ours, set_bit
 
 choose_bit_counter()
 

@@ -12,7 +12,6 @@ from hedom_cy._core.bits cimport choose_bit_counter, count_bits, lowest_bit
 from hedom_cy._core.budget cimport Budget, should_stop
 from hedom_cy._core.instance cimport Incidence, Instance, cost_of
 from hedom_cy._core.rows cimport row, row_length
-from hedom_cy._cover.trees.tree cimport Tree, is_ours, set_bit
 
 choose_bit_counter()
 
@@ -36,7 +35,7 @@ cdef struct Work:
     double least_gain  # a better cover is cheaper by at least this much
 
 
-cdef struct Level:
+cdef struct PricedLevel:
     double spent
     i32 n_branches  # -1 until the node has been bounded
     i32 n_tried
@@ -142,7 +141,7 @@ cdef class PricedTree(Tree):
     """Takes memory in proportion to the square of the candidates."""
 
     cdef Work work
-    cdef Level* levels
+    cdef PricedLevel* levels
 
     def __init__(self, Instance instance not None, cover, u64 share=0, u64 n_shares=1):
         Tree.__init__(self, instance, cover, share, n_shares)
@@ -158,8 +157,8 @@ cdef class PricedTree(Tree):
         tree.rate, tree.slack = arena.reals(n), arena.reals(n)
         tree.share, tree.open_targets = arena.reals(m), arena.ids(m)
         tree.least_gain = instance.whole_costs
-        self.levels = <Level*>arena.zeros(n + 1, sizeof(Level))
-        self.levels[0] = Level(0, -1, 0)
+        self.levels = <PricedLevel*>arena.zeros(n + 1, sizeof(PricedLevel))
+        self.levels[0] = PricedLevel(0, -1, 0)
         with nogil:
             for c in range(n):
                 for k in range(row_length(&instance.view.covers, c)):
@@ -170,7 +169,7 @@ cdef class PricedTree(Tree):
     cdef i64 bound_node(self) noexcept nogil:
         """List its branches. Return the steps."""
         cdef Work* tree = &self.work
-        cdef Level* level = self.levels + self.depth
+        cdef PricedLevel* level = self.levels + self.depth
         cdef i32 n = tree.instance.covers.count, scarcest = 0, k
         cdef u64* uncovered = tree.uncovered + self.depth * tree.words
         cdef i32 n_open = list_open_targets(tree, uncovered)
@@ -192,7 +191,7 @@ cdef class PricedTree(Tree):
 
     cdef int explore(self, Budget budget) except -1 nogil:
         cdef Work* tree = &self.work
-        cdef Level* level
+        cdef PricedLevel* level
         cdef i32* branches
         cdef u64* uncovered
         cdef i32 c, k
@@ -214,7 +213,7 @@ cdef class PricedTree(Tree):
             if k == level.n_tried and is_ours(self):
                 for k in range(tree.words):
                     uncovered[tree.words + k] = uncovered[k] & ~tree.covers[c * tree.words + k]
-                level[1] = Level(level.spent + cost_of(tree.instance, c), -1, 0)
+                level[1] = PricedLevel(level.spent + cost_of(tree.instance, c), -1, 0)
                 self.depth += 1
             level.n_tried += 1
         return 0

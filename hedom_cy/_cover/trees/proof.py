@@ -7,10 +7,7 @@ from hedom_cy._core.run import Run
 from hedom_cy._cover.elimination.thin import suits_a_tree
 from hedom_cy._cover.ledger import Bundle, Ledger
 from hedom_cy._cover.proof import Job, Outlook, Proof
-from hedom_cy._cover.trees.colouring_tree import ColouringTree
-from hedom_cy._cover.trees.counting_tree import CountingTree
-from hedom_cy._cover.trees.priced_tree import PricedTree
-from hedom_cy._cover.trees.tree import Tree
+from hedom_cy._cover.trees.compiled import ColouringTree, CountingTree, PricedTree, Tree
 
 # Beyond these a tree is rarely finished; they also cap its memory.
 MOST_CANDIDATES = 1000

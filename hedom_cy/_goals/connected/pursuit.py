@@ -9,13 +9,12 @@ from hedom_cy._core.instance import Instance
 from hedom_cy._core.rows import closed_neighbourhoods, select, transpose
 from hedom_cy._core.run import Run
 from hedom_cy._core.types import Flags, Ids, Rows, ids_in
-from hedom_cy._goals.connected.connected_weighting import ConnectedWeighting
-from hedom_cy._goals.connected.growth import grow_connected
+from hedom_cy._goals.connected.compiled import ConnectedWeighting, grow_connected
 from hedom_cy._goals.connected.rules import Backbone
 from hedom_cy._goals.plain import plain_bound
 from hedom_cy._goals.windows import Window, WindowPursuit
 from hedom_cy._mip.program import Program, entries_of
-from hedom_cy._problem.pieces import label_pieces
+from hedom_cy._problem.compiled import label_pieces
 from hedom_cy._problem.residual import AFTER_SCALING, Residual
 
 

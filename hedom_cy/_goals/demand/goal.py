@@ -8,12 +8,12 @@ from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.run import Run
 from hedom_cy._core.types import Flags, Ids, ids_in
-from hedom_cy._cover.bounds.lagrangian import Relaxation
+from hedom_cy._cover.bounds.compiled import Relaxation
+from hedom_cy._goals.compiled import MulticoverWeighting
 from hedom_cy._goals.goal import GOAL_RULES_SHARE, Goal
 from hedom_cy._goals.linear import LinearBound
-from hedom_cy._goals.multicover_weighting import MulticoverWeighting
 from hedom_cy._goals.windows import Window, WindowPursuit
-from hedom_cy._greedy.demands import Filling
+from hedom_cy._greedy.compiled import Filling
 from hedom_cy._kernel.demands import DemandKernel
 from hedom_cy._mip.program import Program
 

@@ -9,7 +9,7 @@ import numpy as np
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.types import Flags, Ids, Reals, ids_in
-from hedom_cy._kernel.components import breadth_first
+from hedom_cy._kernel.compiled import breadth_first
 
 
 def crossed(

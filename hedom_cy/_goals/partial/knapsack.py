@@ -5,7 +5,7 @@ import numpy as np
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.types import Flags, Ids, Reals
-from hedom_cy._goals.partial.prices import CoverageRelaxation
+from hedom_cy._goals.partial.compiled import CoverageRelaxation
 
 # A sum of positive terms errs by at most this share for each of them.
 TERM_ERROR = 2.3e-16

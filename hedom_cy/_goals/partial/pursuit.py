@@ -13,13 +13,12 @@ from hedom_cy._core.instance import Instance
 from hedom_cy._core.run import Run
 from hedom_cy._core.sums import are_whole
 from hedom_cy._core.types import Flags, Ids, Mask, Reals, ids_in
+from hedom_cy._goals.partial.compiled import CoverageRelaxation, HeatBath
 from hedom_cy._goals.partial.crossing import crossed
-from hedom_cy._goals.partial.heat_bath import HeatBath
 from hedom_cy._goals.partial.knapsack import Knapsack
-from hedom_cy._goals.partial.prices import CoverageRelaxation
 from hedom_cy._goals.pursuit import Pursuit
-from hedom_cy._greedy.demands import Filling
-from hedom_cy._kernel.supersets import outdone_candidates
+from hedom_cy._greedy.compiled import Filling
+from hedom_cy._kernel.compiled import outdone_candidates
 from hedom_cy._mip.program import Program, entries_of
 from hedom_cy._problem.limited import DRIFT
 

@@ -8,7 +8,7 @@ import numpy as np
 from hedom_cy._core.types import Ids, Reals
 from hedom_cy._errors import InputError, quote
 from hedom_cy._io.arrays import join
-from hedom_cy._io.scanner import Rest, Syntax, scan_pairs, scan_rows, scan_values
+from hedom_cy._io.compiled import Rest, Syntax, scan_pairs, scan_rows, scan_values
 from hedom_cy._io.source import Text
 
 # What a spreadsheet or a word processor puts where these formats want a blank.

@@ -9,8 +9,8 @@ from hedom_cy._core.rows import tidy_rows, transpose
 from hedom_cy._core.types import Ids, Rows
 from hedom_cy._errors import InputError
 from hedom_cy._io.arrays import join
+from hedom_cy._io.compiled import Syntax, scan_rows
 from hedom_cy._io.content import Content
-from hedom_cy._io.scanner import Syntax, scan_rows
 from hedom_cy._io.source import Text
 from hedom_cy._labels import Labels
 from hedom_cy._limits import MOST_VERTICES

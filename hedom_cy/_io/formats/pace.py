@@ -10,6 +10,7 @@ from hedom_cy._core.budget import Budget
 from hedom_cy._core.rows import tidy_rows
 from hedom_cy._core.types import Reals
 from hedom_cy._errors import InputError
+from hedom_cy._io.compiled import Rest
 from hedom_cy._io.content import Content
 from hedom_cy._io.formats.numbered import (
     as_weights,
@@ -20,7 +21,6 @@ from hedom_cy._io.formats.numbered import (
     shown,
     tidy,
 )
-from hedom_cy._io.scanner import Rest
 from hedom_cy._io.source import Text
 from hedom_cy._labels import Labels
 from hedom_cy._limits import require_size

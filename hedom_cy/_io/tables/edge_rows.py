@@ -12,8 +12,8 @@ from hedom_cy._core.numbering import number_integers, number_objects
 from hedom_cy._core.types import Ids, Offsets, Reals
 from hedom_cy._errors import InputError, quote
 from hedom_cy._io.arrays import join
+from hedom_cy._io.compiled import Rest, Syntax, scan_pairs, scan_values
 from hedom_cy._io.content import Content
-from hedom_cy._io.scanner import Rest, Syntax, scan_pairs, scan_values
 from hedom_cy._io.source import Text
 from hedom_cy._io.tables.layout import Layout
 from hedom_cy._io.tables.numbers import Notation, is_amount, notation_of

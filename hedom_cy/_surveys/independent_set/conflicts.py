@@ -6,7 +6,7 @@ from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.rows import transpose
 from hedom_cy._core.types import Mask, Reals, Rows, ids_in
-from hedom_cy._greedy.independent import independent_greedily
+from hedom_cy._greedy.compiled import independent_greedily
 from hedom_cy._problem.reach import Reach
 
 # Where not all pairs can be listed, samples are, of this size at first. The next is twice as large

@@ -15,7 +15,7 @@ from hedom_cy._core.types import Flags, Mask, Rows, ids_in
 from hedom_cy._cover.least_cover import least_cover
 from hedom_cy._errors import InfeasibleError, InputError
 from hedom_cy._graph import Graph
-from hedom_cy._greedy.independent import independent_greedily
+from hedom_cy._greedy.compiled import independent_greedily
 from hedom_cy._problem.check import find_clash
 from hedom_cy._problem.costs import as_reported, scaled
 from hedom_cy._problem.problem import Problem

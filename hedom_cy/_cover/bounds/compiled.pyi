@@ -1,0 +1,32 @@
+from typing import final
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.instance import Instance
+from hedom_cy._core.types import Flags, Ids, Reals
+
+# cells.pyx
+def crossing_targets(instance: Instance, size: int, seed: int, budget: Budget) -> Flags: ...
+
+# cliques.pyx
+def with_clique_rows(instance: Instance, budget: Budget) -> tuple[Instance, Reals]: ...
+
+# core.pyx
+def choose_core(instance: Instance, prices: Reals, per_target: int, budget: Budget) -> Flags: ...
+
+# lagrangian.pyx
+@final
+class Relaxation:
+    instance: Instance
+    amounts: Reals
+    prices: Reals
+    def __init__(
+        self,
+        instance: Instance,
+        typical_cost: float,
+        budget: Budget,
+        needs: Reals | None = None,
+        n_caps: int = 0,
+    ) -> None: ...
+    def take_prices(self, prices: Reals) -> None: ...
+    def improve(self, n_passes: int, budget: Budget) -> int: ...
+    def bounds(self, candidate_starts: Ids, target_starts: Ids, budget: Budget) -> Reals: ...

@@ -1,0 +1,65 @@
+from collections.abc import Iterable
+from typing import final
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.instance import Instance
+from hedom_cy._core.types import Flags, Ids
+
+# links.pyx
+@final
+class Links: ...
+
+# min_fill.pyx
+@final
+class MinFill: ...
+
+# plan.pyx
+WIDEST: int
+
+@final
+class Plan:
+    weight: float
+    width: int
+    n_unordered: int
+    def __init__(self, instance: Instance, seed: int) -> None: ...
+    def start(self, c0: int, c1: int, t0: int, t1: int, budget: Budget) -> None: ...
+    def find_order(self, most_width: int, budget: Budget) -> bool | None: ...
+    def finish(self, budget: Budget) -> None: ...
+    def heavy_subtrees(self, least_weight: float) -> list[tuple[int, int]]: ...
+
+# narrowing.pyx
+@final
+class Narrowing:
+    def __init__(self, plan: Plan) -> None: ...
+    def run(self, budget: Budget) -> None: ...
+
+# rivals.pyx
+@final
+class Rivals: ...
+
+# sieve.pyx
+@final
+class Sieve: ...
+
+# tables.pyx
+@final
+class Tables:
+    n_joins: int
+    def __init__(self, plan: Plan, most_bytes: int) -> None: ...
+    def start(self, start: int, end: int, below: Iterable[Tables] = ()) -> None: ...
+    def work(self, budget: Budget) -> bool | None: ...
+    def write_cover(self, chosen: Flags) -> float: ...
+
+# thin_tables.pyx
+def solve_thin(
+    instance: Instance,
+    candidate_starts: Ids,
+    target_starts: Ids,
+    components: Ids,
+    chosen: Flags,
+    solved: Flags,
+    most_width: int,
+    most_steps: int,
+    seed: int,
+    budget: Budget,
+) -> None: ...

@@ -1,0 +1,10 @@
+"""This folder's loops, built as one module. Each file may use those before it."""
+
+include "links.pyx"
+include "min_fill.pyx"
+include "plan.pyx"
+include "narrowing.pyx"
+include "rivals.pyx"
+include "sieve.pyx"
+include "tables.pyx"
+include "thin_tables.pyx"

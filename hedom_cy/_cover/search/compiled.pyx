@@ -1,0 +1,10 @@
+"""This folder's loops, built as one module. Each file may use those before it."""
+
+include "annealer.pyx"
+include "clause_weighting.pyx"
+include "clique_packing.pyx"
+include "merge.pyx"
+include "pair_weighting.pyx"
+include "row_weighting.pyx"
+include "swap_moves.pyx"
+include "swap_search.pyx"

@@ -1,6 +1,0 @@
-from typing import final
-
-from hedom_cy._cover.trees.tree import Tree
-
-@final
-class PricedTree(Tree): ...

@@ -1,0 +1,36 @@
+from enum import IntEnum
+from typing import final
+
+from hedom_cy._core.types import Ids, Offsets, Reals
+
+# printer.pyx
+def integer_lines(numbers: Offsets) -> bytes: ...
+
+# scanner.pyx
+@final
+class Syntax:
+    lowest: int
+    highest: int
+    def __init__(
+        self,
+        lowest: int,
+        highest: int,
+        comments: bytes = b"",
+        prefixes: bytes = b"",
+        delimiter: bytes = b"",
+        labels: bool = False,
+        has_decimal_comma: bool = False,
+    ) -> None: ...
+
+class Rest(IntEnum):
+    NOTHING = 0
+    ANYTHING = 1
+    VALUE = 2
+
+def scan_pairs(
+    block: bytes, syntax: Syntax, columns: tuple[int, int], rest: int
+) -> tuple[Offsets, int, int]: ...
+def scan_rows(
+    block: bytes, syntax: Syntax, skipped: int, stride: int
+) -> tuple[Ids, Ids, int, int]: ...
+def scan_values(block: bytes, n_rows: int, syntax: Syntax, place: int | bytes) -> Reals: ...

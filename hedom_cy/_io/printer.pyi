@@ -1,3 +1,0 @@
-from hedom_cy._core.types import Offsets
-
-def integer_lines(numbers: Offsets) -> bytes: ...

@@ -1,0 +1,11 @@
+"""This folder's loops, built as one module. Each file may use those before it."""
+
+include "bitsets.pyx"
+include "components.pyx"
+include "workspace.pyx"
+include "folding.pyx"
+include "lifting.pyx"
+include "subsets.pyx"
+include "unconfined.pyx"
+include "rules.pyx"
+include "supersets.pyx"

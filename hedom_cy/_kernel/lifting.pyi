@@ -1,3 +1,0 @@
-from hedom_cy._core.types import Flags, Ids
-
-def unfold(trail: Ids, chosen: Flags) -> None: ...

@@ -1,6 +1,0 @@
-from hedom_cy._core.budget import Budget
-from hedom_cy._core.instance import Instance
-from hedom_cy._core.types import Ids, Mask
-
-def outdone_candidates(instance: Instance, needs: Ids, budget: Budget) -> Mask: ...
-def implied_targets(instance: Instance, needs: Ids, budget: Budget) -> Mask: ...

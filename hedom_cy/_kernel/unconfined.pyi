@@ -1,1 +1,0 @@
-# Only compiled modules call these rules: see unconfined.pxd.
