@@ -6,7 +6,7 @@ import numpy as np
 
 from hedom_cy._core.types import Reals
 
-NARROW_FLOATS = (np.float16, np.float32)
+NARROW_FLOATS: tuple[type, ...] = (np.float16, np.float32)
 
 
 def as_meant(numbers: np.ndarray[Any, Any]) -> Reals:
