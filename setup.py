@@ -35,9 +35,12 @@ def flags_for(compiler: str) -> list[str]:
         return ["/O2"]
     if "-fsanitize" in os.environ.get("CFLAGS", ""):
         return []
-    # On Windows, GCC does not align the stack for AVX2, yet moves vectors as if it had.
-    is_mingw = "mingw" in compiler + os.environ.get("CC", "")
-    return ["-O3", "-g0", "-pipe", "-w"] + ["-Wa,-muse-unaligned-vector-move"] * is_mingw
+    # A module's set-up runs once, yet optimising it would take a sixth of the compiler's time.
+    flags = ["-O3", "-g0", "-pipe", "-DCYTHON_SMALL_CODE=__attribute__((cold,optimize(0)))"]
+    if "mingw" in compiler + os.environ.get("CC", ""):
+        # On Windows, GCC does not align the stack for AVX2, yet moves vectors as if it had.
+        flags.append("-Wa,-muse-unaligned-vector-move")
+    return flags
 
 
 def sources_of(extension: Extension) -> list[Path]:

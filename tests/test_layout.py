@@ -52,6 +52,12 @@ def test_no_constant_is_defined_twice():
     assert {name: files for name, files in homes.items() if len(files) > 1} == {}
 
 
+def test_each_pyx_file_is_a_module_or_part_of_one():
+    for path in SOURCES:
+        if path.suffix == ".pyx" and not path.with_suffix(".pyi").exists():
+            assert f'include "{path.name}"' in path.with_name("compiled.pyx").read_text("utf-8")
+
+
 def test_a_goal_is_known_only_to_its_folder_and_the_table():
     folders = [path.parent.name for path in ROOT.glob("hedom_cy/_goals/*/goal.py")]
     assert set(folders) == {folder for folder, _ in GOALS.values()}
