@@ -29,14 +29,16 @@ IS_STABLE = not sysconfig.get_config_var("Py_GIL_DISABLED")
 N_CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
 
 
-def flags_for(compiler: str) -> list[str]:
+def flags_for(module: str, compiler: str) -> list[str]:
     """Nothing that ties a wheel to one processor or loosens floating point."""
     if compiler == "msvc":
         return ["/O2"]
     if "-fsanitize" in os.environ.get("CFLAGS", ""):
         return []
+    # -O3 takes a quarter longer to compile, and pays only in the rules, provers and engines.
+    flags = ["-O3" if module.split(".")[1] in ("_kernel", "_cover") else "-O2", "-g0", "-pipe"]
     # A module's set-up runs once, yet optimising it would take a sixth of the compiler's time.
-    flags = ["-O3", "-g0", "-pipe", "-DCYTHON_SMALL_CODE=__attribute__((cold,optimize(0)))"]
+    flags.append("-DCYTHON_SMALL_CODE=__attribute__((cold,optimize(0)))")
     if "mingw" in compiler + os.environ.get("CC", ""):
         # On Windows, GCC does not align the stack for AVX2, yet moves vectors as if it had.
         flags.append("-Wa,-muse-unaligned-vector-move")
@@ -76,7 +78,7 @@ class BuildWhatChanged(build_ext):
         options = {"build_dir": "build/cython", "nthreads": N_CORES, "force": True}
         for made in cythonize(list(changed.values()), compiler_directives=DIRECTIVES, **options):
             changed[made.name].sources = made.sources
-            changed[made.name].extra_compile_args = flags_for(self.compiler_name)
+            changed[made.name].extra_compile_args = flags_for(made.name, self.compiler_name)
         super().build_extensions()
 
     def build_extension(self, extension: Extension) -> None:
