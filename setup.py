@@ -38,7 +38,8 @@ def flags_for(module: str, compiler: str) -> list[str]:
     # -O3 takes a quarter longer to compile, and pays only in the rules, provers and engines.
     flags = ["-O3" if module.split(".")[1] in ("_kernel", "_cover") else "-O2", "-g0", "-pipe"]
     # A module's set-up runs once, yet optimising it would take a sixth of the compiler's time.
-    flags.append("-DCYTHON_SMALL_CODE=__attribute__((cold,optimize(0)))")
+    # Clang lacks the attribute, and need not say so.
+    flags += ["-DCYTHON_SMALL_CODE=__attribute__((cold,optimize(0)))", "-Wno-attributes"]
     if "mingw" in compiler + os.environ.get("CC", ""):
         # On Windows, GCC does not align the stack for AVX2, yet moves vectors as if it had.
         flags.append("-Wa,-muse-unaligned-vector-move")
