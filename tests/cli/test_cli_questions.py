@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import os
 import shutil
 
 import pytest
@@ -105,7 +106,10 @@ def test_a_graph_in_a_file_named_like_a_command_is_still_solved(folder):
         (("tradeoff", "odd.csv", "--budgets", "5:1"), "--budgets takes"),
         (("tradeoff", "odd.csv", "--budgets", "nan"), "budget must be 0 or more"),
         (("odd.csv", "--assign", "odd.csv"), "already uses that file"),
-        (("odd.csv", "--demand", "two"), "error: two: "),
+        (
+            ("odd.csv", "--demand", "two"),
+            "two: No such file" if os.name == "posix" else "error: two: ",
+        ),
         (
             ("odd.csv", "--coordinates", "examples/junctions.csv", "--plot", "m.png"),
             "none of the graph's vertices",

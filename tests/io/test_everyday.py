@@ -2,6 +2,7 @@
 
 import csv
 import json
+import locale
 import re
 
 import pytest
@@ -22,7 +23,7 @@ WITH_A_WARNING = {"count_line.txt", "small_orlib.txt", "provenance_source.csv", 
 def test_the_right_graph_or_a_message(row):
     name = row["file"]
     done = command(name, *row["flags"].split(), "--json", "-q", cwd=INPUTS / row["folder"])
-    said = done.stderr.decode(errors="replace").replace(name, "")
+    said = done.stderr.decode(locale.getpreferredencoding()).replace(name, "")
     assert said.count("\n") <= 1
     if not row["vertices"] or name in BY_MESSAGE | BY_REFUSAL:
         assert re.search(row["or_message"], said, re.IGNORECASE)

@@ -4,6 +4,7 @@ import math
 import pickle
 import random
 
+import geopandas
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -174,7 +175,6 @@ def test_names_say_that_coordinates_are_degrees():
 
 
 def test_geodataframes():
-    geopandas = pytest.importorskip("geopandas")
     places = geopandas.points_from_xy([0, 0.001], [0, 0])
     towns = geopandas.GeoDataFrame({"cost": [2, 1]}, geometry=places, crs=4326)
     for frame in (towns, towns.to_crs(3857)):
