@@ -24,7 +24,6 @@ if TYPE_CHECKING:
     from hedom_cy._graph import Graph
     from hedom_cy._progress import Progress
     from hedom_cy._result import Result
-del TYPE_CHECKING
 
 __version__ = "0.1.0"
 __all__ = [
@@ -55,7 +54,7 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> object:
+def _load(name: str) -> object:
     if name not in __all__:
         raise AttributeError(f"module 'hedom_cy' has no attribute {name!r}")
     from importlib import import_module
@@ -67,9 +66,14 @@ def __getattr__(name: str) -> object:
     return value
 
 
+if not TYPE_CHECKING:  # or a type checker would accept any name
+    __getattr__ = _load
+del TYPE_CHECKING
+
+
 def _restore(kind: str, version: int, state: dict[str, object]) -> object:
     """Every pickle names this function, so it must keep its name and its place."""
-    return __getattr__(kind)._from_state(version, state)  # type: ignore[attr-defined]
+    return _load(kind)._from_state(version, state)  # type: ignore[attr-defined]
 
 
 def __dir__() -> list[str]:

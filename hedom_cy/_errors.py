@@ -70,6 +70,15 @@ def warn_of_bug(what: str) -> None:
     warnings.warn(f"hedom_cy has a bug, please report it: {what}", RuntimeWarning, stacklevel=3)
 
 
+def warn_of_limited_search() -> None:
+    warnings.warn(
+        "the search was limited: the time or memory at hand did not allow listing all that "
+        "each vertex reaches. The answer is valid, but may be far from the best",
+        RuntimeWarning,
+        stacklevel=7,
+    )
+
+
 def require_compiled_core() -> None:
     if importlib.util.find_spec("hedom_cy._core.budget") is None:
         raise ImportError(

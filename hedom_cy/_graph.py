@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from hedom_cy import _restore
 from hedom_cy._core.budget import Budget
@@ -12,9 +12,6 @@ from hedom_cy._core.types import Rows
 from hedom_cy._errors import counted, require_known_version
 from hedom_cy._io import objects
 from hedom_cy._io.content import Content
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
 
 # Version 1 pickled the objects themselves: `Graph._of`, `Content`, `Labels` and `Rows` stay where
 # they are for its sake.
@@ -57,7 +54,7 @@ class Graph:
         return cls._of(objects.from_edges(edges, n_vertices, bool(directed), with_lengths=True))
 
     @classmethod
-    def from_adjacency(cls, matrix: ArrayLike, *, directed: bool = False) -> Graph:
+    def from_adjacency(cls, matrix: Any, *, directed: bool = False) -> Graph:
         """From a square matrix, dense or sparse; a non-zero entry (u, v) is an edge from u to v."""
         return cls._of(objects.from_adjacency(matrix, bool(directed)))
 

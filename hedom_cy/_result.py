@@ -1,20 +1,21 @@
-"""What `solve` returns."""
+"""What `solve`, and every other question with one best answer, returns."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, fields
 from typing import Any, NotRequired, SupportsIndex, TypedDict
 
 from hedom_cy import _restore
 from hedom_cy._errors import require_known_version
 
 # Version 1 pickled the object itself: the class stays in this module for its sake.
-RESULT_STATE_VERSION = 3
-NEWER_FIELDS = "covered covered_bound distance distance_bound upper_bound".split()
+RESULT_STATE_VERSION = 4
 
 
 class Point(TypedDict):
     elapsed: float
     size: int
     cost: float
+    objective: NotRequired[float]  # unless an earlier release stored it
     covered: NotRequired[float]  # under a budget
     distance: NotRequired[float]  # for k-center
 
@@ -23,45 +24,93 @@ class Stage(Point):
     name: str
 
 
+def relative_gap(objective: float, bound: float) -> float:
+    """Return their difference over the larger of the two."""
+    low, high = sorted((objective, bound))
+    return 0.0 if low == high else 1.0 if math.isinf(high) else (high - low) / high
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """A valid answer, and how it was found. ``--json`` prints the same fields."""
+    """A valid answer, how good it is, and how it was found. ``--json`` prints the same fields.
+
+    Attributes
+    ----------
+    vertices
+        The chosen vertices, under the caller's labels.
+    size, cost
+        Their number, and their total weight. Without weights, the cost is the size.
+    objective
+        The number that the question optimises: the cost, the value covered under a budget, the
+        distance of `k_center`, or the weight of an independent set.
+    bound
+        No valid answer has a better objective.
+    gap
+        The difference of the objective and the bound, over the larger of the two.
+    optimal
+        Whether the answer is proven to be the best. The gap is then 0.
+    stop_reason
+        One of optimal, settled, finished, time_limit, work_limit, callback, signal, out_of_memory
+        and highs_failed.
+    elapsed
+        The seconds that the run took.
+    n_vertices, n_edges
+        The size of the input, not counting loops and repeated edges.
+    stages
+        The name, the time and the best answer at the end of each stage.
+    history
+        The time, size, cost and objective of the best answer as it improved.
+    lower_bound
+        No valid answer costs less. This is `bound` where the cost is minimised.
+    covered, covered_bound
+        The value of the targets that have all they need, and the most that any valid answer
+        has. They are None for an independent set, or if the first release stored the result.
+    short
+        With `best_effort`, the targets that cannot have all they need.
+    distance, distance_bound
+        The objective and the bound of `k_center`; otherwise None.
+    upper_bound
+        The bound of `maximum_independent_set`; otherwise None.
+    """
 
     vertices: list[Any] = field(repr=False)
-    """The chosen vertices, under the caller's labels."""
     size: int
     cost: float
-    """The total weight; the size, when there are no weights."""
-    lower_bound: float
-    """No valid answer costs less."""
+    lower_bound: float = field(repr=False)
     optimal: bool
-    """Whether the answer meets its bound: `cost`, or else `covered` or `distance`."""
     elapsed: float
     stop_reason: str
-    """optimal, settled, finished, time_limit, work_limit, callback, signal, out_of_memory or
-    highs_failed."""
     n_vertices: int
     n_edges: int
     stages: list[Stage] = field(repr=False)
-    """The best answer at the end of each stage."""
     history: list[Point] = field(repr=False)
-    """The best answer as it improved."""
-    covered: float | None = None
-    """The value of the targets that have all they need. None if an earlier release stored this."""
-    covered_bound: float | None = None
-    """No valid answer dominates more."""
+    covered: float | None = field(default=None, repr=False)
+    covered_bound: float | None = field(default=None, repr=False)
     short: list[Any] = field(default_factory=list, repr=False)
-    """With `best_effort`, the targets that cannot have all they need."""
-    distance: float | None = None
-    """From `k_center`: the answer dominates within this."""
-    distance_bound: float | None = None
-    """No k vertices do with less."""
-    upper_bound: float | None = None
-    """From `maximum_independent_set`: no independent set is larger, or heavier."""
+    distance: float | None = field(default=None, repr=False)
+    distance_bound: float | None = field(default=None, repr=False)
+    upper_bound: float | None = field(default=None, repr=False)
+    objective: float = math.nan
+    bound: float = math.nan
+    gap: float = math.nan
 
-    def __setstate__(self, fields: dict[str, Any]) -> None:
-        """Pickles of version 1 come this way, and lack the newer fields."""
-        vars(self).update({"short": []} | dict.fromkeys(NEWER_FIELDS) | fields)
+    def __post_init__(self) -> None:
+        """Derive the objective and its bound, if it was made or stored without them."""
+        if not math.isnan(self.objective):
+            return
+        objective, bound = self.cost, self.lower_bound
+        if self.upper_bound is not None:
+            bound = self.upper_bound
+        elif self.distance is not None:
+            objective, bound = self.distance, self.distance_bound or 0
+        elif self.history and "covered" in self.history[-1]:  # only under a budget
+            objective, bound = self.covered or 0, self.covered_bound or 0
+        vars(self).update(objective=objective, bound=bound, gap=relative_gap(objective, bound))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Pickles of version 1, and of subclasses, come this way, and may lack newer fields."""
+        known = {one.name: state[one.name] for one in fields(Result) if one.name in state}
+        vars(self).update(vars(Result(**known)) | state)
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
         if type(self) is not Result:

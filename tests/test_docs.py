@@ -1,6 +1,7 @@
 """The examples in the manual and in the docstrings run, and print what they say."""
 
 import doctest
+import importlib
 import re
 import shlex
 import shutil
@@ -9,7 +10,8 @@ import pytest
 
 import hedom_cy
 from hedom_cy import _graph
-from hedom_cy._api import answers, neighbours, optima, reading
+from hedom_cy._api import checking, reading
+from hedom_cy._questions import QUESTIONS
 
 from .helpers import ROOT, command
 
@@ -28,7 +30,12 @@ def blocks(page, language):
     return found
 
 
-@pytest.mark.parametrize("module", [hedom_cy, answers, neighbours, optima, reading, _graph])
+FOLDERS = sorted({f"hedom_cy._questions.{folder}" for folder, _, _ in QUESTIONS.values()})
+
+
+@pytest.mark.parametrize(
+    "module", [hedom_cy, checking, reading, _graph, *map(importlib.import_module, FOLDERS)]
+)
 def test_docstrings(module):
     failed, attempted = doctest.testmod(module)
     assert attempted and not failed

@@ -1,11 +1,13 @@
 """The rules of docs/architecture.md that can be read off the source."""
 
+import ast
+import graphlib
 import re
 from collections import defaultdict
 
 import pytest
 
-from hedom_cy._run.goals import GOALS
+from hedom_cy._questions.domination.goals import GOALS
 
 from .helpers import ROOT
 
@@ -17,14 +19,17 @@ FLOORS = [
     "__main__ __init__",
     "_cli",
     "_api",
-    "_surveys",
+    "_questions",
     "_run",
-    "_goals",
     "_cover _hedom5",
     "_problem _mip",
+    "_distances",
     "_graph",
     "_io _kernel",
-    "_greedy _classes _labels _limits _result _progress",
+    "_declaration",
+    "_options",
+    "_progress",
+    "_greedy _classes _labels _limits _result",
     "_core",
     "_errors",
 ]
@@ -59,8 +64,65 @@ def test_each_pyx_file_is_a_module_or_part_of_one():
 
 
 def test_a_goal_is_known_only_to_its_folder_and_the_table():
-    folders = [path.parent.name for path in ROOT.glob("hedom_cy/_goals/*/goal.py")]
+    folders = [path.parent.name for path in ROOT.glob("hedom_cy/_questions/domination/*/goal.py")]
     assert set(folders) == {folder for folder, _ in GOALS.values()}
     for path in SOURCES:
-        used = re.findall(rf"hedom_cy\._goals\.({'|'.join(folders)})\b", path.read_text("utf-8"))
+        used = re.findall(rf"\.domination\.({'|'.join(folders)})\b", path.read_text("utf-8"))
         assert set(used) <= {path.parent.name}, path
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """Imports inside functions count too. A package may import its own modules."""
+    imports = {}
+    for path in (one for one in SOURCES if one.suffix == ".py"):
+        name = ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+        nodes = ast.walk(ast.parse(path.read_text("utf-8")))
+        imports[name] = [one for one in nodes if isinstance(one, ast.ImportFrom)]
+    used = {
+        name: {
+            inner if (inner := f"{node.module}.{alias.name}") in imports else node.module
+            for node in nodes
+            for alias in node.names
+        }
+        for name, nodes in imports.items()
+        if name != "hedom_cy"
+    }
+    assert len(list(graphlib.TopologicalSorter(used).static_order())) > 100
+
+
+def _code(path):
+    return re.sub(r'""".*?"""|#[^\n]*', "", path.read_text("utf-8"), flags=re.DOTALL)
+
+
+def _defined(code):
+    """The names that a .pyx file gives a meaning at its top level."""
+    names = re.findall(r"^(?:cdef (?:class|struct|enum|packed struct)|class) (\w+)", code, re.M)
+    names += re.findall(r"^c?p?def [^(\n=]*?(\w+)\(", code, re.M)
+    names += re.findall(r"^ctypedef .*?(\w+):?$", code, re.M)
+    for block in re.findall(r"^c?p?def (?:enum|extern).*\n((?:    .*\n|\n)+)", code, re.M):
+        names += re.findall(r'^    (?:[\w* ]+ )?(\w+)(?: "\w+")?(?:\(| =|$)', block, re.M)
+    for line in re.findall(r"^(?:cdef \w+ )?[A-Z][A-Z_0-9, ]+ = .*", code, re.M):
+        names += re.findall(r"\b[A-Z][A-Z_0-9]+\b(?=[A-Z_0-9, ]* = )", line)
+    return set(names)
+
+
+def borrowed_by(path):
+    """For each sibling, the names of its own that this file uses."""
+    order = re.findall(r'include "(.*)"', path.with_name("compiled.pyx").read_text("utf-8"))
+    code = _code(path)
+    used = set(re.findall(r"(?<![\w.])\w+", code)) - _defined(code)
+    found = {name: used & _defined(_code(path.with_name(name))) for name in order}
+    return {name: sorted(names) for name, names in found.items() if names}
+
+
+INCLUDED = [one for one in SOURCES if one.suffix == ".pyx" and not one.with_suffix(".pyi").exists()]
+
+
+def test_each_included_file_declares_what_it_borrows():
+    n_borrowers = 0
+    for path in INCLUDED:
+        lines = re.findall(r"Borrows from (\w+\.pyx): ([^.]*)\.", path.read_text("utf-8"))
+        declared = {name: re.findall(r"\w+", names) for name, names in lines}
+        assert declared == borrowed_by(path), path
+        n_borrowers += bool(declared)
+    assert n_borrowers > 10

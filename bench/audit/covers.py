@@ -74,7 +74,7 @@ SHAPES: dict[str, Callable[[Random], Sets]] = {
 
 
 class HardCover:
-    """Has what the judges need of a `Question`."""
+    """Has what the judges need of a `SmallCase`."""
 
     budget = None
 

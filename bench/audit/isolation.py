@@ -17,10 +17,10 @@ from hedom_cy._cover.schedule import Schedule
 from hedom_cy._cover.trees import proof as branching
 from hedom_cy._cover.trees.compiled import ColouringTree, CountingTree, PricedTree
 from hedom_cy._cover.trees.proof import BranchAndBound
-from hedom_cy._goals.demand import goal as demand
-from hedom_cy._goals.independent import pursuit as independent
-from hedom_cy._goals.plain import Cover
 from hedom_cy._mip.highs_worker import ThreadWorker
+from hedom_cy._questions.domination.demand import goal as demand
+from hedom_cy._questions.domination.independent import search as independent
+from hedom_cy._questions.domination.plain import Cover
 from hedom_cy._run import driver
 
 Setting = tuple[Any, str, Any]

@@ -6,10 +6,10 @@ from typing import Any
 
 from bench.audit.amounts import ROUNDING, as_typed
 from bench.audit.covers import HardCover
-from bench.audit.questions import SLACK, Question
+from bench.audit.questions import SLACK, SmallCase
 from hedom_cy import InfeasibleError, InputError, Result, classify, minimum_sets, solve, tradeoff
 
-Case = Question | HardCover
+Case = SmallCase | HardCover
 # A reported sum is the nearest double to a sum of nearest doubles.
 REPORTING = Fraction(1, 2**51)
 
@@ -39,6 +39,7 @@ def _judge(case: Case, result: Result) -> None:
         bound, meets = Fraction(result.lower_bound), result.lower_bound == result.cost
     else:
         bound, meets = -Fraction(result.covered_bound), result.covered_bound == result.covered
+    require((result.gap == 0) == meets and abs(bound) == result.bound, "its fields disagree")
     require(result.optimal == meets, "optimal does not say whether the bound is met")
     scale = best if case.budget is None else case.covered(range(case.n))
     allowed = best + scale * case.rounding
@@ -67,7 +68,7 @@ def judge_solve(case: Case, **effort: Any) -> Result | None:
     return result
 
 
-def judge_tradeoff(question: Question, budgets: list[Fraction], **effort: Any) -> list[Result]:
+def judge_tradeoff(question: SmallCase, budgets: list[Fraction], **effort: Any) -> list[Result]:
     options = {k: v for k, v in question.options.items() if k != "budget"}
     floor = question.cost(options.get("required", ()))
     budgets = sorted(floor + budget for budget in budgets)

@@ -46,7 +46,7 @@ class _Sums:
         return Fraction(self.numerators[subset], self.denominator)
 
 
-class Question:
+class SmallCase:
     """A random graph of a few vertices, and options for a goal."""
 
     def __init__(self, goal: str, seed: int, family: str | None = None, most_vertices: int = 9):

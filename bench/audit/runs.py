@@ -13,8 +13,9 @@ from bench.audit import isolation
 from bench.audit.amounts import FAMILIES
 from bench.audit.covers import SHAPES, HardCover
 from bench.audit.judges import Case, judge_classes, judge_list, judge_solve, judge_tradeoff
-from bench.audit.neighbours import judge_independent_set, judge_k_center
-from bench.audit.questions import GOALS, Question
+from bench.audit.medium import judge_bound
+from bench.audit.neighbours import judge_cover, judge_forms, judge_independent_set, judge_k_center
+from bench.audit.questions import GOALS, SmallCase
 from bench.cases import BadAnswerError
 from bench.processes import print_header, print_row
 
@@ -39,9 +40,9 @@ def _solve(case: Case, settings: list[isolation.Setting], **effort: Any) -> Tall
 def _goal(goal: str, seed: int) -> Tally:
     tally = Tally()
     for family in (_family(seed), Random(seed).choice(COARSE_FAMILIES)):
-        question = Question(goal, seed, family, most_vertices=10)
+        question = SmallCase(goal, seed, family, most_vertices=10)
         tally += _solve(question, [], work_limit=ENOUGH_WORK / 4, threads=1 + seed % 2, seed=seed)
-    question = Question(goal, seed, _family(seed), most_vertices=10)
+    question = SmallCase(goal, seed, _family(seed), most_vertices=10)
     tally += _solve(question, [], work_limit=[0, 300, 3000][seed % 3], threads=2 - seed % 2)
     if seed % 2:
         tally += _solve(question, isolation.HIGHS_AT_ONCE, exact=True, work_limit=WORK_FOR_HIGHS)
@@ -49,7 +50,7 @@ def _goal(goal: str, seed: int) -> Tally:
 
 
 def _tradeoff(seed: int) -> Tally:
-    question, rng = Question("budget", seed, _family(seed)), Random(seed)
+    question, rng = SmallCase("budget", seed, _family(seed)), Random(seed)
     budgets = [question.draw_budget(rng) for _ in range(3)]
     results = judge_tradeoff(question, budgets, work_limit=ENOUGH_WORK, threads=1 + seed % 2)
     return Tally(runs=1, proven=all(one.optimal for one in results))
@@ -57,7 +58,7 @@ def _tradeoff(seed: int) -> Tally:
 
 def _survey(seed: int) -> Tally:
     family, shapes = _family(seed), ["triples", "mesh", "pairs", "rings"]
-    cases: list[Case] = [Question("cover", seed, family, most_vertices=10)]
+    cases: list[Case] = [SmallCase("cover", seed, family, most_vertices=10)]
     if family != "zeros":
         cases.append(HardCover(Random(seed).choice(shapes), seed, family))
     tally, effort = Tally(), {"work_limit": 100 * ENOUGH_WORK, "threads": 1 + seed % 2}
@@ -89,7 +90,7 @@ def _alone(name: str, seed: int) -> Tally:
 
 
 def _linear_alone(goal: str, seed: int) -> Tally:
-    question = Question(goal, seed, Random(seed).choice([_family(seed), *COARSE_FAMILIES]))
+    question = SmallCase(goal, seed, Random(seed).choice([_family(seed), *COARSE_FAMILIES]))
     return _solve(question, isolation.ONLY_LINEAR, work_limit=ENOUGH_WORK / 4)
 
 
@@ -103,9 +104,12 @@ def _neighbour(judge: Callable[..., bool], seed: int) -> Tally:
 TRIALS: dict[str, Callable[[int], Tally]] = {
     **{goal: partial(_goal, goal) for goal in GOALS},
     "tradeoff": _tradeoff,
-    "classes and lists": _survey,
+    "classify and list": _survey,
+    "solve within a distance": partial(_neighbour, judge_cover),
+    "graph, table and points alike": partial(_neighbour, judge_forms),
+    "bounds beside HiGHS": lambda seed: Tally(runs=1, proven=judge_bound(seed)),
     "k-center": partial(_neighbour, judge_k_center),
-    "independent set": partial(_neighbour, judge_independent_set),
+    "independent-set": partial(_neighbour, judge_independent_set),
     "relaxation with demands alone": partial(_linear_alone, "demand"),
     "relaxation with conflicts alone": partial(_linear_alone, "independent"),
     "hard covers": _unaided,

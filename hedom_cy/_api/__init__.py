@@ -1,9 +1,11 @@
-"""The public functions."""
+"""The public functions. Those that answer a question are declared in its folder."""
 
-from hedom_cy._api.answers import dominators, is_dominating, solve, tradeoff
-from hedom_cy._api.neighbours import k_center, maximum_independent_set
-from hedom_cy._api.optima import classify, minimum_sets
+from hedom_cy._api.checking import dominators, is_dominating
 from hedom_cy._api.reading import read_graph
+from hedom_cy._questions.domination import solve, tradeoff
+from hedom_cy._questions.independent_set import maximum_independent_set
+from hedom_cy._questions.k_center import k_center
+from hedom_cy._questions.minimum_sets import classify, minimum_sets
 
 __all__ = [
     "classify",

@@ -1,11 +1,14 @@
-"""The command line's options and help."""
+"""The command line's flags and help, generated from the tables of options and of questions."""
 
 import argparse
 import os
-from collections.abc import Callable
-from typing import NoReturn
+from collections.abc import Callable, Mapping
+from typing import Any, NoReturn
 
 from hedom_cy import __version__
+from hedom_cy._declaration import Declaration
+from hedom_cy._options import PROBLEM_OPTIONS, SEARCH_OPTIONS, Option
+from hedom_cy._questions import QUESTIONS, declaration_of
 
 EXAMPLES = """\
 examples:
@@ -17,12 +20,8 @@ examples:
   hedom-cy towns.csv --format points --sites depots.csv --distance 5000
 
 other commands, each with its own --help:
-  hedom-cy verify graph.gr answer.txt       exit 0 if valid, 1 if not
-  hedom-cy tradeoff graph.gr --budgets 0:50:5   what each budget can dominate
-  hedom-cy classify graph.gr                in all, some or no minimum sets
-  hedom-cy list graph.gr                    every minimum set
-  hedom-cy k-center streets.csv -k 10       the least distance for 10 sites
-  hedom-cy independent-set graph.gr         the most, with no two adjacent
+  verify            check an answer: exit 0 if it is valid, 1 if not
+{commands}
 
 Ctrl-C or SIGTERM prints the best answer so far. Exit 2 is bad input or usage.
 """
@@ -49,37 +48,31 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"hedom-cy: error: {message} (see --help)\n")
 
 
-def _add_shared_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("the problem").add_argument
-    add("--weights", metavar="FILE", help="vertex costs: a vertex and its cost on each line")
-    add("--weight-attribute", metavar="NAME", help="its column; or with no file, the input's")
-    add("--directed", action=argparse.BooleanOptionalAction, help="an arc u v lets u dominate v")
-    add("--radius", type=int, default=1, metavar="K", help="dominate within K hops")
-    add("--distance", type=float, metavar="D", help="or within this length of path")
-    add("--length", metavar="NAME", help="the column or attribute with the edges' lengths")
-    add("--similarity", type=float, metavar="S", help="or where the entry or cosine is at least S")
-    add("--total", action="store_true", help="a vertex does not dominate itself")
-    add("--required", metavar="FILE", help="vertices that must be chosen, one a line")
-    add("--forbidden", metavar="FILE", help="vertices that must not be chosen")
-    add("--candidates", metavar="FILE", help="the only vertices that may be chosen")
-    add("--targets", metavar="FILE", help="the only vertices that need dominating")
-    add("--demand", metavar="K|FILE", help="how many chosen vertices each target needs")
-    add("--demand-attribute", metavar="NAME", help="its column; or with no file, the input's")
-    add(
-        "--best-effort",
-        action="store_true",
-        help="a target that cannot have so many gets all it can",
-    )
-    add("--budget", type=float, metavar="B", help="dominate the most value for at most this cost")
-    add("--share", type=float, metavar="S", help="dominate this share of the value, from 0 to 1")
-    add("--values", metavar="FILE", help="what each target is worth; by default 1")
-    add("--value-attribute", metavar="NAME", help="its column; or with no file, the input's")
-    add("--connected", action="store_true", help="the chosen vertices are connected")
-    add(
-        "--independent",
-        action="store_true",
-        help="no two chosen vertices are adjacent; for the largest such set, see independent-set",
-    )
+def _add_options(
+    add: Add, options: Mapping[str, Option], is_shown: Callable[[str], bool], required: bool = False
+) -> None:
+    """Those that a command does not take are hidden, so that it can refuse them by name."""
+    for name, option in options.items():
+        if not option.flags:
+            continue
+        text = (option.on_command_line or option.description).replace("`", "")
+        details: dict[str, Any] = {"dest": name, "default": option.default, "required": required}
+        details["help"] = text if is_shown(name) else argparse.SUPPRESS
+        flags = option.flags.split()
+        if option.kind != "switch":
+            kind = {"integer": int, "number": float}.get(option.kind, str)
+            add(*flags[:-1], metavar=flags[-1], type=kind, **details)
+        elif option.default is None:
+            add(*flags, action=argparse.BooleanOptionalAction, **details)
+        else:
+            add(*flags, action="store_true", **details)
+        if option.kind == "amounts":
+            text = "Its column in that file; or with no file, the input's attribute."
+            shown = text if is_shown(name) else argparse.SUPPRESS
+            add(f"--{name}-attribute", metavar="NAME", help=shown)
+
+
+def _add_reading_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group(
         "reading (all recognised from the content by default)"
     ).add_argument
@@ -105,60 +98,6 @@ def _add_shared_options(parser: argparse.ArgumentParser) -> None:
     add("--encoding", metavar="NAME", help="such as cp1251; answers are always UTF-8")
 
 
-def _searching_parser(
-    prog: str, description: str, epilog: str | None = None
-) -> tuple[_Parser, Add]:
-    """And the way to add to its output options."""
-    parser = _Parser(prog, "[FILE]", description, epilog)
-    parser.add_argument("graph", nargs="?", metavar="FILE", help="the graph; none or - is stdin")
-    add = parser.add_argument_group("the search").add_argument
-    add(
-        "-t",
-        "--time-limit",
-        type=float,
-        metavar="S",
-        help="wall seconds, or inf (default: at most 10, less once the search has settled)",
-    )
-    add("--work-limit", type=float, metavar="STEPS", help="repeatable budget; 1e8 is about 1 s")
-    add("--seed", type=int, default=0, metavar="N", help="default 0")
-    add("--threads", type=int, default=1, metavar="N", help="default 1")
-    add("--exact", action="store_true", help="go on until the answer is proven (needs highspy)")
-    if epilog:
-        add("--algorithm", help="auto (default), hedom5, greedy-ln or annealing")
-        add("--initial", metavar="FILE", help="a solution to start from; the answer is never worse")
-    parser.set_defaults(algorithm="auto", initial=None, plot=None, assign=None, coordinates=None)
-    _add_shared_options(parser)
-    add = parser.add_argument_group("output").add_argument
-    add("-o", "--output", metavar="FILE", help="write it here, all at once or not at all")
-    add("-q", "--quiet", action="store_true", help="only errors and warnings on stderr")
-    return parser, add
-
-
-def solve_parser() -> _Parser:
-    parser, add = _searching_parser("hedom-cy", "Find a small dominating set of a graph.", EXAMPLES)
-    parser.add_argument("--version", action="version", version=f"hedom_cy {__version__}")
-    _add_answer_options(add)
-    return parser
-
-
-def k_center_parser() -> _Parser:
-    description = "Find at most K vertices that dominate within the least distance."
-    parser, add = _searching_parser("hedom-cy k-center", description)
-    parser.add_argument("-k", type=int, required=True, metavar="K", help="how many")
-    _add_answer_options(add)
-    return parser
-
-
-def independent_set_parser() -> _Parser:
-    description = (
-        "Find the most vertices, or the heaviest, of which no two are adjacent or near.\n"
-        "For the fewest such vertices that dominate, use hedom-cy --independent."
-    )
-    parser, add = _searching_parser("hedom-cy independent-set", description)
-    _add_answer_options(add)
-    return parser
-
-
 def _add_answer_options(add: Add) -> None:
     add("-v", "--verbose", action="store_true", help="the size and time after each stage")
     add("--json", action="store_true", help="the whole result as one JSON object")
@@ -169,56 +108,80 @@ def _add_answer_options(add: Add) -> None:
     add("--coordinates", action="append", metavar="FILE", help=COORDINATES_HELP)
 
 
-def tradeoff_parser() -> _Parser:
-    parser, add = _searching_parser("hedom-cy tradeoff", "What each budget can dominate, as CSV.")
-    help = "such as 5,10,20, or FIRST:LAST:STEP"
-    parser.add_argument("--budgets", required=True, metavar="LIST", help=help)
+def _add_tradeoff_options(add: Add) -> None:
     add("--json", action="store_true", help="a list of whole results instead")
     add("--plot", metavar="FILE", help="draw the value against the cost (needs matplotlib)")
-    return parser
 
 
-def classify_parser() -> _Parser:
-    description = "Say which vertices are in all, some and none of the minimum sets, as CSV."
-    parser, add = _searching_parser("hedom-cy classify", description)
+def _add_classes_options(add: Add) -> None:
     add("--json", action="store_true", help="a list for each class instead")
     add("--plot", metavar="FILE", help="colour a map or a small graph by class (needs matplotlib)")
     add("--coordinates", action="append", metavar="FILE", help=COORDINATES_HELP)
-    return parser
 
 
-def list_parser() -> _Parser:
-    parser, add = _searching_parser("hedom-cy list", "Write every minimum set, as a row of CSV.")
+def _add_listing_options(add: Add) -> None:
     add("-n", "--count", type=int, metavar="N", help="stop after so many")
     add("--json", action="store_true", help="each as a JSON list on a line instead")
+
+
+# The output options of the commands that give more than one answer.
+OWN_OUTPUT = {
+    "tradeoff": _add_tradeoff_options,
+    "classify": _add_classes_options,
+    "list": _add_listing_options,
+}
+
+
+def _searching_parser(command: str) -> _Parser:
+    declaration = declaration_of(command)
+    if command == "solve":
+        others = (f"  {name:18}{line}" for name, (_, _, line) in QUESTIONS.items() if line)
+        epilog = EXAMPLES.format(commands="\n".join(others))
+        parser = _Parser("hedom-cy", "[FILE]", declaration.description, epilog)
+        parser.add_argument("--version", action="version", version=f"hedom_cy {__version__}")
+    else:
+        parser = _Parser(f"hedom-cy {command}", "[FILE]", declaration.description)
+    parser.add_argument("graph", nargs="?", metavar="FILE", help="the graph; none or - is stdin")
+    parser.set_defaults(declaration=declaration, plot=None, assign=None, coordinates=None)
+    _add_options(parser.add_argument, declaration.arguments, bool, required=True)
+    for title, options in (("the search", SEARCH_OPTIONS), ("the problem", PROBLEM_OPTIONS)):
+        _add_options(parser.add_argument_group(title).add_argument, options, declaration.takes)
+    _add_reading_options(parser)
+    add = parser.add_argument_group("output").add_argument
+    add("-o", "--output", metavar="FILE", help="write it here, all at once or not at all")
+    add("-q", "--quiet", action="store_true", help="only errors and warnings on stderr")
+    OWN_OUTPUT.get(command, _add_answer_options)(add)
     return parser
 
 
-def verify_parser() -> _Parser:
+def verifiable() -> dict[str, Declaration]:
+    """Return the commands that give one answer, other than the plain one."""
+    others = {command: declaration_of(command) for command in QUESTIONS if command != "solve"}
+    return {command: one for command, one in others.items() if one.question}
+
+
+def _verify_parser() -> _Parser:
     description = "Check an answer: exit 0 if it is valid, 1 if not."
     parser = _Parser("hedom-cy verify", "GRAPH SOLUTION", description)
-    parser.add_argument("graph", metavar="GRAPH", help="the graph; - is stdin")
-    parser.add_argument("solution", metavar="SOLUTION", help="an answer or JSON result; - is stdin")
-    parser.add_argument("-q", "--quiet", action="store_true", help="only the exit status")
-    parser.add_argument("-k", type=int, metavar="K", help="it is an answer of k-center")
-    parser.add_argument("--independent-set", action="store_true", help="or of independent-set")
-    _add_shared_options(parser)
+    add, arguments = parser.add_argument, dict[str, Option]()
+    add("graph", metavar="GRAPH", help="the graph; - is stdin")
+    add("solution", metavar="SOLUTION", help="an answer or JSON result; - is stdin")
+    add("-q", "--quiet", action="store_true", help="only the exit status")
+    for command, declaration in verifiable().items():
+        add(f"--{command}", action="store_true", dest=command, help=f"it answers {command}")
+        arguments |= declaration.arguments
+    text = "The most vertices that it may have. Alone, this says that it answers k-center."
+    _add_options(add, arguments | {"k": arguments["k"]._replace(description=text)}, bool)
+    _add_options(parser.add_argument_group("the problem").add_argument, PROBLEM_OPTIONS, bool)
+    _add_reading_options(parser)
     return parser
-
-
-COMMANDS = {
-    "verify": verify_parser,
-    "tradeoff": tradeoff_parser,
-    "classify": classify_parser,
-    "list": list_parser,
-    "k-center": k_center_parser,
-    "independent-set": independent_set_parser,
-}
 
 
 def parser_for(argv: list[str]) -> tuple[str, _Parser]:
     """A graph in a file that is named like one of the newer commands is still solved."""
-    name = argv[0] if argv and argv[0] in COMMANDS else "solve"
-    if name not in ("solve", "verify") and os.path.isfile(name):
-        name = name if solve_parser().parse_known_args(argv)[1] else "solve"
-    return name, COMMANDS.get(name, solve_parser)()
+    if argv[:1] == ["verify"]:
+        return "verify", _verify_parser()
+    name = argv[0] if argv and argv[0] in QUESTIONS else "solve"
+    if name != "solve" and os.path.isfile(name):
+        name = name if _searching_parser("solve").parse_known_args(argv)[1] else "solve"
+    return name, _searching_parser(name)

@@ -7,15 +7,18 @@ from typing import Any
 
 from hedom_cy._cli import terminal
 from hedom_cy._cli.output import Destination
+from hedom_cy._declaration import Declaration
 from hedom_cy._errors import InputError
 from hedom_cy._graph import Graph
 from hedom_cy._io.formats import read_content
 from hedom_cy._io.reading import Reading
 from hedom_cy._io.source import Source
 from hedom_cy._labels import Labels
+from hedom_cy._options import OPTIONS, PROBLEM_OPTIONS
 from hedom_cy._problem.terms import Terms
 
-SIDE_FILES = "weights required forbidden candidates targets values sites".split()
+AMOUNTS = [name for name, option in PROBLEM_OPTIONS.items() if option.kind == "amounts"]
+VERTEX_LISTS = [name for name, option in PROBLEM_OPTIONS.items() if option.kind == "vertices"]
 
 
 def source_of(name: str | None) -> Source:
@@ -26,18 +29,32 @@ def source_of(name: str | None) -> Source:
     return sys.stdin.buffer
 
 
-def _as_number(word: str | None) -> float | None:
+def _as_number(args: Namespace, name: str) -> float | None:
+    """Some amounts may be one number for all, in place of a file."""
     try:
-        return float(word or "")
+        return float(getattr(args, name) or "") if "|FILE" in OPTIONS[name].flags else None
     except ValueError:
         return None
 
 
+def terms_as_given(args: Namespace, declaration: Declaration) -> Terms:
+    """Return the terms with the names of their files, which is enough to refuse some."""
+    given = {name: getattr(args, name) for name in OPTIONS if hasattr(args, name)}
+    for name in AMOUNTS:
+        number, attribute = _as_number(args, name), getattr(args, f"{name}_attribute")
+        if number is not None and attribute is not None:
+            raise InputError(f"give --{name} a file, or leave it out, if you name its attribute")
+        given[name] = (given[name] or attribute) if number is None else number
+    terms = Terms(**given, declaration=declaration)
+    declaration.refuse_others(terms)
+    return terms
+
+
 def check_inputs(args: Namespace, solution: str | None) -> list[str]:
     """Find a missing file before a large graph is read. Return the inputs not to write over."""
-    names = [args.graph or "-", *(getattr(args, option, None) for option in SIDE_FILES)]
+    names = [args.graph or "-", args.sites, *(getattr(args, name) for name in VERTEX_LISTS)]
+    names += [getattr(args, name) for name in AMOUNTS if _as_number(args, name) is None]
     names += getattr(args, "coordinates", None) or []
-    names += [args.demand] if _as_number(args.demand) is None else []
     if [*names, solution].count("-") > 1:
         raise InputError("only one input can come from standard input")
     for name in (*names, solution):
@@ -56,9 +73,8 @@ def destination(path: str, taken: list[str]) -> Destination:
     return Destination(path)
 
 
-def read_graph(args: Namespace) -> Graph:
-    names = (args.weight_attribute, args.value_attribute, args.demand_attribute)
-    wants_numbers = {args.distance, args.similarity, getattr(args, "k", None)} != {None}
+def read_graph(args: Namespace, terms: Terms) -> Graph:
+    names = (getattr(args, f"{name}_attribute") for name in AMOUNTS)
     reading = Reading(
         format=args.format,
         columns=args.columns,
@@ -67,9 +83,9 @@ def read_graph(args: Namespace) -> Graph:
         encoding=args.encoding,
         sheet=args.sheet,
         label_attribute=args.label_attribute,
-        weight_attribute=args.weight_attribute if args.weights is None else None,
-        has_other_costs=args.weights is not None,
-        keeps_lengths=wants_numbers,
+        weight_attribute=args.weight_attribute if args.weight is None else None,
+        has_other_costs=args.weight is not None,
+        keeps_lengths=terms.measure != "hops",
         sites=None if args.sites is None else source_of(args.sites),
         metric=args.metric,
         mutual=args.mutual,
@@ -98,7 +114,8 @@ def read_listed(
     return read_vertices(source_of(name), labels, counted, encoding)
 
 
-def read_terms(args: Namespace, graph: Graph) -> Terms:
+def read_terms(args: Namespace, terms: Terms, graph: Graph) -> Terms:
+    """Replace the names of files by what they hold."""
     content = graph._content
     required, forbidden, candidates = (
         read_listed(name, content.labels, counted=False, encoding=args.encoding)
@@ -109,10 +126,10 @@ def read_terms(args: Namespace, graph: Graph) -> Terms:
     if targets == []:
         terminal.say(f"hedom-cy: warning: {args.targets} lists no vertex, so none needs dominating")
 
-    def amounts(name: str | None, noun: str) -> Any:
-        column = getattr(args, f"{noun}_attribute")
-        if name is None:
-            return column
+    def amounts(noun: str) -> Any:
+        name, column = getattr(args, noun), getattr(args, f"{noun}_attribute")
+        if name is None or _as_number(args, noun) is not None:
+            return getattr(terms, noun)
         from hedom_cy._io.weight_files import read_weights
 
         labels, needed = content.labels, candidates
@@ -121,19 +138,10 @@ def read_terms(args: Namespace, graph: Graph) -> Terms:
             needed = targets if of_targets is labels or content.has_distances else None
         return read_weights(source_of(name), labels, args.encoding, noun, needed, column)
 
-    if (demand := _as_number(args.demand)) is not None and args.demand_attribute is not None:
-        raise InputError("give --demand a file, or leave it out, if you name its attribute")
-    as_they_are = (
-        "directed radius total distance length best_effort budget share connected independent "
-        "similarity"
-    )
-    return Terms(
-        weight=amounts(args.weights, "weight"),
+    return terms.replace(
         required=required,
         forbidden=forbidden,
         candidates=candidates,
         targets=targets,
-        demand=amounts(args.demand, "demand") if demand is None else demand,
-        value=amounts(args.values, "value"),
-        **{name: getattr(args, name) for name in as_they_are.split()},
+        **{name: amounts(name) for name in AMOUNTS},
     )

@@ -11,11 +11,14 @@ from hedom_cy._cli import inputs, terminal
 from hedom_cy._cli.output import Destination, deliver, write_to_stdout
 from hedom_cy._cli.signals import Signals
 from hedom_cy._errors import InputError
+from hedom_cy._options import SEARCH_OPTIONS
 from hedom_cy._run.effort import Effort
 from hedom_cy._run.monitor import Monitor
+from hedom_cy._run.request import Request
 
 if TYPE_CHECKING:
     from hedom_cy._io.places import Places
+    from hedom_cy._progress import Progress
 
 
 class Job:
@@ -23,8 +26,9 @@ class Job:
 
     def __init__(self, args: Namespace, signals: Signals) -> None:
         self._args, self._signals = args, signals
-        self.effort = Effort(*(getattr(args, name) for name in Effort._fields))
-        self.effort.check()
+        terms = inputs.terms_as_given(args, args.declaration)
+        effort = Effort(**{name: getattr(terms, name) for name in SEARCH_OPTIONS})
+        effort.check()
         self._taken = inputs.check_inputs(args, args.initial)
         self.output = self._claim(None if args.output == "-" else args.output)
         self._taken += filter(None, [args.initial])
@@ -35,9 +39,10 @@ class Job:
             self.picture_format = plot.format_of(args.plot)
         elif args.coordinates is not None:
             raise InputError("--coordinates is of use only with --plot")
-        self.graph = inputs.read_graph(args)
-        self.terms = inputs.read_terms(args, self.graph)
-        self.initial = inputs.read_listed(args.initial, self.graph._content.labels, counted=None)
+        self.graph = inputs.read_graph(args, terms)
+        self._terms = inputs.read_terms(args, terms, self.graph)
+        initial = inputs.read_listed(args.initial, self.graph._content.labels, counted=None)
+        self._effort = effort.replace(initial=initial)
         self.places = None if args.plot is None else self._read_places()
         inputs.say_what_was_read(self.graph, args)
         self.is_live = terminal.is_watched() and not args.quiet
@@ -58,13 +63,17 @@ class Job:
         return read_places(list(map(inputs.source_of, args.coordinates)), content, args.encoding)
 
     @contextmanager
-    def watched(self) -> Iterator[Monitor]:
+    def watched(self) -> Iterator[Request]:
         line, signals = terminal.ProgressLine(), self._signals
+
+        def show(progress: Progress) -> None:
+            assert monitor.question is not None
+            line.show(progress, monitor.question)
+
+        monitor = Monitor(signals.started, show if self.is_live else None, signals.is_signalled)
         with terminal.saying_warnings():
             try:
-                yield Monitor(
-                    signals.started, line.show if self.is_live else None, signals.is_signalled
-                )
+                yield Request(self.graph, self._terms, self._effort, monitor)
             finally:
                 line.clear()
 

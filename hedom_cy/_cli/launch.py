@@ -34,8 +34,8 @@ def launch(argv: list[str], signals: Signals) -> int:
 
             signals.restore()
             return verify(args)
-        if command in ("solve", "k-center", "independent-set"):
-            return commands.solve(command, args, signals)
+        if args.declaration.question:
+            return commands.solve(args, signals)
         from hedom_cy._cli.surveys import SURVEYS
 
         return SURVEYS[command](args, signals)

@@ -15,6 +15,7 @@ from hedom_cy._graph import Graph
 from hedom_cy._io.places import Places
 from hedom_cy._problem.problem import Problem
 from hedom_cy._result import Result
+from hedom_cy._run.question import Objective
 
 PICTURE_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 # Beyond these, a drawing is a hairball and its names overlap.
@@ -71,25 +72,18 @@ def _layout(n: int, edges: Ids) -> Reals:
     return places
 
 
-def _draw_history(axes: Any, result: Result) -> None:
+def _draw_history(axes: Any, result: Result, objective: Objective) -> None:
     times = [point["elapsed"] for point in result.history]
-    costs = [point.get("covered", point.get("distance", point["cost"])) for point in result.history]
-    has_budget = "covered" in result.history[-1]
-    weighted = result.cost != result.size or has_budget or result.distance is not None
-    bounds = (
-        result.distance_bound,
-        result.upper_bound,
-        result.covered_bound if has_budget else result.lower_bound,
-    )
-    axes.step([*times, result.elapsed], [*costs, costs[-1]], where="post", color=LINE_COLOUR)
-    axes.plot(times, costs, ".", color=LINE_COLOUR, label="best answer")
-    if bound := next(one for one in bounds if one is not None):
-        axes.axhline(bound, color="grey", linestyle="--", label="bound")
-    quantity = "value dominated" if has_budget else "cost" if weighted else "size"
-    quantity = quantity if result.distance is None else "distance"
+    values = [point["objective"] for point in result.history]
+    is_size = objective.field == "cost" and result.cost == result.size
+    axes.step([*times, result.elapsed], [*values, values[-1]], where="post", color=LINE_COLOUR)
+    axes.plot(times, values, ".", color=LINE_COLOUR, label="best answer")
+    if result.bound:
+        axes.axhline(result.bound, color="grey", linestyle="--", label="bound")
+    quantity = "size" if is_size else objective.name
     axes.set(xlabel="seconds", ylabel=quantity, xlim=(0, 1.05 * result.elapsed))
     axes.ticklabel_format(axis="y", useOffset=False)
-    if not weighted:
+    if is_size:
         axes.yaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
     axes.legend()
 
@@ -189,14 +183,16 @@ def _figure(width: float, height: float) -> Any:
     return Figure(figsize=(width, height), layout="constrained")
 
 
-def of_run(problem: Problem, chosen: Mask, places: Places | None, result: Result) -> Any:
+def of_run(
+    problem: Problem, chosen: Mask, places: Places | None, result: Result, objective: Objective
+) -> Any:
     if not can_draw(problem.graph, places):
         figure = _figure(7, 5)
-        _draw_history(figure.add_subplot(), result)
+        _draw_history(figure.add_subplot(), result, objective)
         return figure
     figure = _figure(12, 5 if places is None else 7)
     left, right = figure.subplots(1, 2, width_ratios=[1, 1 if places is None else 2.5])
-    _draw_history(left, result)
+    _draw_history(left, result, objective)
     if problem.graph._content.has_distances and places is not None:
         _draw_service(right, problem, chosen, places)
         return figure

@@ -12,9 +12,9 @@ from hedom_cy._cli.signals import Signals
 from hedom_cy._errors import InputError, counted, quote
 from hedom_cy._io.answers import format_csv, format_json
 from hedom_cy._problem.costs import as_reported
-from hedom_cy._surveys.classes import drive_classes
-from hedom_cy._surveys.listing import drive_listing
-from hedom_cy._surveys.tradeoff import drive_budgets
+from hedom_cy._questions.domination.budgets import answer_each_budget
+from hedom_cy._questions.minimum_sets.classes import find_classes
+from hedom_cy._questions.minimum_sets.listing import list_minimum_sets
 
 MOST_BUDGETS = 10_000
 TRADEOFF_FIELDS = ("size", "cost", "covered", "covered_bound", "optimal")
@@ -42,8 +42,8 @@ def tradeoff(args: Namespace, signals: Signals) -> int:
     budgets, job = _budgets(args.budgets), Job(args, signals)
     if math.inf in budgets:
         raise InputError("a budget of a trade-off must be finite")
-    with job.watched() as monitor:
-        results = drive_budgets(budgets, job.graph, job.terms, job.effort, None, monitor)
+    with job.watched() as request:
+        results = answer_each_budget(budgets, request)
     answers = [
         {"budget": budget, **vars(one)} for budget, one in zip(budgets, results, strict=True)
     ]
@@ -62,8 +62,8 @@ def classify(args: Namespace, signals: Signals) -> int:
         raise InputError(
             f"--plot needs --coordinates, or a graph of up to {plot.MOST_DRAWN_VERTICES} vertices"
         )
-    with job.watched() as monitor:
-        classes = vars(drive_classes(job.graph, job.terms, job.effort, monitor))
+    with job.watched() as request:
+        classes = vars(find_classes(request))
     class_of = {vertex: name for name, vertices in classes.items() for vertex in vertices}
     rows = [("vertex", "class"), *((vertex, class_of[vertex]) for vertex in job.graph.labels)]
     job.deliver(format_json(classes) if args.json else format_csv(rows))
@@ -84,8 +84,8 @@ def list_sets(args: Namespace, signals: Signals) -> int:
     if args.count is not None and not 0 <= args.count < 2**63:
         raise InputError(f"--count must be 0 or more, not {quote(args.count)}")
     job, lines, n_listed, is_complete = Job(args, signals), [], 0, False
-    with job.watched() as monitor:
-        sets = drive_listing(job.graph, job.terms, job.effort, monitor)
+    with job.watched() as request:
+        sets = list_minimum_sets(request)
     try:
         with terminal.saying_warnings() as doubts:
             for vertices in islice(sets, args.count):

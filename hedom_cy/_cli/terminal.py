@@ -14,9 +14,9 @@ from hedom_cy._cli.output import write_all
 from hedom_cy._errors import counted
 
 if TYPE_CHECKING:
-    from hedom_cy._problem.terms import Terms
     from hedom_cy._progress import Progress
     from hedom_cy._result import Result
+    from hedom_cy._run.question import Question
 
 
 def _write(text: str) -> None:
@@ -46,9 +46,9 @@ def is_watched() -> bool:
     return sys.stderr is not None and sys.stderr.isatty()
 
 
-def amount(size: int, cost: float) -> str:
-    vertices = counted(size, "vertex", "vertices")
-    return vertices if cost == size else f"{vertices} of cost {cost:,.12g}"
+def amount(size: int, cost: float, phrase: str = "") -> str:
+    of_cost = "" if cost == size else f" of cost {cost:,.12g}"
+    return counted(size, "vertex", "vertices") + of_cost + (phrase and f", {phrase}")
 
 
 class ProgressLine:
@@ -57,13 +57,12 @@ class ProgressLine:
     def __init__(self) -> None:
         self._width = 0
 
-    def show(self, progress: Progress) -> None:
+    def show(self, progress: Progress, question: Question) -> None:
         left = progress.time_left
         clock = f"{progress.elapsed:.0f} s so far" if math.isinf(left) else f"{left:.0f} s left"
-        answer = f": {amount(progress.size, progress.cost)}" if progress.size else ""
-        covered = "" if progress.covered is None else f", dominating {progress.covered:,.12g}"
-        covered += "" if progress.distance is None else f", within {progress.distance:,.10g}"
-        self._draw(f"{progress.phase}{answer}{covered}, {clock}")
+        phrase = question.phrase(progress.objective, progress.covered)
+        answer = f": {amount(progress.size, progress.cost, phrase)}" if progress.size else ""
+        self._draw(f"{progress.phase}{answer}, {clock}")
 
     def _draw(self, line: str) -> None:
         with suppress(OSError):
@@ -81,32 +80,14 @@ def say_stages(result: Result) -> None:
         say(f"{stage['elapsed']:8.3f} s  {stage['name']:10} {amount(stage['size'], stage['cost'])}")
 
 
-def within(distance: float, terms: Terms) -> str:
-    return (
-        f"within {counted(int(distance), 'hop')}"
-        if terms.distance is None
-        else f"within {distance:,.15g}"
-    )
-
-
-def summary(result: Result, terms: Terms) -> str:
-    answer = amount(result.size, result.cost)
-    if result.distance is not None:
-        bound = f"; none do with less than {result.distance_bound:,.10g}"
-        return f"{answer}, {within(result.distance, terms)}" + (
-            ", proven minimum" if result.optimal else bound
-        )
-    if result.upper_bound is not None:
-        bound = f"; no independent set passes {result.upper_bound:,.12g}"
-        return answer + (", proven maximum" if result.optimal else bound)
-    if terms.budget is not None or terms.share is not None:
-        answer += f", dominating {result.covered:,.12g}"
-    if terms.budget is not None:
-        bound = f"; none within the budget passes {result.covered_bound:,.12g}"
-        return answer + (", proven maximum" if result.optimal else bound)
+def summary(result: Result, question: Question) -> str:
+    objective = question.objective
+    answer = amount(result.size, result.cost, question.phrase(result.objective, result.covered))
     if result.optimal:
-        return f"{answer}, proven minimum"
-    if result.lower_bound <= 0 or math.isinf(gap := 100 * (result.cost / result.lower_bound - 1)):
+        return f"{answer}, proven {'maximum' if objective.maximises else 'minimum'}"
+    if objective.bound_phrase:
+        return f"{answer}; {objective.bound_phrase.format(result.bound)}"
+    if result.bound <= 0 or math.isinf(gap := 100 * (result.objective / result.bound - 1)):
         return answer
     # Rounded up, so that "at most" stays true.
     decimals = 1 if gap >= 0.1 else 3

@@ -1,67 +1,55 @@
-"""The command verify."""
+"""The command verify, which runs a question's final check on a given answer."""
 
-import math
 from argparse import Namespace
 
 from hedom_cy._cli import inputs, terminal
+from hedom_cy._cli.arguments import verifiable
 from hedom_cy._core.budget import Budget
-from hedom_cy._core.types import Mask
+from hedom_cy._declaration import Declaration
 from hedom_cy._errors import InputError, MismatchError
-from hedom_cy._graph import Graph
-from hedom_cy._problem.check import find_clash, find_fault
-from hedom_cy._problem.problem import Problem
+from hedom_cy._options import PROBLEM_OPTIONS
+from hedom_cy._questions import declaration_of
+from hedom_cy._run.incumbent import Evaluation
+from hedom_cy._run.question import Question
 
 INVALID = 1
 
 
-def _problem(args: Namespace, graph: Graph) -> Problem:
-    terms = inputs.read_terms(args, graph)
-    if args.independent_set and args.k is not None:
-        raise InputError("give -k or --independent-set, not both")
-    if args.independent_set:
-        from hedom_cy._surveys.independent_set.driver import without_targets
-
-        terms = without_targets(graph, terms)
-    elif args.k is not None and terms.distance is None and not terms.uses("radius"):
-        from hedom_cy._surveys.k_center.driver import at_any_distance
-
-        terms = at_any_distance(graph, terms)
-    return Problem(graph, terms, Budget())
-
-
-def _fault(args: Namespace, problem: Problem, chosen: Mask) -> str | None:
-    if args.k is not None and chosen.sum() > args.k:
-        return f"it has {chosen.sum():,} vertices, and k is {args.k:,}"
-    return (find_clash if args.independent_set else find_fault)(problem, chosen, Budget())
-
-
-def _described(args: Namespace, problem: Problem, chosen: Mask) -> str:
-    answer = terminal.amount(int(chosen.sum()), problem.cost(chosen))
-    if args.k is not None:
-        from hedom_cy._surveys.k_center.service import Measure
-
-        measure = Measure(problem.within(math.inf), Budget())
-        radius = measure.exactly(measure.of(chosen)).radius
-        return f"{answer}, {terminal.within(radius, problem.terms)}"
-    if problem.is_partial:
-        answer += f", dominating {problem.worth(problem.satisfied(chosen, Budget())):,.12g}"
-    return answer
+def _declaration(args: Namespace) -> Declaration:
+    asked = [command for command in verifiable() if getattr(args, command)]
+    if len(asked) > 1:
+        raise InputError(f"give --{asked[0]} or --{asked[1]}, not both")
+    command = asked[0] if asked else "solve" if args.k is None else "k-center"
+    declaration = declaration_of(command)
+    if args.k is not None and "k" not in declaration.arguments:
+        raise InputError(f"give -k or --{command}, not both")
+    if args.k is None and "k" in declaration.arguments:
+        raise InputError(f"--{command} needs -k")
+    if command == "k-center" and (args.distance is not None or args.radius != 1):
+        # With a threshold, this checks any cover that is also to have at most k vertices.
+        return declaration._replace(ignored=" ".join(PROBLEM_OPTIONS))
+    return declaration
 
 
 def verify(args: Namespace) -> int:
+    declaration = _declaration(args)
+    terms = inputs.terms_as_given(args, declaration)
     inputs.check_inputs(args, args.solution)
-    graph = inputs.read_graph(args)
-    problem = _problem(args, graph)
+    graph = inputs.read_graph(args, terms)
+    terms = inputs.read_terms(args, terms, graph)
+    arguments = {name: getattr(args, name) for name in declaration.arguments}
+    question: Question = declaration.load()(graph, terms, Budget(), **arguments)
+    problem = question.problem
     try:
-        chosen = problem.mask(
-            inputs.read_listed(args.solution, problem.labels, counted=True), "solution"
-        )
-        fault = _fault(args, problem, chosen)
+        listed = inputs.read_listed(args.solution, problem.labels, counted=True)
+        chosen = problem.mask(listed, "solution")
+        evaluation = question.evaluate(chosen, Budget())
     except MismatchError as error:
-        fault = str(error)
+        evaluation = Evaluation(str(error))
     inputs.say_what_was_read(graph, args)
-    if not args.quiet:
-        terminal.say(
-            f"invalid: {fault}" if fault else f"valid: {_described(args, problem, chosen)}"
-        )
-    return INVALID if fault else 0
+    if evaluation.fault and not args.quiet:
+        terminal.say(f"invalid: {evaluation.fault}")
+    elif not args.quiet:
+        phrase = question.phrase(evaluation.objective, evaluation.covered)
+        terminal.say(f"valid: {terminal.amount(int(chosen.sum()), problem.cost(chosen), phrase)}")
+    return INVALID if evaluation.fault else 0

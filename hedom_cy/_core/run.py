@@ -4,9 +4,13 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
 
 from hedom_cy._core.budget import Budget, OutOfBudget
 from hedom_cy._core.instance import Instance
+from hedom_cy._core.sums import exceeds
 from hedom_cy._core.types import Flags
 from hedom_cy._errors import warn_of_bug
 
@@ -22,8 +26,9 @@ class Trust:
 
     is_intact = True
 
-    def withdraw(self, prover: str) -> None:
-        if self.is_intact:
+    def guard(self, bound: Any, known: Any, n_terms: int, is_whole: bool, prover: str) -> None:
+        """Compare lower bounds with the costs of known answers; for numbers or arrays."""
+        if self.is_intact and np.any(exceeds(bound, known, n_terms, is_whole)):
             self.is_intact = False
             warn_of_bug(f"a bound was beyond a known answer (last prover: {prover}); none is kept")
 
@@ -37,9 +42,8 @@ class Run:
     exact: bool
     on_answer: Callable[[int, float], None]  # a cover of this size and cost is at hand
     on_stage: Callable[[str], None]  # this stage begins
-    lower_bound: float = 0.0
-    covered: float | None = None  # under a budget: the best value so far, and a bound on it
-    covered_bound: float | None = None
+    lower_bound: float = 0.0  # on what is minimised
+    score: float | None = None  # of the best answer, if what is minimised is not its cost
     proven: bool = False
     prover: str = "rules"  # the last that raised the bound
     trust: Trust = field(default_factory=Trust)

@@ -10,6 +10,8 @@ from hedom_cy._core.types import Reals
 # Sums of whole numbers are exact in a double up to here.
 EXACT_SUM_LIMIT = 2.0**52
 EPSILON = sys.float_info.epsilon
+# More than the share that rounding can add in scaling costs, and in adding up two billion of them.
+SCALING_ERROR, SUMMING_ERROR = 1e-12, 1e-6
 # A proof is claimed only if the grain of its costs is so many roundings of their sum.
 ROUNDINGS_TO_A_GRAIN = 64
 

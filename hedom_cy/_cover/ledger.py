@@ -5,7 +5,6 @@ import numpy as np
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.run import Trust
-from hedom_cy._core.sums import exceeds
 from hedom_cy._core.types import Flags, Ids, Mask, Offsets, Reals, Rows
 
 
@@ -131,8 +130,8 @@ class Ledger:
 
     def _check(self, components: Offsets) -> None:
         bounds, costs = self.bounds[components], self.costs[components]
-        if exceeds(bounds, costs, self.kernel.n_candidates, self.kernel.whole_costs).any():
-            self.trust.withdraw(self.prover)
+        kernel = self.kernel
+        self.trust.guard(bounds, costs, kernel.n_candidates, kernel.whole_costs, self.prover)
         if not self.trust.is_intact:
             self.bounds[:] = 0
 

@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache
-from typing import IO, TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 from hedom_cy._errors import InputError
 from hedom_cy._io.archives import CHUNK_BYTES, Replayed, Unpacker
@@ -17,7 +17,12 @@ from hedom_cy._limits import LONGEST_LINE, MOST_UNPACKED_BYTES
 if TYPE_CHECKING:
     from hedom_cy._io.workbooks import Sheet
 
-Source = str | os.PathLike[str] | IO[bytes] | IO[str]
+
+class Readable(Protocol):
+    def read(self, size: int = ..., /) -> bytes | str: ...
+
+
+Source = str | os.PathLike[str] | Readable
 
 NUMPY_MARK = b"\x93NUMPY"
 BINARY_KINDS = {

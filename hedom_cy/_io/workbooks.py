@@ -9,9 +9,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
-from hedom_cy._errors import InputError, brief, counted, import_extra, quote
-from hedom_cy._io.content import Content
-from hedom_cy._io.tables.edge_rows import as_labels
+from hedom_cy._errors import InputError, brief, import_extra, quote
 from hedom_cy._io.tables.rows import is_comment
 
 EDGE_SHEET = re.compile(r"(edge|link|arc|branch|line|pipe|interaction)(e?s)?( ?list)?", re.I)
@@ -64,34 +62,6 @@ class Sheet(NamedTuple):
     name: str
     others: list[str]  # that hold more than notes
     vertex_sheets: dict[str, list[list[str]]]
-
-    def account_for_the_others(self, content: Content) -> None:
-        content.notes.insert(0, f"from the sheet {quote(self.name)}")
-        used = [
-            name for name, rows in self.vertex_sheets.items() if _add_vertices(content, name, rows)
-        ]
-        content.pass_over("sheet", (name for name in self.others if name not in used))
-
-
-def _add_vertices(content: Content, name: str, rows: list[list[str]]) -> bool:
-    """From a column that has all the ends under its header. Return whether there is one."""
-    known = set(map(str, content.labels.all))
-    columns = (
-        [cell.strip() for cell in column if cell.strip()] for column in zip(*rows, strict=False)
-    )
-    column = next((cells for cells in columns if known <= set(cells)), None)
-    if column is None or content.has_sides:
-        content.warnings.append(
-            f"no column of the sheet {quote(name)} has all the vertices, "
-            "so any isolated ones in it are lost"
-        )
-        return False
-    if extra := [cell for cell in dict.fromkeys(column[1:]) if cell not in known]:
-        texts = [*map(str, content.labels.all), *extra]
-        content.ends, content.labels = as_labels(content.ends, list(texts))
-        added = counted(len(extra), "isolated vertex", "isolated vertices")
-        content.notes.append(f"{added} from the sheet {quote(name)}")
-    return True
 
 
 def sheet_as_csv(workbook: bytes, wanted: str | None) -> tuple[Sheet, bytes]:

@@ -2,6 +2,9 @@
 
 They come from vertex cover, but only ask that the targets named below have two candidates.
 Each leaves a record on the trail; `lifting.pyx` gives the layout.
+
+Borrows from workspace.pyx: Draft, Node, add_target, candidates_of, drop_candidate, drop_target,
+has_room, partner, price, record, targets_of.
 """
 
 from libc.string cimport memcpy

@@ -1,4 +1,11 @@
-"""Apply the rules from the work queues, cheapest first, until none fires."""
+"""Apply the rules from the work queues, cheapest first, until none fires.
+
+Borrows from workspace.pyx: Draft, Node, Side, Workspace, candidates_of, dequeue, drop_candidate,
+take.
+Borrows from folding.pyx: fold.
+Borrows from subsets.pyx: drop_if_dominated, drop_if_overpriced, drop_implied_targets.
+Borrows from unconfined.pyx: take_if_unconfined.
+"""
 
 from hedom_cy._core.arrays cimport LOOKAHEAD, Arena, i32, prefetch, u8
 from hedom_cy._core.budget cimport Budget, should_stop

@@ -1,4 +1,8 @@
-"""The set-cover rules: a candidate that others can replace, a target that another implies."""
+"""The set-cover rules: a candidate that others can replace, a target that another implies.
+
+Borrows from workspace.pyx: Draft, Node, Side, candidates_of, drop_candidate, drop_target, live_row,
+price, targets_of.
+"""
 
 from hedom_cy._core.arrays cimport i32
 from hedom_cy._core.rows cimport holds

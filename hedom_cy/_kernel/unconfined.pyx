@@ -3,6 +3,8 @@
 Suppose that no optimum holds v. Then every optimum holds v's partners. A partner u of an absent s
 must have a target that s cannot take over, or swapping them would put s in an optimum. If only one
 target can be that, its other candidates are absent too. A contradiction means that v can be taken.
+
+Borrows from workspace.pyx: Draft, Node, candidates_of, partner, price, take, targets_of.
 """
 
 from hedom_cy._core.arrays cimport i32, u8

@@ -16,8 +16,8 @@ def assignment(problem: Problem, chosen: Mask) -> Iterator[tuple[Any, Any, float
 
     With `similarity` it is how alike they are, which a table does not say of an item and itself.
     """
-    nearest, distances = problem.reach.nearest(chosen, Budget())
-    if not (problem.graph._content.has_sides or problem.terms.total):
+    nearest, distances = problem.nearest(chosen, Budget())
+    if problem.distances.is_one_set and not problem.terms.total:
         nearest[chosen] = np.flatnonzero(chosen)  # an edge of length 0 would make a tie
     targets, labels = np.flatnonzero(problem.wanted | problem.short), problem.labels.all
     names = problem.target_labels.names_of(targets)

@@ -1,34 +1,33 @@
-"""Judging a set against the graph itself. Nothing here uses the instance that the search saw."""
+"""The final check: judging a set of vertices against the input.
 
-import math
+It uses neither the covering instance, nor the kernel, nor the state of any search. It shares with
+them the parsed input and the `Reach` that says which pairs are near, which the tests and the audit
+therefore compare with separate code.
+"""
 
 import numpy as np
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.types import Mask
 from hedom_cy._errors import InfeasibleError, counted, quote
-from hedom_cy._problem.compiled import label_pieces
+from hedom_cy._problem.pieces import label_pieces
 from hedom_cy._problem.problem import Problem
 
 
-def _is_hitting_set(problem: Problem) -> bool:
-    return problem.graph._content.has_sides and not problem.graph._content.has_distances
-
-
 def _advice(problem: Problem, missed: Mask, budget: Budget) -> str:
-    """How far off the first missed target is, where there are distances."""
-    if not problem.graph._content.has_distances and problem.terms.distance is None:
+    """Say how far off the first missed target is, where there are distances."""
+    if problem.terms.measure == "hops":
         return ""
-    everywhere = problem.reach.within(math.inf)
-    sites, distances = everywhere.nearest(~problem.forbidden, budget)
+    sites, distances = problem.nearest(~problem.forbidden, budget, anywhere=True)
     site, distance = int(sites[missed.argmax()]), distances[missed.argmax()]
-    measure = "distance" if problem.terms.similarity is None else "similarity"
-    nearest = "no candidate is at any distance from it"
+    advice = ": no candidate is at any distance from it"
     if site >= 0:
-        name = quote(problem.labels.name_of(site))
-        nearest = f"its nearest candidate, {name}, is at a {measure} of {distance:,.10g}"
+        name, measure = quote(problem.labels.name_of(site)), problem.terms.measure
+        advice = f": its nearest candidate, {name}, is at a {measure} of {distance:,.10g}"
+    if not problem.terms.declaration.takes("best_effort"):
+        return advice
     count = counted(int(np.count_nonzero(missed)), "target")
-    return f": {nearest}. best_effort (--best-effort) leaves out the {count} out of reach"
+    return f"{advice}. best_effort (--best-effort) leaves out the {count} out of reach"
 
 
 def _shortfall(problem: Problem, missed: Mask, chosen: Mask, budget: Budget) -> tuple[int, int]:
@@ -59,7 +58,7 @@ def _shape_fault(problem: Problem, chosen: Mask, budget: Budget) -> str | None:
     return f"the vertices {one} and {other} {fault}"
 
 
-def _rule_fault(problem: Problem, chosen: Mask) -> str | None:
+def rule_fault(problem: Problem, chosen: Mask) -> str | None:
     if (missing := problem.required > chosen).any():
         return f"vertex {problem.first_name(missing)} is required, but not chosen"
     if (barred := problem.forbidden & chosen).any():
@@ -69,8 +68,8 @@ def _rule_fault(problem: Problem, chosen: Mask) -> str | None:
 
 
 def find_fault(problem: Problem, chosen: Mask, budget: Budget) -> str | None:
-    """Why this is not a valid answer."""
-    if fault := _rule_fault(problem, chosen) or _shape_fault(problem, chosen, budget):
+    """Say why this is not a valid answer to the covering problem, or return None."""
+    if fault := rule_fault(problem, chosen) or _shape_fault(problem, chosen, budget):
         return fault
     if problem.terms.budget is not None:
         cost = problem.cost(chosen)
@@ -87,23 +86,14 @@ def find_fault(problem: Problem, chosen: Mask, budget: Budget) -> str | None:
         )
     if not (missed := problem.wanted > satisfied).any():
         return None
-    name, verb = problem.target_name(missed), "hit" if _is_hitting_set(problem) else "dominated"
+    name, verb = (
+        problem.target_name(missed),
+        "hit" if problem.distances.is_hitting_set else "dominated",
+    )
     if problem.needs is None:
         return f"{name} is not {verb}"
     has, needs = _shortfall(problem, missed, chosen, budget)
     return f"{name} is {verb} {counted(has, 'time')}, and needs {needs:,}"
-
-
-def find_clash(problem: Problem, chosen: Mask, budget: Budget) -> str | None:
-    """Why this is no independent set: one of its vertices reaches another."""
-    if fault := _rule_fault(problem, chosen):
-        return fault
-    is_crowded = chosen & (problem.reach.counts(chosen, 2 * chosen.astype(np.int32), budget) > 1)
-    if not is_crowded.any():
-        return None
-    first = np.arange(len(chosen)) == is_crowded.argmax()
-    others = problem.reach.dominated(first, budget) & chosen & ~first
-    return f"the vertices {problem.first_name(first)} and {problem.first_name(others)} are too near"
 
 
 def require_feasible(problem: Problem, budget: Budget, explains: bool = True) -> None:
@@ -120,7 +110,7 @@ def require_feasible(problem: Problem, budget: Budget, explains: bool = True) ->
     satisfied = problem.satisfied(~problem.forbidden, budget)
     if not (missed := problem.wanted > satisfied).any():
         return
-    name, is_set = problem.target_name(missed), _is_hitting_set(problem)
+    name, is_set = problem.target_name(missed), problem.distances.is_hitting_set
     vertex = None if is_set else problem.target_labels.name_of(int(missed.argmax()))
     if problem.terms.share is not None:
         if (worth := problem.worth(satisfied)) >= problem.least_worth():
@@ -134,9 +124,11 @@ def require_feasible(problem: Problem, budget: Budget, explains: bool = True) ->
         advice = _advice(problem, missed, budget) if explains else ""
         raise InfeasibleError(f"nothing can {verb} {name}{advice}", vertex)
     has = 0 if problem.needs is None else _shortfall(problem, missed, ~problem.forbidden, budget)[0]
+    advice = ", and best_effort (--best-effort) gives each all that it can have"
     raise InfeasibleError(
         f"only {counted(has, 'vertex', 'vertices')} can {verb} {name}, fewer than its demand; "
-        f"{counted(n_missed, 'target is', 'targets are')} short, and best_effort "
-        "(--best-effort) gives each all that it can have",
+        f"{counted(n_missed, 'target is', 'targets are')} short"
+        + advice
+        * problem.terms.declaration.takes("best_effort"),
         vertex,
     )

@@ -1,13 +1,14 @@
 """Weights, values and demands: checking the caller's, and scaling them for the algorithms."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hedom_cy._core.floats import NARROW_FLOATS, as_meant
-from hedom_cy._core.sums import EXACT_SUM_LIMIT, are_whole
+from hedom_cy._core.sums import EXACT_SUM_LIMIT, are_whole, largest_provable
 from hedom_cy._core.types import Mask, Reals
 from hedom_cy._errors import InputError, quote
 from hedom_cy._labels import Labels
@@ -106,3 +107,32 @@ def scaled(costs: Reals) -> tuple[Reals | None, float]:
         return costs, 1.0
     exponent = int(np.frexp([costs[costs > 0].min(), costs.max()])[1].sum()) // 2 - 1
     return np.ldexp(costs, -exponent), 2.0**exponent
+
+
+class Units(NamedTuple):
+    """How the score that a search minimises, on scaled amounts, turns into the objective."""
+
+    offset: float = 0
+    unit: float = 1.0  # negative where the objective is maximised
+    are_scores_whole: bool = False
+    n_terms: int = 0  # the most that a score is the sum of
+    exact_below: float = math.inf  # from this score on, rounding can hide a better one
+
+    @classmethod
+    def of_loss(cls, most: float, unit: float, amounts: Reals, were_rounded: bool) -> "Units":
+        """Return the units in which the score is how much of `most` is left out.
+
+        Rounding in that sum counts against an objective that may be far smaller than it.
+        """
+        is_exact = amounts.sum() < largest_provable(amounts) and not were_rounded
+        return cls(most, -unit, are_whole(amounts), len(amounts), math.inf if is_exact else 0)
+
+    @property
+    def is_whole(self) -> bool:
+        return self.are_scores_whole and self.unit.is_integer() and isinstance(self.offset, int)
+
+    def is_exact(self, score: float) -> bool:
+        return score < self.exact_below
+
+    def objective(self, score: float) -> float:
+        return as_reported(max(0.0, self.offset + self.unit * score))

@@ -8,9 +8,10 @@ from hedom_cy._core.budget import Budget, OutOfBudget
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.sums import are_whole
 from hedom_cy._core.types import Ids, Mask, Reals, ids_in
-from hedom_cy._problem.compiled import Picking
+from hedom_cy._distances.compiled import Picking
+from hedom_cy._distances.distances import FREE_STEPS
+from hedom_cy._distances.graphs import GraphReach
 from hedom_cy._problem.problem import Problem
-from hedom_cy._problem.reach import FREE_STEPS, GraphReach
 
 # Running sums of fractions drift, so they keep this share clear of a budget or a share.
 DRIFT = 1e-9

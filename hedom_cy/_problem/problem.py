@@ -3,7 +3,6 @@
 import copy
 import math
 import numbers
-import operator
 from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
@@ -14,13 +13,12 @@ from hedom_cy._core.budget import Budget
 from hedom_cy._core.floats import as_limit
 from hedom_cy._core.sums import EXACT_SUM_LIMIT, are_whole
 from hedom_cy._core.types import Ids, Mask, Reals
+from hedom_cy._distances.distances import Reach
 from hedom_cy._errors import InfeasibleError, InputError, quote
 from hedom_cy._graph import Graph
-from hedom_cy._io.content import Content
 from hedom_cy._problem.costs import as_reported, checked_amounts
-from hedom_cy._problem.lengths import edge_numbers
-from hedom_cy._problem.reach import HopReach, LengthReach, Reach, SetReach
-from hedom_cy._problem.terms import FOR_EDGES_ONLY, FOR_GRAPHS_ONLY, Terms
+from hedom_cy._problem.measure import distances_of, limit_of
+from hedom_cy._problem.terms import Terms
 
 # Decimals are not exact in binary, so a sum may pass a budget, or miss a share, by this much of it.
 SUM_TOLERANCE = 1e-14
@@ -33,7 +31,7 @@ class Problem:
         content = graph._content
         self.graph, self.labels, self.target_labels = graph, content.labels, content.target_labels
         self.directed = graph.directed if terms.directed is None else bool(terms.directed)
-        self.terms = terms = terms._replace(directed=terms.directed or self.directed)
+        self.terms = terms = terms.replace(directed=self.directed)
         terms.check()
         is_candidate = (
             None if terms.candidates is None else self.mask(terms.candidates, "candidates")
@@ -51,13 +49,14 @@ class Problem:
                 name = self.labels.name_of(int(strangers.argmax()))
                 raise InfeasibleError(f"vertex {quote(name)} is required, but no candidate", name)
             self.forbidden |= ~is_candidate
-        self.reach = self._reach(terms, budget)
-        self.wanted = np.ones(self.reach.n_targets, bool)
+        self.distances = distances_of(graph, terms, budget)
+        self.limit, self._allows_rounding = limit_of(terms, self.distances), True
+        self.wanted = np.ones(self.distances.n_targets, bool)
         if terms.targets is not None:
             self.wanted[:] = False
             self.wanted[self.target_labels.ids_of(terms.targets, "targets")] = True
         self.needs: Ids | None = None
-        self.short = np.zeros(self.reach.n_targets, bool)
+        self.short = np.zeros(self.distances.n_targets, bool)
         if terms.uses("demand"):
             self._take_needs(self._demands(terms.demand))
         self.values, self.rounded_values = None, False
@@ -80,44 +79,27 @@ class Problem:
             raise InputError(f"initial: vertex {self.first_name(barred)} is forbidden")
         return chosen
 
-    def _reach(self, terms: Terms, budget: Budget) -> Reach:
-        graph, content, total = self.graph, self.graph._content, bool(terms.total)
-        if content.has_distances:
-            kind = "a table of distances" if content.is_table else "points"
-            terms.refuse(FOR_EDGES_ONLY, f"{{}} is for graphs, and does not apply to {kind}")
-            if terms.distance is None and terms.similarity is None:
-                raise InputError(f"for {kind}, say what is near enough with distance or similarity")
-        elif content.sets is not None:
-            terms.refuse(FOR_GRAPHS_ONLY, "options such as {} do not apply to hitting sets")
-            return SetReach(content.sets, len(self.labels), budget)
-        if content.points is not None:
-            return _point_reach(content, content.points, terms)
-        mirrored, is_similarity = graph._is_mirrored(self.directed), terms.similarity is not None
-        if content.is_table or is_similarity:
-            from hedom_cy._problem.table import table_reach  # off the start-up path
+    @cached_property
+    def reach(self) -> Reach:
+        return self.distances.within(self.limit, self._allows_rounding)
 
-            limit = (
-                -as_limit(-terms.similarity)
-                if terms.similarity is not None
-                else as_limit(terms.distance)
-            )
-            return table_reach(content, terms.length, limit, is_similarity, mirrored, total)
-        if terms.distance is not None:
-            lengths, n = edge_numbers(content, terms.length, "distance"), len(self.labels)
-            return LengthReach(content.ends, lengths, n, as_limit(terms.distance), mirrored, total)
-        arcs = graph._neighbourhoods(self.directed, budget)
-        return HopReach(arcs, mirrored, operator.index(terms.radius), total)
-
-    def within(self, limit: float) -> "Problem":
-        """The same, with another radius or distance."""
+    def within(self, limit: float, allows_rounding: bool = True) -> "Problem":
+        """Return the same problem with another radius or distance."""
         other = copy.copy(self)
-        other.reach = self.reach.within(limit)
-        other.reach.threads = self.reach.threads
+        other.limit, other._allows_rounding = limit, allows_rounding
+        vars(other).pop("reach", None)
+        return other
+
+    def restricted(self, candidates: Mask, targets: Mask) -> "Problem":
+        """Return the same problem on these targets, with only these and the required to choose."""
+        other = copy.copy(self)
+        other.wanted, other.forbidden = targets, ~(candidates | self.required)
+        other.needs = None if self.needs is None else self.needs * targets
         return other
 
     def _of_targets(self, amounts: Any, noun: str) -> tuple[Reals, bool]:
         content = self.graph._content
-        attributes = content.target_attributes if content.has_sides else content.attributes
+        attributes = content.attributes if self.distances.is_one_set else content.target_attributes
         return checked_amounts(amounts, noun, self.target_labels, attributes, self.wanted)
 
     def _demands(self, demand: Any) -> Ids:
@@ -152,10 +134,17 @@ class Problem:
         return self.reach.counts(chosen, self.needs, budget)
 
     def satisfied(self, chosen: Mask, budget: Budget) -> Mask:
-        """It says nothing of what is no target. Among points, each would cost a search."""
-        if self.needs is None and self.graph._content.points is None:
-            return self.reach.dominated(chosen, budget)
-        return self.reach.counts(chosen, self.needs_of_all, budget) >= self.needs_of_all
+        """Flag the targets that have all they need. It says nothing of what is no target."""
+        if self.needs is None:
+            return self.reach.served(chosen, self.wanted, budget)
+        return self.reach.counts(chosen, self.needs, budget) >= self.needs
+
+    def nearest(self, chosen: Mask, budget: Budget, anywhere: bool = False) -> tuple[Ids, Reals]:
+        """Return each target's nearest chosen dominator, or -1, and its distance or similarity."""
+        sites, distances = (self.distances if anywhere else self.reach).nearest(chosen, budget)
+        if self.terms.measure == "similarity":
+            return sites, self.distances.similarity_at_zero - distances
+        return sites, distances
 
     def worth(self, targets: Mask) -> float:
         """A target that is short of its demand counts for nothing."""
@@ -180,11 +169,13 @@ class Problem:
     def target_name(self, targets: Mask) -> str:
         """The first of them, as it stands in a message."""
         place, content = int(targets.argmax()), self.graph._content
-        if not content.has_sides:
+        if self.distances.is_one_set:
             return f"vertex {self.first_name(targets)}"
         if content.set_names is None:
             return f"set number {place + 1}"
-        return "target " * content.has_distances + quote(self.target_labels.name_of(place))
+        return "target " * (not self.distances.is_hitting_set) + quote(
+            self.target_labels.name_of(place)
+        )
 
     def first_name(self, vertices: Mask) -> str:
         return quote(self.labels.name_of(int(vertices.argmax())))
@@ -194,17 +185,3 @@ def _sum(amounts: Reals | None, mask: Mask) -> float:
     if amounts is None:
         return int(np.count_nonzero(mask))
     return as_reported(math.fsum(amounts[mask].tolist()))
-
-
-def _point_reach(content: Content, points: Reals, terms: Terms) -> Reach:
-    from hedom_cy._problem.points.reach import PointReach  # off the start-up path
-    from hedom_cy._problem.points.space import Space
-
-    space = Space(points, content.sites, content.metric)
-    if terms.similarity is None:
-        return PointReach(space, as_limit(terms.distance))
-    if content.metric != "cosine":
-        raise InputError(f"similarity needs the metric cosine; with {content.metric}, use distance")
-    if terms.similarity > 1:
-        raise InputError(f"no cosine is above 1, and the similarity is {terms.similarity:g}")
-    return PointReach(space, 1 + as_limit(-terms.similarity), as_similarity=True)

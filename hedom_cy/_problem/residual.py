@@ -8,18 +8,14 @@ from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.sums import EXACT_SUM_LIMIT, largest_provable
 from hedom_cy._core.types import Flags, Ids, Mask, Rows
-from hedom_cy._problem.costs import as_reported, scaled
+from hedom_cy._distances.graphs import GraphReach
+from hedom_cy._problem.costs import Units, scaled
 from hedom_cy._problem.limited import picked, pool_around
 from hedom_cy._problem.problem import SUM_TOLERANCE, Problem
-from hedom_cy._problem.reach import GraphReach
 from hedom_cy._problem.surplus import without_surplus
 
 # Listing the balls gets this share of the budget. The first answer takes about half as long again.
 REACH_SHARE = 0.6
-# Takes a bound below anything that rounding in the scaling of costs can have added.
-AFTER_SCALING = 1 - 1e-12
-# Likewise for sums of up to two billion costs.
-AFTER_SUMMING = 1 - 1e-6
 
 
 class Residual:
@@ -121,22 +117,11 @@ class Residual:
         left = (self._problem.most_cost(SUM_TOLERANCE / 2) - self._fixed_cost) / self._unit
         return max(0.0, float(np.floor(left)) if self.instance.whole_costs else left)
 
-    def full_cost(self, cost: float) -> float:
-        return as_reported(self._fixed_cost + self._unit * cost)
-
     @cached_property
-    def _largest_provable(self) -> float:
-        return largest_provable(self.instance.costs)
-
-    def can_prove(self, cost: float) -> bool:
-        """Whether a proof about the instance, at this cost, holds for the problem."""
-        if self._problem.rounded_weights and self._unit * cost >= EXACT_SUM_LIMIT:
-            return False
-        return self.is_complete and cost < self._largest_provable
-
-    def full_bound(self, bound: float) -> float:
-        if not self.can_prove(bound):
-            bound *= AFTER_SUMMING if self.is_complete else 0
-        full = self.full_cost(bound)
-        exact = self.instance.whole_costs and self._unit.is_integer() and isinstance(full, int)
-        return full if exact else full * AFTER_SCALING
+    def units(self) -> Units:
+        """They turn the cost of a cover of the instance into that of the whole answer."""
+        instance, exact_below = self.instance, largest_provable(self.instance.costs)
+        if self._problem.rounded_weights:
+            exact_below = min(exact_below, EXACT_SUM_LIMIT / self._unit)
+        n_terms = len(self.open)
+        return Units(self._fixed_cost, self._unit, instance.whole_costs, n_terms, exact_below)

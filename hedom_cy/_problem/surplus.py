@@ -7,10 +7,10 @@ import numpy as np
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.types import Mask, ids_in
+from hedom_cy._distances.graphs import GraphReach
 from hedom_cy._greedy.compiled import Filling
 from hedom_cy._problem.limited import DRIFT, picked
 from hedom_cy._problem.problem import Problem
-from hedom_cy._problem.reach import GraphReach
 
 
 def without_surplus(problem: Problem, chosen: Mask, spare: Mask, budget: Budget) -> Mask:

@@ -3,83 +3,52 @@
 import math
 import numbers
 import operator
-from collections.abc import Iterable
-from typing import Any, NamedTuple
 
 import numpy as np
 
+from hedom_cy._declaration import Declaration
 from hedom_cy._errors import InputError, quote
-
-SHAPED = "directed total demand best_effort budget share"
-# Each option, and those that it does not go with.
-CLASHES = {
-    "distance": "radius similarity",
-    "similarity": "radius connected independent",
-    "budget": "share best_effort",
-    "share": "best_effort",
-    "connected": f"independent {SHAPED}",
-    "independent": SHAPED,
-}
-FOR_GRAPHS_ONLY = "directed radius total targets distance similarity connected independent"
-FOR_EDGES_ONLY = "directed radius total length connected independent"
+from hedom_cy._options import PROBLEM_OPTIONS, Option, OptionValues
 
 
-class Terms(NamedTuple):
-    weight: Any = None
-    directed: bool | None = None
-    radius: int = 1
-    total: bool = False
-    required: Iterable[Any] | None = None
-    forbidden: Iterable[Any] | None = None
-    targets: Iterable[Any] | None = None
-    distance: float | None = None
-    length: str | None = None
-    demand: Any = None
-    best_effort: bool = False
-    budget: float | None = None
-    share: float | None = None
-    value: Any = None
-    connected: bool = False
-    independent: bool = False
-    similarity: float | None = None
-    candidates: Iterable[Any] | None = None
+def _check_value(name: str, option: Option, value: object) -> None:
+    if option.kind == "switch" and not isinstance(value, bool | np.bool_ | int):
+        raise TypeError(f"{name} must be True or False, not {quote(value)}")
+    if option.kind == "text" and not isinstance(value, str):
+        raise TypeError(f"{name} must name an edge attribute, not be {quote(value)}")
+    if option.kind != "number":
+        return
+    if not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number, not {quote(value)}")
+    least, most = option.span
+    if not least <= float(value) <= most:
+        span = "a number" if least < 0 else "0 or more" if math.isinf(most) else f"from 0 to {most}"
+        raise InputError(f"{name} must be {span}, not {quote(value)}")
 
-    def uses(self, name: str) -> bool:
-        given, default = getattr(self, name), self._field_defaults[name]
-        if name in ("radius", "demand") and isinstance(given, numbers.Real):
-            return bool(given != 1)
-        return bool(given) if default is False or name == "directed" else given is not None
 
-    def refuse(self, names: str, reason: str) -> None:
-        """`reason` has a place for the first of these options that is used."""
-        for name in filter(self.uses, names.split()):
-            raise InputError(reason.format(name))
+class Terms(OptionValues):
+    declaration: Declaration  # of the function or the command that was given them
+
+    @property
+    def measure(self) -> str:
+        """What nearness is measured in: "hops", "distance" or "similarity"."""
+        if self.similarity is not None:
+            return "similarity"
+        has_threshold = self.declaration.takes("distance") or self.uses("radius")
+        return "hops" if self.distance is None and has_threshold else "distance"
 
     def check(self) -> None:
-        """As far as that can be done without the graph."""
-        for name in ("directed", "total", "best_effort", "connected", "independent"):
-            flag = getattr(self, name)
-            if flag is not None and not isinstance(flag, bool | np.bool_ | int):
-                raise TypeError(f"{name} must be True or False, not {quote(flag)}")
+        """Check the values and their combination, as far as that can be done without the graph."""
+        for name, option in PROBLEM_OPTIONS.items():
+            if (value := getattr(self, name)) is not None:
+                _check_value(name, option, value)
         if operator.index(self.radius) < 0:
             raise InputError("radius must not be negative")
-        for name, highest in (("distance", math.inf), ("budget", math.inf), ("share", 1)):
-            number = getattr(self, name)
-            if number is not None and not isinstance(number, numbers.Real):
-                raise TypeError(f"{name} must be a number, not {quote(number)}")
-            if number is not None and not 0 <= float(number) <= highest:
-                span = "0 or more" if highest > 1 else "from 0 to 1"
-                raise InputError(f"{name} must be {span}, not {quote(number)}")
-        if self.length is not None and not isinstance(self.length, str):
-            raise TypeError(f"length must name an edge attribute, not be {quote(self.length)}")
-        if self.similarity is not None and not isinstance(self.similarity, numbers.Real):
-            raise TypeError(f"similarity must be a number, not {quote(self.similarity)}")
-        if self.similarity is not None and math.isnan(self.similarity):
-            raise InputError("similarity must be a number, not nan")
-        if self.distance is None and self.similarity is None:
+        if self.measure == "hops":
             self.refuse("length", "{} is of use only with distance or similarity")
-        for name in filter(self.uses, CLASHES):
-            self.refuse(CLASHES[name], f"{name} cannot be combined with {{}}")
+        for name in filter(self.uses, PROBLEM_OPTIONS):
+            self.refuse(PROBLEM_OPTIONS[name].clashes, f"{name} cannot be combined with {{}}")
 
     def vertex_attributes(self) -> list[str]:
-        return [one for one in (self.weight, self.demand, self.value) if isinstance(one, str)]
+        amounts = (name for name, option in PROBLEM_OPTIONS.items() if option.kind == "amounts")
+        return [one for name in amounts if isinstance(one := getattr(self, name), str)]

@@ -1,1 +1,1 @@
-"""One run: it picks its goal from a table, watches it, and checks its answer."""
+"""The one path from a request to a checked result, which every question takes."""

@@ -3,10 +3,10 @@
 import math
 import numbers
 import operator
-from typing import NamedTuple
 
 from hedom_cy._core.budget import Budget, Watch
 from hedom_cy._errors import InputError, quote, require_extra
+from hedom_cy._options import OptionValues
 
 ALGORITHM_NAMES = ("auto", "hedom5", "greedy-ln", "annealing")
 MOST_THREADS = 256
@@ -15,14 +15,7 @@ DEFAULT_SECONDS = 10.0
 LEAST_CLOSING_SECONDS = 0.02
 
 
-class Effort(NamedTuple):
-    algorithm: str = "auto"
-    time_limit: float | None = None
-    work_limit: float | None = None
-    seed: int = 0
-    threads: int = 1
-    exact: bool = False
-
+class Effort(OptionValues):
     def check(self) -> None:
         if not isinstance(self.algorithm, str) or self.algorithm not in ALGORITHM_NAMES:
             raise InputError(
@@ -31,9 +24,12 @@ class Effort(NamedTuple):
         for name, limit in (("time", self.time_limit), ("work", self.work_limit)):
             if limit is not None and not isinstance(limit, numbers.Real):
                 raise TypeError(f"the {name} limit must be a number, not {quote(limit)}")
-            if limit is not None and not limit >= 0:
+            if limit is not None and not float(limit) >= 0:
                 raise InputError(f"the {name} limit must be 0 or more, not {limit}")
-        operator.index(self.seed)
+        if self.callback is not None and not callable(self.callback):
+            raise TypeError("callback must be a function")
+        if self.seed is not None:
+            operator.index(self.seed)
         if not 1 <= operator.index(self.threads) <= MOST_THREADS:
             raise InputError(f"threads must be from 1 to {MOST_THREADS}, not {quote(self.threads)}")
         if self.exact and self.algorithm != "auto":

@@ -1,19 +1,19 @@
 """Keeps the record of a run, and passes it to the callback."""
 
-from __future__ import annotations
-
+import math
 import time
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import cast
+
+import numpy as np
 
 from hedom_cy._core.budget import Budget, Watch
-from hedom_cy._core.run import Run, Trust
-from hedom_cy._problem.residual import Residual
-from hedom_cy._result import Point, Stage
+from hedom_cy._core.run import Trust
+from hedom_cy._progress import Progress
+from hedom_cy._result import Point, Stage, relative_gap
 from hedom_cy._run.effort import Effort, whole_budget
-
-if TYPE_CHECKING:
-    from hedom_cy._progress import Progress
+from hedom_cy._run.incumbent import Incumbent
+from hedom_cy._run.question import Objective, Question
 
 CALLBACK_SECONDS = 0.2
 # History keeps one point for each such share of the time so far, so it stays short in a long run.
@@ -28,12 +28,12 @@ class Monitor:
         is_signalled: Callable[[], bool],
     ) -> None:
         self._started, self._callback, self._is_signalled = started, callback, is_signalled
-        self._next_callback = 0.0
+        self._next_callback = self._point_opened = 0.0
         self._phase = "build"
-        self._point_opened = 0.0
-        self.seeks_most = False  # a higher cost is better
-        self._residual: Residual | None = None
-        self._run: Run | None = None
+        self.question: Question | None = None
+        self._objective = Objective("")
+        self._incumbent: Incumbent | None = None
+        self._note: tuple[str, Point] | None = None  # what is shown until there is an answer
         self.stages: list[Stage] = []
         self.history: list[Point] = []
         self.stop_reason: str | None = None
@@ -43,90 +43,93 @@ class Monitor:
         self.budget = whole_budget(effort, self.elapsed(), Watch(self._observe))
         return self.budget
 
-    def follow(self, residual: Residual, run: Run) -> None:
-        self._residual, self._run, self.history, self.stages = residual, run, [], []
+    def follow(self, question: Question) -> None:
+        self.question, self._objective, problem = question, question.objective, question.problem
+        if problem.distances.is_slow_to_list:  # so the callback must be heard before an answer
+            maximises = question.objective.maximises
+            plain = problem.required if maximises else ~problem.forbidden
+            cost, worst = problem.cost(plain), 0 if maximises else math.inf
+            objective = cost if question.objective.field == "cost" else worst
+            self.on_note("pairs", int(np.count_nonzero(plain)), cost, objective)
+
+    def begin_search(self, incumbent: Incumbent) -> None:
+        self._incumbent, self.history, self.stages = incumbent, [], []
+
+    def end_search(self, incumbent: Incumbent) -> None:
+        """Record the checked answer. Rounding can have left the last reports a little off it."""
+        assert self.question is not None
+        chosen = incumbent.chosen
+        size, cost = int(np.count_nonzero(chosen)), self.question.problem.cost(chosen)
+        point = self._point(size, cost, incumbent.objective)
+        while self.history and not self._improves(point, self.history[-1]):
+            point["elapsed"] = self.history.pop()["elapsed"]
+        self.history.append(point)
 
     def close(self) -> None:
         """The watch leads back here, so the run's arrays would not be freed at once."""
-        self._residual = self._run = self._callback = None
-
-    def _score(self, point: Point) -> float:
-        cost = -point["cost"] if self.seeks_most else point["cost"]
-        return -point["covered"] if "covered" in point else point.get("distance", cost)
+        self.question = self._incumbent = self._callback = None
 
     def elapsed(self) -> float:
         return time.monotonic() - self._started
 
-    def on_answer(self, size: int, cost: float) -> None:
-        assert self._residual is not None
-        self._record(self._residual.fixed_size + size, self._residual.full_cost(cost))
+    def _point(self, size: int, cost: float, objective: float) -> Point:
+        own = {"objective": objective, self._objective.field or "objective": objective}
+        return cast(Point, {"elapsed": self.elapsed(), "size": size, "cost": cost} | own)
+
+    def _improves(self, point: Point, other: Point) -> bool:
+        new, old = point["objective"], other["objective"]
+        return new > old if self._objective.maximises else new < old
+
+    def on_answer(self, size: int, cost: float, objective: float) -> None:
+        point, history = self._point(size, cost, objective), self.history
+        if not history or self._improves(point, history[-1]):
+            now = point["elapsed"]
+            if len(history) > 1 and now - self._point_opened < HISTORY_RESOLUTION * now:
+                history.pop()
+            else:
+                self._point_opened = now
+            history.append(point)
         self._observe()
 
-    def on_own_answer(self, size: int, cost: float, distance: float | None = None) -> None:
-        """For a question that follows no run."""
-        self._record(size, cost, distance)
+    def on_note(self, phase: str, size: int = 0, cost: float = 0, objective: float = 0) -> None:
+        """Say what a run is doing while it has no one best answer to tell of."""
+        self._note = phase, self._point(size, cost, objective)
         self._observe()
-
-    def on_note(self, phase: str, size: int = 0, cost: float = 0) -> None:
-        """For a run that has no one best answer to tell of."""
-        self._phase, self.history = phase, [Point(elapsed=self.elapsed(), size=size, cost=cost)]
-        self._observe()
-
-    def record_answer(self, size: int, cost: float, covered: float | None) -> None:
-        """Rounding, or free vertices, can have left the last estimates a little off."""
-        point = Point(elapsed=self.elapsed(), size=size, cost=cost)
-        if covered is not None:
-            point["covered"] = covered
-        while self.history and self._score(self.history[-1]) <= self._score(point):
-            point["elapsed"] = self.history.pop()["elapsed"]
-        self.history.append(point)
-
-    def _record(self, size: int, cost: float, distance: float | None = None) -> None:
-        now, history = self.elapsed(), self.history
-        point = Point(elapsed=now, size=size, cost=cost)
-        if self._run is not None and self._run.covered is not None:
-            point["covered"] = self._run.covered
-        if distance is not None:
-            point["distance"] = distance
-        if history and self._score(point) >= self._score(history[-1]):
-            return
-        if len(history) > 1 and now - self._point_opened < HISTORY_RESOLUTION * now:
-            history.pop()
-        else:
-            self._point_opened = now
-        history.append(point)
 
     def on_stage(self, name: str) -> None:
         if self.history and name != self._phase:
-            best = self.history[-1]
-            self.stages.append(
-                Stage(
-                    name=self._phase, elapsed=self.elapsed(), size=best["size"], cost=best["cost"]
-                )
-            )
+            best, now = self.history[-1], self.elapsed()
+            stage = Stage(name=self._phase, elapsed=now, size=best["size"], cost=best["cost"])
+            self.stages.append(stage)
         self._phase = name
+
+    def _progress(self, phase: str, point: Point) -> Progress:
+        objective, maximises = point["objective"], self._objective.maximises
+        bound = math.inf if maximises else 0
+        if self._incumbent is not None:
+            bound = (max if maximises else min)(self._incumbent.bound, objective)
+        return Progress(
+            phase=phase,
+            size=point["size"],
+            cost=point["cost"],
+            objective=objective,
+            bound=bound,
+            gap=relative_gap(objective, bound),
+            lower_bound=bound if self._objective.bound_field == "lower_bound" else 0,
+            distance=point.get("distance"),
+            covered=point.get("covered"),
+            elapsed=self.elapsed(),
+            time_left=self.budget.seconds_left(),
+        )
 
     def _observe(self) -> None:
         if self._is_signalled():
             self._stop("signal")
-        now = self.elapsed()
-        if self._callback is None or not self.history or now < self._next_callback:
+        shown = (self._phase, self.history[-1]) if self.history else self._note
+        if self._callback is None or shown is None or self.elapsed() < self._next_callback:
             return
-        from hedom_cy._progress import Progress  # off the start-up path of a piped run
-
-        residual, run = self._residual, self._run
-        self._next_callback = now + CALLBACK_SECONDS
-        progress = Progress(
-            phase=self._phase,
-            size=self.history[-1]["size"],
-            cost=self.history[-1]["cost"],
-            lower_bound=residual.full_bound(run.lower_bound) if residual and run else 0,
-            distance=self.history[-1].get("distance"),
-            covered=self.history[-1].get("covered"),
-            elapsed=now,
-            time_left=self.budget.seconds_left(),
-        )
-        if self._callback(progress):
+        self._next_callback = self.elapsed() + CALLBACK_SECONDS
+        if self._callback(self._progress(*shown)):
             self._stop("callback")
 
     def _stop(self, reason: str) -> None:

@@ -83,7 +83,7 @@ def test_an_impossible_problem_names_the_vertex():
 
 
 def test_a_radius_that_cannot_fit_still_gets_an_answer(monkeypatch):
-    monkeypatch.setattr("hedom_cy._problem.reach.memory_at_hand", lambda: 8e8)
+    monkeypatch.setattr("hedom_cy._distances.distances.memory_at_hand", lambda: 8e8)
     star = np.column_stack([np.zeros(10**5, int), np.arange(1, 10**5 + 1)])
     with pytest.warns(RuntimeWarning, match="search was limited"):
         result = solve(star, radius=2)
@@ -97,7 +97,7 @@ def test_random_mixes_with_no_memory_for_the_balls(monkeypatch):
     def refuse(*_):
         raise MemoryError
 
-    monkeypatch.setattr("hedom_cy._problem.reach.HopReach._complete", refuse)
+    monkeypatch.setattr("hedom_cy._distances.graphs.HopReach._complete", refuse)
     for seed in range(600):
         n, edges, options = random_mix(random.Random(seed))
         options["radius"] = 2 + seed % 3

@@ -8,6 +8,7 @@ from bench.audit import judges
 from bench.audit.amounts import FAMILIES
 from bench.audit.covers import HardCover
 from bench.audit.runs import TRIALS, Tally, trial
+from hedom_cy._questions import QUESTIONS
 
 
 @pytest.mark.parametrize("name", TRIALS)
@@ -15,6 +16,14 @@ def test_no_claim_is_false(name):
     tally = sum((trial(name, seed) for seed in range(2 * len(FAMILIES))), Tally())
     solo = name.removesuffix(" alone")
     assert tally[f"by {solo}" if solo != name else "proven"] >= 2
+
+
+def test_every_question_has_a_trial():
+    assert set(QUESTIONS) <= {word for name in TRIALS for word in name.split()}
+
+
+def test_many_medium_cases_end_unproven():
+    assert sum(trial("bounds beside HiGHS", seed)["proven"] for seed in range(100, 116)) <= 10
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,6 @@ import pytest
 
 import hedom_cy
 from hedom_cy._cli.terminal import summary
-from hedom_cy._problem.terms import Terms
 from tests.helpers import COMMAND, INPUTS, command, pace_answer, pace_text, random_edges
 from tests.reference import dominates
 
@@ -87,7 +86,7 @@ def test_what_goes_to_standard_error():
 def test_the_gap_is_rounded_up():
     fields = vars(hedom_cy.solve([(1, 2)])) | {"size": 183_926, "cost": 183_926, "optimal": False}
     result = hedom_cy.Result(**fields | {"lower_bound": 182_800})
-    assert summary(result, Terms()) == "183,926 vertices, at most 0.7% above the minimum"
+    assert summary(result, question) == "183,926 vertices, at most 0.7% above the minimum"
 
 
 @pytest.mark.parametrize(

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from hedom_cy._core.budget import Budget, OutOfBudget
 from hedom_cy._core.numbering import number_integers
 from hedom_cy._core.rows import closed_neighbourhoods, select, tidy_rows, transpose
+from hedom_cy._distances.compiled import Paths, dominated_within
 from hedom_cy._io.compiled import integer_lines
-from hedom_cy._problem.compiled import Paths, dominated_within
 from tests.helpers import flags, graphs, ids, lists_of, random_edges, rows_of
 from tests.reference import dominated_by
 

@@ -13,8 +13,8 @@ from hedom_cy import Graph, classify, minimum_sets, solve, tradeoff
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.run import Trust
 from hedom_cy._cover.ledger import Bundle, Ledger
-from hedom_cy._goals.goal import ALGORITHMS
-from hedom_cy._goals.partial.knapsack import Knapsack
+from hedom_cy._questions.domination.goal import ALGORITHMS
+from hedom_cy._questions.domination.partial.knapsack import Knapsack
 from tests.helpers import as_sets, flags, instance_of, random_edges, random_options
 from tests.reference import dominated_by, hits_all, optimum, optimum_by_scipy
 

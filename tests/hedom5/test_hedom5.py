@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 import hedom_cy
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.cover import CoverState
-from hedom_cy._goals.goal import ALGORITHMS
 from hedom_cy._greedy.compiled import complete_greedily, force_leaves, prune, swap_and_prune
 from hedom_cy._greedy.covers import minimal_cover
+from hedom_cy._questions.domination.goal import ALGORITHMS
 from tests.helpers import flags, graphs, ids, instance_of, random_edges, small_instance
 from tests.reference import dominated_by, dominates, hits_all, is_minimal
 

@@ -23,7 +23,7 @@ from hedom_cy import (
     solve,
     tradeoff,
 )
-from hedom_cy._problem.points import neighbours, reach
+from hedom_cy._distances.points import reach
 
 RADIUS = 6_371_008.8
 
@@ -54,7 +54,7 @@ def cloud(metric, seed, has_sites):
 
 @pytest.fixture(params=["tree", "products"])
 def either_search(request, monkeypatch):
-    monkeypatch.setattr(neighbours, "FEWEST_TREE_PAIRS", 0 if request.param == "tree" else math.inf)
+    monkeypatch.setattr(reach, "MOST_TREE_DIMENSIONS", math.inf if request.param == "tree" else 0)
 
 
 @pytest.mark.parametrize("has_sites", [False, True])

@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from bench.audit.questions import Question
+from bench.audit.questions import SmallCase
 from bench.generators import generate, streets
 from hedom_cy import Graph, dominators, is_dominating, solve
 
@@ -27,7 +27,7 @@ def test_counts_are_exact_below_a_large_demand(options):
 
 def test_dominators_are_the_nearest():
     for seed in range(300):
-        case = Question("cover", seed)
+        case = SmallCase("cover", seed)
         chosen = random.Random(seed).choice(case.all_sets)
         found = dominators(case.graph, chosen, **case.options)
         assert set(found) == set(case.targets)

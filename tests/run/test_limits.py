@@ -23,15 +23,15 @@ from hedom_cy._cover.search.compiled import (
     pair_up,
 )
 from hedom_cy._cover.trees.compiled import CountingTree, PricedTree
-from hedom_cy._goals import goal
-from hedom_cy._goals.compiled import MulticoverWeighting
-from hedom_cy._goals.partial.compiled import HeatBath
+from hedom_cy._distances.distances import FREE_STEPS
 from hedom_cy._greedy.compiled import swap_and_prune
 from hedom_cy._greedy.covers import minimal_cover
 from hedom_cy._hedom5.annealing import anneal_feasibly
 from hedom_cy._kernel.demands import DemandKernel
 from hedom_cy._kernel.reduction import reduce
-from hedom_cy._problem.reach import FREE_STEPS
+from hedom_cy._questions.domination import goal
+from hedom_cy._questions.domination.compiled import MulticoverWeighting
+from hedom_cy._questions.domination.partial.compiled import HeatBath
 from hedom_cy._run.effort import whole_budget
 from tests.helpers import flags
 

@@ -1,4 +1,8 @@
-"""Narrow a plan: order a piece of its tree around a wide vertex afresh, and keep what is better."""
+"""Narrow a plan: order a piece of its tree around a wide vertex afresh, and keep what is better.
+
+Borrows from min_fill.pyx: FINISHED, MinFill, Vertex.
+Borrows from plan.pyx: MOST_WIDTH, Neighbours, Node, Plan, neighbours_of, weight_at, weight_of.
+"""
 
 cimport cython
 from libc.string cimport memset

@@ -1,4 +1,7 @@
-"""The tree along which one component is eliminated, and the bit that each vertex has in it."""
+"""The tree along which one component is eliminated, and the bit that each vertex has in it.
+
+Borrows from min_fill.pyx: FINISHED, GIVEN_UP, MinFill, PAUSED.
+"""
 
 cimport cython
 from libc.math cimport INFINITY

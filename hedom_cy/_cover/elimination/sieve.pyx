@@ -1,4 +1,7 @@
-"""Of the states on offer, keep those that no other outdoes."""
+"""Of the states on offer, keep those that no other outdoes.
+
+Borrows from rivals.pyx: Rivals.
+"""
 
 cimport cython
 from libc.math cimport INFINITY

@@ -5,6 +5,11 @@ Any target may be covered by paying for its cheapest candidate, which is what le
 price on a debt. The work can stop between any two states, and go on later.
 
 After Dechter's bucket elimination (1999). A join costs up to the product of its tables' sizes.
+
+Borrows from links.pyx: Link, Links.
+Borrows from min_fill.pyx: FINISHED, GIVEN_UP, PAUSED.
+Borrows from plan.pyx: Component, Neighbours, Node, Plan, neighbours_of.
+Borrows from sieve.pyx: Sieve.
 """
 
 cimport cython

@@ -1,4 +1,9 @@
-"""Solve many thin components by elimination, one after another, with no Python between them."""
+"""Solve many thin components by elimination, one after another, with no Python between them.
+
+Borrows from min_fill.pyx: FINISHED.
+Borrows from plan.pyx: Plan, WIDEST_TABLE.
+Borrows from tables.pyx: Tables.
+"""
 
 from hedom_cy._core.arrays cimport flags_of, i32, i64, ids_of, u8, u64
 from hedom_cy._core.budget cimport Budget, should_stop

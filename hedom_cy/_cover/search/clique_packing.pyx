@@ -5,6 +5,9 @@ WalkSAT, an empty clique gets a member, and what is in that member's way makes r
 free for one that a neighbour can stand in for. A clique that stays empty gains weight.
 
 After Selman, Kautz and Cohen (1994). A step reads the neighbours of one clique's candidates.
+
+Borrows from annealer.pyx: flip.
+Borrows from swap_moves.pyx: step, worth.
 """
 
 cimport cython

@@ -5,6 +5,9 @@ gains weight until closing it pays. On a large instance it is ahead of the best 
 and behind in others, so it merges as it goes.
 
 After Fontan and Verger, and Root (PACE 2025). A step reads the rows of one hole's candidates.
+
+Borrows from merge.pyx: CutMerge, list_differences.
+Borrows from swap_moves.pyx: Walk, close_hole, open_hole.
 """
 
 cimport cython

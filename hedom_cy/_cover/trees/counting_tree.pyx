@@ -5,6 +5,8 @@ with only the later ones passed down, until r of them no longer add up to what i
 
 The bound is the greedy one of maximum coverage (Nemhauser, Wolsey and Fisher, 1978). A node counts
 the bits of one row for each candidate that is left.
+
+Borrows from tree.pyx: Tree, is_ours, set_bit.
 """
 
 cimport cython

@@ -1,6 +1,8 @@
 """Branch and bound for small components with any costs, bounded by prices on the targets.
 
 The bound is dual ascent (Balas and Ho, 1980). A node reads the rows of its uncovered targets.
+
+Borrows from tree.pyx: Tree, is_ours, set_bit.
 """
 
 cimport cython

@@ -101,7 +101,9 @@ def read_content(source: Source, reading: Reading) -> Content:
             raise InputError("the input is empty")
         content = _read(text, reading)
         if text.sheet is not None:
-            text.sheet.account_for_the_others(content)
+            from hedom_cy._io.formats.sheets import account_for_other_sheets
+
+            account_for_other_sheets(text.sheet, content)
         if not content.labels.are_integers:
             text.tell_of_code_page(content.notes, content.warnings)
         if content.attributes or {reading.label_attribute, reading.weight_attribute} != {None}:

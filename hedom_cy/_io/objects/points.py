@@ -1,5 +1,7 @@
 """Points in arrays, data frames and GeoDataFrames. GeoPandas is known by what its objects have."""
 
+import math
+import warnings
 from typing import Any
 
 import numpy as np
@@ -18,6 +20,14 @@ MOST_DECIMAL_AXES = 3
 
 
 def _widened(array: Any) -> Reals:
+    if array.dtype.kind in "iu" and (is_long := (array > 2**53) | (array < -(2**53))).any():
+        rounded = (int(one) for one in array[is_long] if int(one) != int(float(one)))
+        if (first := next(rounded, None)) is not None:
+            warnings.warn(
+                f"the coordinate {first} has more digits than a double, and moves by up to "
+                f"{math.ulp(first) / 2:g}; subtract an origin from all to keep them exact",
+                stacklevel=2,
+            )
     is_place = array.ndim < 2 or array.shape[1] <= MOST_DECIMAL_AXES
     return as_meant(array) if is_place else np.array(array, np.float64, order="C")
 

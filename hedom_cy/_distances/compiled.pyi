@@ -1,0 +1,72 @@
+from typing import final
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.types import Flags, Ids, Mask, Offsets, Reals, Rows
+
+# paths.pyx
+@final
+class Paths:
+    def __init__(self, arcs: Rows, lengths: Offsets | None, limit: int, total: bool) -> None: ...
+    @staticmethod
+    def by_reals(arcs: Rows, lengths: Reals, limit: float, total: bool) -> Paths: ...
+    def balls(
+        self,
+        centres: Ids,
+        new_ids: Ids,
+        thinning: int,
+        most_entries: float,
+        free_steps: float,
+        budget: Budget,
+        room: int = 0,
+    ) -> Rows: ...
+    def nearest(
+        self, chosen: Flags, most: int, budget: Budget, ranks: Ids | None = None
+    ) -> tuple[Rows, Offsets]: ...
+
+# counting.pyx
+def count_up_to(out: Paths, back: Paths, chosen: Flags, needs: Ids, budget: Budget) -> Ids: ...
+
+# hops.pyx
+def dominated_within(
+    graph: Rows, chosen: Flags, radius: int, total: bool, budget: Budget
+) -> Flags: ...
+
+# picking.pyx
+@final
+class Picking:
+    chosen: Flags
+    def __init__(self, out: Paths, needs: Ids, values: Reals, thinning: int) -> None: ...
+    def fill(
+        self,
+        back: Paths,
+        targets: Ids,
+        ranks: Ids,
+        costs: Reals,
+        most_cost: float,
+        most_missed: float,
+        budget: Budget,
+    ) -> None: ...
+    def trim(self, order: Ids, most_missed: float, budget: Budget) -> None: ...
+
+# index.pyx
+class Index:
+    ids: Ids
+    def balls(self, sources: Ids, budget: Budget) -> Rows: ...
+
+# kd_tree.pyx
+@final
+class Threshold:
+    def __init__(self, limit: float, allows_rounding: bool) -> None: ...
+    def admits(self, points: Reals, ids: Ids, others: Reals, other_ids: Ids) -> Mask: ...
+
+@final
+class KdTree:
+    ids: Ids
+    def __init__(self, points: Reals, ids: Ids, budget: Budget) -> None: ...
+    def nearest(
+        self, queries: Reals, ids: Ids, count: int, limit: float, budget: Budget
+    ) -> tuple[Ids, Reals]: ...
+
+@final
+class PointIndex(Index):
+    def __init__(self, tree: KdTree, queries: Reals, threshold: Threshold) -> None: ...

@@ -1,0 +1,1 @@
+"""Distances among points and vectors."""

@@ -1,4 +1,0 @@
-"""This folder's loops, built as one module. Each file may use those before it."""
-
-include "heat_bath.pyx"
-include "prices.pyx"

@@ -1,0 +1,312 @@
+"""The table of options. Signatures, types, docstrings, flags and refusals all come from it.
+
+Each option is one field of a TypedDict, so that type checkers see it too. A question declares what
+it takes by inheriting from these groups. This module must not import NumPy, since the command line
+reads it before it decides how many threads NumPy may start.
+"""
+
+import math
+import numbers
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, Self, TypedDict
+
+from hedom_cy._errors import InputError
+from hedom_cy._progress import Progress
+
+# "vertices" is a collection of labels, and "amounts" has a number for each vertex or target. On the
+# command line both are files.
+Kind = Literal["switch", "integer", "number", "text", "vertices", "amounts", "function"]
+
+
+class Option(NamedTuple):
+    kind: Kind
+    flags: str  # with the name of their argument, as in "--radius K"
+    description: str
+    default: Any = None
+    on_command_line: str = ""  # the description, where it differs there
+    clashes: str = ""  # the options that it cannot be combined with
+    span: tuple[float, float] = (0, math.inf)  # of a number
+
+
+_NOT_FOR_CONSTRAINED_SHAPES = "directed total demand best_effort budget share"
+
+
+class WeightOption(TypedDict, total=False):
+    weight: Annotated[
+        Any,
+        Option(
+            "amounts",
+            "--weights FILE",
+            "The weight of each vertex, 0 or more: an array in the order of the vertices, a "
+            "mapping, or the name of a node attribute.",
+            on_command_line="A file with a vertex and its weight on each line.",
+        ),
+    ]
+
+
+class SiteOptions(TypedDict, total=False):
+    required: Annotated[
+        Iterable[Any] | None, Option("vertices", "--required FILE", "Vertices that must be chosen.")
+    ]
+    forbidden: Annotated[
+        Iterable[Any] | None,
+        Option("vertices", "--forbidden FILE", "Vertices that must not be chosen."),
+    ]
+    candidates: Annotated[
+        Iterable[Any] | None,
+        Option("vertices", "--candidates FILE", "The only vertices that may be chosen."),
+    ]
+
+
+class TargetOptions(TypedDict, total=False):
+    directed: Annotated[
+        bool | None,
+        Option(
+            "switch",
+            "--directed",
+            "Whether an arc from u to v only lets u serve v. By default, the graph decides.",
+        ),
+    ]
+    targets: Annotated[
+        Iterable[Any] | None,
+        Option("vertices", "--targets FILE", "The only vertices that need to be served."),
+    ]
+
+
+class LengthOption(TypedDict, total=False):
+    length: Annotated[
+        str | None,
+        Option(
+            "text",
+            "--length NAME",
+            'The edge attribute or column with the lengths. By default it is "length", else '
+            '"weight", else a third column or the entries of a matrix.',
+        ),
+    ]
+
+
+class ThresholdOptions(LengthOption, total=False):
+    radius: Annotated[
+        int, Option("integer", "--radius K", "A vertex reaches all within this many hops.", 1)
+    ]
+    distance: Annotated[
+        float | None,
+        Option(
+            "number",
+            "--distance D",
+            "A vertex reaches all within this distance; in a graph, along a shortest path.",
+            clashes="radius similarity",
+        ),
+    ]
+    similarity: Annotated[
+        float | None,
+        Option(
+            "number",
+            "--similarity S",
+            "A vertex reaches those with which its table entry, edge number or cosine is at "
+            "least this.",
+            clashes="radius connected independent",
+            span=(-math.inf, math.inf),
+        ),
+    ]
+
+
+class CoverOptions(WeightOption, SiteOptions, TargetOptions, ThresholdOptions, total=False):
+    total: Annotated[
+        bool, Option("switch", "--total", "Total domination: no vertex dominates itself.", False)
+    ]
+
+
+class BestEffortOption(TypedDict, total=False):
+    best_effort: Annotated[
+        bool,
+        Option(
+            "switch",
+            "--best-effort",
+            "A target that too few candidates reach gets all that do, and is reported as short.",
+            False,
+        ),
+    ]
+
+
+class DemandOption(TypedDict, total=False):
+    demand: Annotated[
+        Any,
+        Option(
+            "amounts",
+            "--demand K|FILE",
+            "How many chosen vertices each target needs: one number, or an array, a mapping or "
+            "the name of an attribute.",
+            on_command_line="How many chosen vertices each target needs: one number, or a file.",
+        ),
+    ]
+
+
+class ValueOption(TypedDict, total=False):
+    value: Annotated[
+        Any,
+        Option(
+            "amounts",
+            "--values FILE",
+            "What each target is worth, by default 1: an array, a mapping or the name of an "
+            "attribute.",
+            on_command_line="A file with what each target is worth; by default that is 1.",
+        ),
+    ]
+
+
+class ShareOption(ValueOption, total=False):
+    share: Annotated[
+        float | None,
+        Option(
+            "number",
+            "--share S",
+            "Only this share of the targets' value, from 0 to 1, needs to be served.",
+            clashes="best_effort",
+            span=(0, 1),
+        ),
+    ]
+
+
+class DominationOptions(CoverOptions, DemandOption, BestEffortOption, ShareOption, total=False):
+    budget: Annotated[
+        float | None,
+        Option(
+            "number",
+            "--budget B",
+            "Maximal covering: dominate the most value with vertices of at most this weight.",
+            clashes="share best_effort",
+        ),
+    ]
+    connected: Annotated[
+        bool,
+        Option(
+            "switch",
+            "--connected",
+            "The chosen vertices must be connected within each component of the graph.",
+            False,
+            clashes=f"independent {_NOT_FOR_CONSTRAINED_SHAPES}",
+        ),
+    ]
+    independent: Annotated[
+        bool,
+        Option(
+            "switch",
+            "--independent",
+            "No two chosen vertices may be adjacent. This gives the smallest such set that "
+            "dominates, and not the maximum independent set.",
+            False,
+            clashes=_NOT_FOR_CONSTRAINED_SHAPES,
+        ),
+    ]
+
+
+class EffortOptions(TypedDict, total=False):
+    time_limit: Annotated[
+        float | None,
+        Option(
+            "number",
+            "-t --time-limit S",
+            "Wall seconds, which may be inf. With no limit of either kind, a run takes at most "
+            "10 s, and less once the search has stopped gaining.",
+        ),
+    ]
+    work_limit: Annotated[
+        float | None,
+        Option(
+            "number",
+            "--work-limit STEPS",
+            "Counted steps, about 1e8 a second. With no time limit, every run gives the same "
+            "answer.",
+        ),
+    ]
+    seed: Annotated[
+        int | None,
+        Option(
+            "integer",
+            "--seed N",
+            "The seed of the random choices. None takes a fresh one.",
+            0,
+            "The seed of the random choices; by default 0.",
+        ),
+    ]
+    threads: Annotated[int, Option("integer", "--threads N", "The most threads to use.", 1)]
+    exact: Annotated[
+        bool,
+        Option(
+            "switch",
+            "--exact",
+            "Go on until the answer is proven, or a given limit ends the run. This needs the "
+            "extra 'exact'.",
+            False,
+        ),
+    ]
+    callback: Annotated[
+        Callable[[Progress], object] | None,
+        Option(
+            "function",
+            "",
+            "Is called with a `Progress` a few times a second, on this thread. A true return "
+            "value stops the run.",
+        ),
+    ]
+
+
+class SearchOptions(EffortOptions, total=False):
+    initial: Annotated[
+        Iterable[Any] | None,
+        Option(
+            "vertices",
+            "--initial FILE",
+            "Vertices to start from. If they are a valid answer, the result is no worse.",
+        ),
+    ]
+
+
+class AlgorithmOptions(SearchOptions, total=False):
+    algorithm: Annotated[
+        str,
+        Option(
+            "text",
+            "--algorithm NAME",
+            "The default, auto, or one of hedom5, greedy-ln and annealing (arXiv:2511.11605).",
+            "auto",
+        ),
+    ]
+
+
+def options_in(group: Any) -> dict[str, Option]:
+    return {name: hint.__metadata__[0] for name, hint in group.__annotations__.items()}
+
+
+PROBLEM_OPTIONS, SEARCH_OPTIONS = options_in(DominationOptions), options_in(AlgorithmOptions)
+OPTIONS = PROBLEM_OPTIONS | SEARCH_OPTIONS
+_DEFAULTS = {name: option.default for name, option in OPTIONS.items()}
+
+
+class OptionValues:
+    """What the caller gave, as attributes. An option that was not given has its default."""
+
+    def __init__(self, **given: Any) -> None:
+        vars(self).update(_DEFAULTS | given)
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any: ...
+
+    def replace(self, **changes: Any) -> Self:
+        return type(self)(**vars(self) | changes)
+
+    def uses(self, name: str) -> bool:
+        """Whether the option asks for anything other than its default does."""
+        given, option = getattr(self, name), OPTIONS[name]
+        if option.kind == "switch":
+            return bool(given)
+        if name == "demand" and isinstance(given, numbers.Real):
+            return bool(given != 1)
+        return given is not None if option.default is None else bool(given != option.default)
+
+    def refuse(self, names: str, reason: str) -> None:
+        """Raise InputError at the first of these options in use; `reason` has a place for it."""
+        for name in filter(self.uses, names.split()):
+            raise InputError(reason.format(name))

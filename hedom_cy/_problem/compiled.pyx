@@ -1,7 +1,0 @@
-"""This folder's loops, built as one module. Each file may use those before it."""
-
-include "paths.pyx"
-include "counting.pyx"
-include "hops.pyx"
-include "picking.pyx"
-include "pieces.pyx"

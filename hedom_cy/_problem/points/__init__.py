@@ -1,1 +1,0 @@
-"""Reach among points: their space, the search for neighbours, and the balls."""

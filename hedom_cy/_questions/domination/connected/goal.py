@@ -1,0 +1,42 @@
+"""The least cover that is connected within each component of the graph."""
+
+import numpy as np
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.run import Run
+from hedom_cy._core.types import Flags, Mask
+from hedom_cy._problem.residual import Residual
+from hedom_cy._questions.domination.connected.peeling import peeled
+from hedom_cy._questions.domination.connected.rules import Backbone
+from hedom_cy._questions.domination.connected.search import ConnectedCover
+from hedom_cy._questions.domination.goal import Goal
+
+
+class ConnectedGoal(Goal):
+    def _open_part(self, budget: Budget) -> Residual:
+        problem = self.problem
+        self._backbone = backbone = Backbone(problem, budget)
+        none = np.zeros_like(backbone.allowed)
+        residual = Residual(problem, budget, (none, backbone.allowed))
+        if not residual.is_complete and (backbone.allowed > backbone.first_pieces).any():
+            # Rival pieces would each get only some of the targets.
+            residual = Residual(problem, budget, (none, backbone.allowed & backbone.first_pieces))
+            residual.is_complete = False
+        return residual
+
+    def _closing_seconds(self, opening: Budget) -> float:
+        """The last window and the check each label the pieces, as the rules have just done."""
+        return super()._closing_seconds(opening) + opening.seconds_used()
+
+    def cover(self, start: Flags | None, run: Run) -> Flags:
+        run.on_stage("greedy")
+        search = ConnectedCover(self._backbone, self.residual, start, run)
+        search.optimise()
+        return search.best
+
+    def lift(self, cover: Flags, budget: Budget) -> Mask:
+        chosen = self.residual.with_fixed(cover)
+        return chosen if self.residual.is_complete else self.without_surplus(chosen, budget)
+
+    def without_surplus(self, chosen: Mask, budget: Budget) -> Mask:
+        return peeled(self.problem, self._backbone.graph, chosen, budget)

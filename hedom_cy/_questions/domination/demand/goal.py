@@ -1,0 +1,85 @@
+"""The least cover in which targets need several candidates each."""
+
+import math
+
+import numpy as np
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.instance import Instance
+from hedom_cy._core.run import Run
+from hedom_cy._core.types import Flags, Ids, ids_in
+from hedom_cy._cover.bounds.compiled import Relaxation
+from hedom_cy._greedy.compiled import Filling
+from hedom_cy._kernel.demands import DemandKernel
+from hedom_cy._mip.program import Program
+from hedom_cy._questions.domination.compiled import MulticoverWeighting
+from hedom_cy._questions.domination.goal import GOAL_RULES_SHARE, Goal
+from hedom_cy._questions.domination.linear import LinearBound
+from hedom_cy._questions.domination.windows import Window, WindowSearch
+
+
+def _greedy(instance: Instance, needs: Ids, start: Flags, budget: Budget) -> Flags:
+    filling = Filling(instance, needs, needs.astype(float), start, budget)
+    filling.fill(math.inf, 0, budget)
+    filling.trim(math.inf, -math.inf, budget)
+    return filling.chosen
+
+
+class MultipleCover(WindowSearch):
+    def __init__(self, kernel: DemandKernel, hint: Flags, run: Run) -> None:
+        instance = kernel.instance
+        super().__init__(run, instance.n_entries, instance.covers, instance.coverers)
+        self._kernel, self._instance = kernel, instance
+        self.best = _greedy(instance, kernel.needs, hint[kernel.survivors], run.budget)
+        self.score, self.has_whole_scores = instance.cost(self.best), instance.whole_costs
+        typical_cost, needs = instance.mean_cost(self.best), kernel.needs.astype(float)
+        relaxation = Relaxation(instance, typical_cost, run.budget, needs)
+        self._linear = LinearBound(relaxation, kernel.candidate_starts, kernel.target_starts)
+        self._n_taken = int(np.count_nonzero(kernel.taken))
+
+    def score_of(self, chosen: Flags) -> float:
+        is_valid = (self._instance.counts(chosen, self.run.budget) >= self._kernel.needs).all()
+        return self._instance.cost(chosen) if is_valid else math.inf
+
+    def open_window(self, candidates: Ids, budget: Budget) -> Window:
+        outside = self.best.copy()
+        outside[candidates] = 0
+        needs = self._kernel.needs - self._instance.counts(outside, budget)
+        targets = ids_in(needs > 0)
+        inner = self._instance.restrict(candidates, targets, budget)
+        start, seed = self.best[candidates], self.run.next_seed()
+        engine = MulticoverWeighting(inner, needs[targets], None, start, seed, budget)
+        return Window(candidates, engine, inner.n_entries)
+
+    def bound_turn(self, budget: Budget) -> bool:
+        self.raise_bound(self._linear.improve(self.score, budget), "relaxation with demands")
+        return self._linear.is_rising
+
+    def program(self) -> Program:
+        return Program.covering(self._instance, self._kernel.needs)
+
+    def report(self) -> None:
+        offset = self._kernel.offset
+        self.run.lower_bound = offset + max(0, min(self.bound, self.score))
+        self.run.on_answer(self._n_taken + int(np.count_nonzero(self.best)), offset + self.score)
+
+
+class DemandGoal(Goal):
+    def cover(self, start: Flags | None, run: Run) -> Flags:
+        instance, needs = self.residual.instance, self.residual.needs
+        if needs is None:
+            return super().cover(start, run)
+        none = np.zeros(instance.n_candidates, np.uint8)
+        run.on_stage("greedy")
+        first = _greedy(instance, needs, none if start is None else start, run.budget)
+        run.report(instance, first)
+        if run.budget.exhausted():
+            return first
+        run.on_stage("kernel")
+        with run.budget.part(GOAL_RULES_SHARE) as budget:
+            kernel = DemandKernel(instance, needs, budget)
+        search = MultipleCover(kernel, first, run)
+        search.optimise()
+        run.proven = search.is_proven
+        best = _greedy(instance, needs, kernel.lift(search.best), run.budget)
+        return best if run.proven else min(best, first, key=instance.cost)

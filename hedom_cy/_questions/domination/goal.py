@@ -1,0 +1,88 @@
+"""The minimum set cover, which is the plain goal and the base class of the others."""
+
+import numpy as np
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.run import Run
+from hedom_cy._core.types import Flags, Mask
+from hedom_cy._cover.least_cover import least_cover
+from hedom_cy._greedy.compiled import complete_greedily
+from hedom_cy._hedom5.algorithms import annealing, greedy_ln, hedom5
+from hedom_cy._problem.costs import Units
+from hedom_cy._problem.problem import Problem
+from hedom_cy._problem.residual import REACH_SHARE, Residual
+from hedom_cy._problem.surplus import without_surplus
+from hedom_cy._run.incumbent import Incumbent
+
+ALGORITHMS = {
+    "auto": least_cover,
+    "hedom5": hedom5,
+    "greedy-ln": greedy_ln,
+    "annealing": annealing,
+}
+# Rules gain less for the other goals than for the least cover, so they get a smaller share.
+GOAL_RULES_SHARE = 0.2
+# Dropping what thinned balls left to spare takes about as long as thinning them did.
+SURPLUS_PER_THINNING = 1.0
+
+
+class Goal:
+    """A *cover* is on the candidates of `residual`. What is *chosen* is on all vertices."""
+
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        self.problem, self._cover = problem, np.zeros(0, np.uint8)
+        with budget.part(REACH_SHARE) as part:
+            self.residual = self._open_part(part)
+        budget.keep_back(self._closing_seconds(part))
+
+    def _open_part(self, budget: Budget) -> Residual:
+        return Residual(self.problem, budget)
+
+    def _closing_seconds(self, opening: Budget) -> float:
+        return SURPLUS_PER_THINNING * (self.residual.thinning_seconds or 0)
+
+    def cover(self, start: Flags | None, run: Run) -> Flags:
+        return ALGORITHMS[self.problem.terms.algorithm](self.residual.instance, start, run)
+
+    def lift(self, cover: Flags, budget: Budget) -> Mask:
+        residual = self.residual
+        return (
+            residual.unlisted_answer(budget) if residual.is_blank else residual.lift(cover, budget)
+        )
+
+    def without_surplus(self, chosen: Mask, budget: Budget) -> Mask:
+        return without_surplus(self.problem, chosen, ~self.problem.required, budget)
+
+    @property
+    def units(self) -> Units:
+        """Those of the search's score and of its bound."""
+        return self.residual.units
+
+    def solve(self, start: Mask | None, run: Run, incumbent: Incumbent) -> Mask:
+        """Search the instance, tell the incumbent of each gain, and return the whole answer."""
+        residual = self.residual
+
+        def pass_on_bound() -> None:
+            if residual.is_complete:
+                incumbent.take_bound(run.lower_bound, self.units, run.prover)
+
+        def on_answer(size: int, open_cost: float) -> None:
+            pass_on_bound()
+            cost = residual.units.objective(open_cost)
+            objective = cost if run.score is None else self.units.objective(run.score)
+            incumbent.report(residual.fixed_size + size, cost, objective)
+
+        if not residual.is_blank:
+            run.on_answer = on_answer
+            open_start = None if start is None else start[residual.open].view(np.uint8)
+            self._cover = self.cover(open_start, run)
+        pass_on_bound()
+        if residual.is_complete and run.proven:
+            score = residual.instance.cost(self._cover) if run.score is None else run.score
+            incumbent.take_proof(score, self.units, run.prover)
+        return self.lift(self._cover, run.budget)
+
+    def patched(self, budget: Budget) -> Mask:
+        """Complete the last cover greedily, as the last stage of hedom5 does."""
+        complete_greedily(self.residual.instance, self._cover, budget)
+        return self.lift(self._cover, budget)

@@ -1,0 +1,97 @@
+"""The search, bounds and program of a cover whose members must not be in conflict."""
+
+import math
+
+import numpy as np
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.instance import Instance
+from hedom_cy._core.rows import select, transpose
+from hedom_cy._core.run import Run
+from hedom_cy._core.types import Flags, Ids, Mask, Rows, ids_in
+from hedom_cy._cover.bounds.compiled import Relaxation, with_clique_rows
+from hedom_cy._greedy.compiled import Filling
+from hedom_cy._mip.program import Program, entries_of
+from hedom_cy._questions.domination.compiled import MulticoverWeighting
+from hedom_cy._questions.domination.linear import LinearBound
+from hedom_cy._questions.domination.plain import plain_bound
+from hedom_cy._questions.domination.windows import Window, WindowSearch
+
+
+class IndependentCover(WindowSearch):
+    def __init__(self, instance: Instance, conflicts: Rows, start: Flags | None, run: Run) -> None:
+        """Each candidate's row of `conflicts` holds itself too."""
+        super().__init__(run, instance.n_entries, instance.covers, instance.coverers)
+        self._instance, self._conflicts = instance, Instance(conflicts, conflicts)
+        self._needs = np.ones(instance.n_targets, np.int32)
+        self.has_whole_scores = instance.whole_costs
+        self.best = self._completed(np.zeros(instance.n_candidates, np.uint8))
+        self.score = self.score_of(self.best)
+        self._ceiling = instance.cost(np.ones_like(self.best))
+        self._linear: LinearBound | None = None
+        if start is not None:
+            self.offer(self._completed(start))
+
+    def _clashing(self, chosen: Flags) -> Mask:
+        return np.asarray(self._conflicts.counts(chosen, self.run.budget) * chosen > 1)
+
+    def _completed(self, start: Flags) -> Flags:
+        budget, start = self.run.budget, (start > self._clashing(start)).view(np.uint8)
+        filling = Filling(self._instance, self._needs, self._needs.astype(float), start, budget)
+        filling.fill(math.inf, 0, budget, self._conflicts.covers)
+        filling.trim(math.inf, -math.inf, budget)
+        return filling.chosen
+
+    def score_of(self, chosen: Flags) -> float:
+        is_cover = self._instance.covered(chosen, self.run.budget).all()
+        return (
+            self._instance.cost(chosen)
+            if is_cover and not self._clashing(chosen).any()
+            else math.inf
+        )
+
+    def open_window(self, candidates: Ids, budget: Budget) -> Window:
+        outside = self.best.copy()
+        outside[candidates] = 0
+        candidates = candidates[self._conflicts.covered(outside, budget)[candidates] == 0]
+        targets = ids_in(self._instance.covered(outside, budget) == 0)
+        inner = self._instance.restrict(candidates, targets, budget)
+        conflicts = select(self._conflicts.covers, candidates, candidates, len(outside), budget)
+        start, seed = self.best[candidates], self.run.next_seed()
+        engine = MulticoverWeighting(inner, self._needs[targets], conflicts, start, seed, budget)
+        return Window(candidates, engine, inner.n_entries)
+
+    def bound_turn(self, budget: Budget) -> bool:
+        if self._linear is not None:
+            bound = self._linear.improve(min(self.score, self._ceiling), budget)
+            self.raise_bound(bound, "relaxation with conflicts")
+            return self._linear.is_rising
+        plain = plain_bound(self._instance, np.zeros(len(self.best), bool), self.run, budget)
+        self.offer(self._completed(plain.chosen))
+        self.raise_bound(plain.bound, "plain cover")
+        with self.run.budget.strict() as strict:
+            self._linear = self._with_conflicts(strict)
+        return True
+
+    def _cliques(self, budget: Budget) -> Rows:
+        """Every edge is in one of them, and an answer has one vertex of each at most."""
+        tails, heads = entries_of(self._conflicts.covers)
+        pairs = np.column_stack([tails, heads])[tails < heads].astype(np.int32)
+        edges = Rows(2 * np.arange(len(pairs) + 1), pairs.ravel())
+        vertex_cover = Instance(transpose(edges, len(self.best), budget), edges)
+        return with_clique_rows(vertex_cover, budget)[0].coverers
+
+    def _with_conflicts(self, budget: Budget) -> LinearBound:
+        (start, items), n = self._instance.coverers, self._instance.n_candidates
+        caps = self._cliques(budget)
+        rows = Rows(np.append(start, start[-1] + caps.start[1:]), np.append(items, caps.items))
+        instance = Instance(transpose(rows, n, budget), rows, self._instance.costs)
+        typical_cost, n_caps = instance.mean_cost(self.best), len(caps.start) - 1
+        starts = (np.array([0, end], np.int32) for end in (n, instance.n_targets))
+        return LinearBound(Relaxation(instance, typical_cost, budget, n_caps=n_caps), *starts)
+
+    def program(self) -> Program:
+        program = Program.covering(self._instance)
+        caps = self._cliques(Budget(watch=self.run.budget.watch))
+        program.add_rows(len(caps.start) - 1, [(*entries_of(caps), 1)], upper=1)
+        return program

@@ -1,0 +1,56 @@
+"""Turning prices on the targets into bounds on the value for a budget, and the cost of a share."""
+
+import numpy as np
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.instance import Instance
+from hedom_cy._core.types import Flags, Ids, Reals
+from hedom_cy._questions.domination.partial.compiled import CoverageRelaxation
+
+# A sum of positive terms errs by at most this share for each of them.
+TERM_ERROR = 2.3e-16
+
+
+class Knapsack:
+    """An answer misses at least `_base` less the earnings of its members."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        needs: Ids,
+        values: Reals,
+        relaxation: CoverageRelaxation,
+        budget: Budget,
+    ) -> None:
+        error = TERM_ERROR * (instance.n_candidates + instance.n_targets + 8)
+        self._error = error
+        self._base = float(np.minimum(values, needs * relaxation.prices).sum()) * (1 - error)
+        self._earnings = relaxation.earnings(budget) * (1 + error)
+        self._costs = np.ones(instance.n_candidates) if instance.costs is None else instance.costs
+        self._order = np.argsort(-self._earnings / self._costs)
+
+    def _curve(self, most_cost: float) -> tuple[Reals, Reals]:
+        order = self._order[self._costs[self._order] <= most_cost]
+        spent, earned = (
+            np.append(0, np.cumsum(one[order])) for one in (self._costs, self._earnings)
+        )
+        return spent * (1 - self._error), earned * (1 + self._error)
+
+    def doubtful(self, best: Flags, count: int) -> Ids:
+        """The candidates of which the prices are least sure that `best` has them right."""
+        spent = np.cumsum(self._costs[self._order])
+        last = self._order[
+            min(len(spent) - 1, int(spent.searchsorted(self._costs[best > 0].sum())))
+        ]
+        with np.errstate(over="ignore"):  # an infinite loss ranks as it should
+            profits = self._earnings - self._costs * (self._earnings[last] / self._costs[last])
+        return np.sort(np.argsort(np.where(best, profits, -profits))[:count]).astype(np.int32)
+
+    def least_missed(self, most_cost: float) -> float:
+        return self._base - float(np.interp(most_cost, *self._curve(most_cost)))
+
+    def least_cost(self, most_missed: float) -> float:
+        spent, earned = self._curve(np.inf)
+        wanted = self._base - most_missed * (1 + self._error)
+        end = max(1, int(earned.searchsorted(earned[-1])) + 1)  # those that earn nothing come last
+        return float(np.interp(wanted, earned[:end], spent[:end]))

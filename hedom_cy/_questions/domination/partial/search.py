@@ -1,0 +1,221 @@
+"""The search, bound and program of a partial cover."""
+
+import math
+import random
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.crew import run_together
+from hedom_cy._core.instance import Instance
+from hedom_cy._core.run import Run
+from hedom_cy._core.sums import are_whole
+from hedom_cy._core.types import Flags, Ids, Mask, Reals, ids_in
+from hedom_cy._greedy.compiled import Filling
+from hedom_cy._kernel.compiled import outdone_candidates
+from hedom_cy._mip.program import Program, entries_of
+from hedom_cy._problem.limited import DRIFT
+from hedom_cy._questions.domination.anytime import AnytimeSearch
+from hedom_cy._questions.domination.partial.compiled import CoverageRelaxation, HeatBath
+from hedom_cy._questions.domination.partial.knapsack import Knapsack
+from hedom_cy._questions.domination.partial.recombination import recombined
+
+# Temperatures, for each square root of the targets to a member. A cooling starts in this range.
+HOTTEST = 0.2, 0.35
+COLDEST = 0.025
+# The first cooling has so many steps for each member, and each later one this many times more.
+FIRST_COOLING, COOLING_GROWTH = 5000, 4
+# Beyond this, crossing several coolings does better than one long one.
+LONGEST_COOLING = 1e5
+# The last cooling takes this share of what is left, and the bound the rest.
+COOLING_SHARE = 0.85
+# Then cores get as many steps, within this share of what is left and this cap. Each has a random
+# size in this range, and a cooling of so many steps for each candidate.
+CORE_SHARE, MOST_CORE_STEPS = 0.5, 3e7
+SMALLEST_CORE, CORE_RANGE = 20, 5
+CORE_STEPS_PER_CANDIDATE = 20_000
+# The bound is read after so many passes, and left after so many readings that closed little.
+PASSES_PER_READING, IDLE_READINGS, LEAST_CLOSING = 40, 6, 0.01
+# HiGHS may rule out a sum that is within its tolerance of a limit, so limits are ten times further.
+ROW_SLACK = 1e-5
+
+
+class SharedState:
+    """What does not depend on the budget or the share, and so serves many of them."""
+
+    def __init__(self, instance: Instance, needs: Ids, values: Reals, budget: Budget) -> None:
+        self.whole, self.needs, self.values = instance, needs, values
+        self.survivors = ids_in(~outdone_candidates(instance, needs, budget))
+        targets = np.arange(instance.n_targets, dtype=np.int32)
+        self.instance = instance.restrict(self.survivors, targets, Budget(watch=budget.watch))
+        self.baths: list[HeatBath] = []
+        self.relaxation: CoverageRelaxation | None = None
+        self.knapsack: Knapsack | None = None
+
+    def lift(self, chosen: Flags) -> Flags:
+        lifted = np.zeros(self.whole.n_candidates, np.uint8)
+        lifted[self.survivors] = chosen
+        return lifted
+
+
+class PartialCover(AnytimeSearch):
+    """With a `least_value`, the score is the cost. Otherwise it is the missed value."""
+
+    def __init__(
+        self,
+        shared: SharedState,
+        most_cost: float,
+        least_value: float | None,
+        run: Run,
+        on_answer: Callable[["PartialCover"], None],
+    ) -> None:
+        super().__init__(run, shared.instance.n_entries + len(shared.values))
+        self._shared, self._instance, self._on_answer = shared, shared.instance, on_answer
+        self._most_cost, self._least_value = most_cost, least_value or 0.0
+        self._is_share = least_value is not None
+        self._most_missed = shared.values.sum() - self._least_value if self._is_share else -1
+        self.has_whole_scores = (
+            self._instance.whole_costs if self._is_share else are_whole(shared.values)
+        )
+        self.best, self.score = np.zeros(self._instance.n_candidates, np.uint8), math.inf
+        self._rate = 0.0
+        self._cooling = float(FIRST_COOLING)
+        self._n_idle, self._reached = 0, 0.0
+        self._random = random.Random(run.next_seed())
+        self.offer(self.polished(self._instance, self.best))
+        if shared.knapsack is not None:
+            self._read(shared.knapsack)
+
+    def _served(self, instance: Instance, chosen: Flags) -> Mask:
+        return instance.counts(chosen, self.run.budget) >= self._shared.needs
+
+    def score_in(self, instance: Instance, chosen: Flags) -> float:
+        cost, served = instance.cost(chosen), self._served(instance, chosen)
+        values = self._shared.values
+        if self._is_share:  # a small share would be lost in the rounding of what is missed
+            return cost if values[served].sum() >= self._least_value else math.inf
+        return float(values[~served].sum()) if cost <= self._most_cost else math.inf
+
+    def score_of(self, chosen: Flags) -> float:
+        return self.score_in(self._instance, chosen)
+
+    def polished(self, instance: Instance, start: Flags) -> Flags:
+        """Made valid, filled up, and rid of what is of no use."""
+        shared, budget = self._shared, self.run.budget
+        # Running sums of fractions drift, so a second try keeps clear of the limits.
+        for margin in (0, DRIFT, 1):
+            most_cost = self._most_cost * (1 - margin)
+            most_missed = self._most_missed * (1 - margin) if self._is_share else -math.inf
+            filling = Filling(instance, shared.needs, shared.values, start, budget)
+            filling.trim(most_cost, -math.inf, budget)
+            filling.fill(most_cost, most_missed, budget)
+            filling.trim(most_cost, most_missed if most_missed else -math.inf, budget)
+            self._rate = self._rate or filling.last_ratio
+            if math.isfinite(self.score_in(instance, filling.chosen)):
+                return filling.chosen
+        return np.full_like(start, self._is_share)
+
+    def search_turn(self) -> None:
+        before = self.run.budget.work
+        self._cool_all()
+        knapsack = self._shared.knapsack
+        if knapsack is not None and self._instance.costs is not None:
+            steps = min(MOST_CORE_STEPS, self.run.budget.work - before)
+            with self.run.budget.part(CORE_SHARE, steps) as budget:
+                while not (self.is_proven or budget.exhausted()):
+                    count = int(SMALLEST_CORE * CORE_RANGE ** self._random.random())
+                    self._cool_core(knapsack.doubtful(self.best, count), budget)
+
+    def _cool_core(self, core: Ids, budget: Budget) -> None:
+        """With costs, the last gains lie in filling the budget exactly, from a few candidates."""
+        instance, shared, chosen = self._instance, self._shared, self.best.copy()
+        start, chosen[core] = self.best[core], 0
+        needs, in_core = shared.needs - instance.counts(chosen, budget), np.zeros_like(chosen)
+        in_core[core] = 1
+        is_lost = instance.counts(in_core, budget) < needs
+        targets = ids_in((needs > 0) > is_lost)
+        budget.charge(instance.n_entries)
+        if not len(targets):
+            return
+        inner, values = instance.restrict(core, targets, budget), shared.values[targets]
+        most_missed = max(0.0, self._most_missed - shared.values[is_lost].sum())
+        bath = HeatBath(inner, needs[targets], values, self.run.next_seed())
+        most_cost = self._most_cost - instance.cost(chosen)
+        bath.restart(start, most_cost, most_missed if self._is_share else -1, self._rate, budget)
+        with budget.part(1, CORE_STEPS_PER_CANDIDATE * len(core)) as part:
+            bath.cool(HOTTEST[1], COLDEST, part)
+        chosen[core] = bath.best
+        self.offer(chosen)
+
+    def _cool_all(self) -> None:
+        run, shared, instance = self.run, self._shared, self._instance
+        while len(shared.baths) < run.threads:
+            shared.baths.append(HeatBath(instance, shared.needs, shared.values, run.next_seed()))
+        n_members = max(1, int(np.count_nonzero(self.best)))
+        worth = shared.values[self._served(instance, self.best)].sum()
+        scale = math.sqrt(max(1, worth / shared.values.mean() / n_members))
+        steps = self._cooling * n_members
+        self._cooling = min(LONGEST_COOLING, COOLING_GROWTH * self._cooling)
+        if (COOLING_GROWTH + 1) / 2 * steps > run.steps_left() and not run.exact:
+            steps = math.inf  # the next one would be cut short, so this one takes all
+        tasks = []
+        for bath in shared.baths:
+            bath.restart(self.best, self._most_cost, self._most_missed, self._rate, run.budget)
+            tasks.append(
+                partial(bath.cool, scale * self._random.uniform(*HOTTEST), scale * COLDEST)
+            )
+        run_together(tasks, run.budget, COOLING_SHARE, steps)
+        for bath in shared.baths:
+            covers, limits = (self.best, bath.chosen), (self._most_cost, self._most_missed)
+            self.offer(bath.best)
+            if not run.budget.exhausted():
+                self.offer(self.polished(instance, bath.best))
+                for mix in recombined(
+                    instance, shared.needs, shared.values, covers, limits, run.budget
+                ):
+                    self.offer(self.polished(instance, mix))
+
+    def _read(self, knapsack: Knapsack) -> float:
+        if self._is_share:
+            bound = knapsack.least_cost(self._most_missed)
+        else:
+            bound = knapsack.least_missed(self._most_cost)
+        self.raise_bound(bound, "knapsack")
+        return bound
+
+    def bound_turn(self, budget: Budget) -> bool:
+        shared, instance = self._shared, self._instance
+        details = instance, shared.needs, shared.values
+        if self._most_cost < (1 if instance.costs is None else instance.costs.min()):
+            self.raise_bound(self.score, "rules")
+            return False
+        shared.relaxation = shared.relaxation or CoverageRelaxation(*details, self._rate)
+        most_cost = (self.score + self.bound) / 2 if self._is_share else self._most_cost
+        shared.relaxation.improve(PASSES_PER_READING, most_cost, budget)
+        shared.knapsack = Knapsack(*details, shared.relaxation, budget)
+        bound = self._read(shared.knapsack)
+        is_idle = bound - self._reached < LEAST_CLOSING * (self.score - self._reached)
+        self._n_idle, self._reached = (self._n_idle + 1, self._reached) if is_idle else (0, bound)
+        return self._n_idle < IDLE_READINGS
+
+    def program(self) -> Program:
+        """After the candidates comes a variable for each target, which is 1 if it is left short."""
+        instance, values, needs = self._instance, self._shared.values, self._shared.needs
+        n, m = instance.n_candidates, instance.n_targets
+        costs = np.ones(n) if instance.costs is None else instance.costs
+        candidates, targets = np.arange(n), np.arange(m)
+        objective = np.append(costs * self._is_share, values * (not self._is_share))
+        program = Program(objective, n + m)
+        terms = [(*entries_of(instance.coverers), 1), (targets, n + targets, needs)]
+        program.add_rows(m, terms, lower=needs)
+        columns, sizes, limit = candidates, costs, self._most_cost
+        if self._is_share:
+            columns, sizes, limit = n + targets, values, self._most_missed
+        sizes = np.minimum(sizes, 2 * limit) / limit if limit else np.full(len(sizes), 2.0)
+        program.add_rows(1, [(0 * columns, columns, sizes)], upper=1 + ROW_SLACK)
+        return program
+
+    def report(self) -> None:
+        self._on_answer(self)

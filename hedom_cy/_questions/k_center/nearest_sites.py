@@ -1,0 +1,81 @@
+"""How far a set of sites leaves its targets, and more sites for those that it leaves farthest."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.types import Ids, Mask, Reals, ids_in
+from hedom_cy._problem.problem import Problem
+
+# Farthest-first adds one site for each search. This doubles the sites until it has the first share
+# of k, since later ones mend what that spoils; then it adds the second share of those that it has.
+DOUBLING_SHARE, SPREADING_SHARE = 0.25, 0.3
+
+
+class NearestSites(NamedTuple):
+    chosen: Mask
+    sites: Ids  # for each target, the last of those that it needs; or -1
+    distances: Reals  # to that one; 0 for what is no target
+    radius: float
+
+    def farthest(self, beyond: float, most: int, among: Mask) -> Ids:
+        """Targets that lie far apart: the farthest of each site, and any that have none."""
+        ids = ids_in((self.distances > beyond) & among)
+        peaks = np.zeros(len(self.chosen) + 1)
+        np.maximum.at(peaks, self.sites[ids], self.distances[ids])
+        ids = ids[self.distances[ids] == peaks[self.sites[ids]]]
+        ids = ids[np.argsort(-self.distances[ids], kind="stable")]
+        is_first = self.sites[ids] < 0
+        is_first[np.unique(self.sites[ids], return_index=True)[1]] = True
+        return np.compress(is_first, ids)[:most]
+
+
+class Measure:
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        self._problem, self.budget = problem, budget
+        self.ideal = self.of(~problem.forbidden)
+        self._best_sites, needs = [self.ideal.sites], problem.needs_of_all
+        for rank in range(1, int(needs.max(initial=0))):
+            sites, _ = problem.distances.nearest(self.ideal.chosen, budget, np.minimum(needs, rank))
+            self._best_sites.append(sites)
+
+    def of(self, chosen: Mask) -> NearestSites:
+        problem = self._problem
+        sites, distances = problem.distances.nearest(chosen, self.budget, problem.needs)
+        distances[~problem.wanted] = 0
+        return NearestSites(chosen, sites, distances, self._radius(distances))
+
+    def _radius(self, distances: Reals) -> float:
+        problem = self._problem
+        if problem.terms.share is None:
+            return float(distances.max(initial=0))
+        order = np.argsort(distances)
+        values = problem.wanted * (1.0 if problem.values is None else problem.values)
+        worths = np.append(0, np.cumsum(values[order], dtype=np.longdouble))
+        place = min(len(order), int(worths.searchsorted(problem.least_worth())))
+        return float(np.append(0, distances[order])[place])
+
+    def best_sites(self, targets: Ids | Mask) -> Mask:
+        """All that these would have if every site were chosen."""
+        mask = np.zeros(len(self.ideal.chosen) + 1, bool)
+        for sites in self._best_sites:
+            mask[sites[targets]] = True
+        return mask[:-1]
+
+    def spread(self, nearest: NearestSites, k: int) -> NearestSites:
+        """Up to k sites, after Gonzalez (1985). With a share, outliers get none."""
+        while (room := k - (size := int(np.count_nonzero(nearest.chosen)))) > 0:
+            can_gain = (nearest.distances > self.ideal.distances) & (
+                nearest.distances <= nearest.radius
+            )
+            share = 1 if size < DOUBLING_SHARE * k else SPREADING_SHARE
+            most = min(room, math.ceil(share * max(1, size)))
+            added = ids_in(self.best_sites(nearest.farthest(0, most, can_gain)) > nearest.chosen)
+            if not len(added) or self.budget.watch.stopped:
+                break
+            chosen = nearest.chosen.copy()
+            chosen[added[:room]] = True
+            nearest = self.of(chosen)
+        return nearest

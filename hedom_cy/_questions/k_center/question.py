@@ -1,0 +1,95 @@
+"""The vertex k-center problem as a question."""
+
+import math
+import operator
+from functools import cached_property
+
+import numpy as np
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.run import Run
+from hedom_cy._core.types import Mask
+from hedom_cy._errors import InfeasibleError, InputError, counted
+from hedom_cy._graph import Graph
+from hedom_cy._problem.check import find_fault
+from hedom_cy._problem.costs import as_reported
+from hedom_cy._problem.problem import Problem
+from hedom_cy._problem.terms import Terms
+from hedom_cy._questions.k_center.nearest_sites import Measure
+from hedom_cy._questions.k_center.search import Search
+from hedom_cy._run.incumbent import Evaluation, Incumbent
+from hedom_cy._run.question import Objective, Question
+
+# The last trial and the check each take about as long as so much of the first answer.
+CLOSING_PER_OPENING = 0.15
+# A distance is reported as a decimal of so many digits, if that is within this share of it.
+SHORT_DIGITS, SHORTENING = 13, 4e-15
+# The check adds up a path in another way than the measure does, and may need it this much longer.
+LENGTHENINGS = 0, 1e-12, 1e-9, 1e-6
+
+
+class KCenter(Question):
+    """With a threshold in its terms, as `verify` may give one, an answer must be within that."""
+
+    objective = Objective(
+        "distance", False, "distance", "distance_bound", "none do with less than {:,.10g}"
+    )
+
+    def __init__(self, graph: Graph, terms: Terms, budget: Budget, k: int) -> None:
+        self._k, self._budget = operator.index(k), budget
+        if self._k < 0:
+            raise InputError("k must not be negative")
+        self.problem = Problem(graph, terms, budget)
+        if self.problem.weights is not None and math.isinf(self.problem.limit):
+            raise InputError("k-center does not take weights")
+
+    @cached_property
+    def _measure(self) -> Measure:
+        return Measure(self.problem, self._budget)
+
+    def require_feasible(self, budget: Budget) -> None:
+        super().require_feasible(budget)
+        if (n_required := int(np.count_nonzero(self.problem.required))) > self._k:
+            raise InfeasibleError(
+                f"k is {self._k:,}, which is too small: "
+                f"{counted(n_required, 'vertex is', 'vertices are')} required"
+            )
+
+    def trivial_bound(self, budget: Budget) -> float:
+        return self._measure.ideal.radius
+
+    def search(self, start: Mask | None, run: Run, incumbent: Incumbent) -> Mask:
+        on_stage, run.on_stage = run.on_stage, lambda name: None  # those of its covers are too many
+        on_stage("spread")
+        k = min(self._k, len(self.problem.labels))
+        search = Search(self.problem, self._measure, k, run, incumbent)
+        search.begin(start)
+        run.budget.keep_back(CLOSING_PER_OPENING * run.budget.seconds_used())
+        on_stage("search")
+        search.close_in()
+        return search.best.chosen
+
+    def evaluate(self, chosen: Mask, budget: Budget) -> Evaluation:
+        problem, radius = self.problem, self._measure.of(chosen).radius
+        if (size := int(np.count_nonzero(chosen))) > self._k:
+            return Evaluation(f"it has {size:,} vertices, and k is {self._k:,}")
+        if radius >= problem.limit and (fault := find_fault(problem, chosen, budget)):
+            return Evaluation(fault)
+        short = float(f"{radius:.{SHORT_DIGITS}g}")
+        is_short = abs(short - radius) <= SHORTENING * radius and not radius.is_integer()
+        for distance in [short] * is_short + [radius * (1 + more) for more in LENGTHENINGS]:
+            if not (fault := find_fault(within := problem.within(distance), chosen, budget)):
+                break
+        served = within.satisfied(chosen, budget) if problem.is_partial else problem.wanted
+        values = problem.worth(served), problem.worth(problem.wanted)
+        is_ideal = radius <= self._measure.ideal.radius
+        return Evaluation(fault, as_reported(distance), is_ideal, *values)
+
+    def problem_for(self, objective: float) -> Problem:
+        return self.problem.within(objective)
+
+    def phrase(self, objective: float, covered: float | None) -> str:
+        if math.isinf(objective):
+            return ""
+        is_hops = self.problem.distances.are_hops
+        return f"within {counted(int(objective), 'hop') if is_hops else f'{objective:,.15g}'}"

@@ -1,0 +1,145 @@
+"""Every minimum set, each once: the components' own lists, combined as on an odometer."""
+
+import warnings
+from collections import deque
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.cover import CoverState
+from hedom_cy._core.sums import largest_provable
+from hedom_cy._core.types import Flags, Mask
+from hedom_cy._cover.ledger import Bundle
+from hedom_cy._errors import InputError
+from hedom_cy._questions.minimum_sets.exchanges import even_exchanges
+from hedom_cy._questions.minimum_sets.perturbation import PerturbedCosts
+from hedom_cy._run.effort import Effort, whole_budget
+from hedom_cy._run.request import Request
+
+
+@dataclass
+class _Wheel:
+    vertices: Any
+    settings: list[Any]  # that it has had
+    others: Iterator[Flags]
+    place: int = 0
+
+
+def _unproven(oracle: PerturbedCosts, outcome: str) -> TimeoutError:
+    cause = "within the limit" if oracle.run.trust.is_intact else "by a prover that is believed"
+    return TimeoutError(f"the minimum was not proven {cause}, so {outcome}")
+
+
+class _Lister:
+    def __init__(self, oracle: PerturbedCosts, effort: Effort, first: Flags) -> None:
+        self._oracle, self._effort, self._first = oracle, effort, first
+        self._watch, self._has_warned = oracle.run.budget.watch, False
+
+    def _budget(self) -> Budget:
+        """Each proof has the limits anew, so the caller's own time does not count."""
+        return whole_budget(self._effort, 0, self._watch)
+
+    def _warn(self) -> None:
+        if not self._has_warned:
+            self._has_warned = True
+            warnings.warn(
+                "the list may be incomplete: some sets cost so nearly the same that rounding hides "
+                "which of them tie. Weights with fewer digits would settle it",
+                RuntimeWarning,
+                stacklevel=2,
+            )
+
+    def _by_branching(self, bundle: Bundle, first: Flags) -> Iterator[Flags]:
+        """The others. A node knows one minimum cover, and asks for the one least like it."""
+        instance, none = bundle.instance, np.zeros(len(first), bool)
+        is_free = none if instance.costs is None else instance.costs == 0
+        oracle = self._oracle
+        stack: list[tuple[Flags, Mask, Mask]] = [(first, none, none)]
+        while stack:
+            known, taken, barred = stack.pop()
+            other = oracle.nudged(bundle, known.astype(float), taken, barred, self._budget())
+            if not other.proven:
+                raise _unproven(oracle, "the list is not complete")
+            if oracle.blurred[bundle.components].any():
+                return self._warn()
+            if (left := known > other.chosen).any():
+                vertex = np.arange(len(first)) == left.argmax()
+                # With every free candidate that it may have, so that no other cover contains it.
+                cover = other.chosen | (is_free > (barred | vertex))
+                yield cover
+                stack += [(known, taken | vertex, barred), (cover, taken, barred | vertex)]
+
+    def _of_component(self, component: int) -> Iterator[Flags]:
+        """The others. Exchanges find most of them at little cost, and branching finds the rest."""
+        budget = Budget(watch=self._watch)
+        bundle = Bundle(self._oracle.ledger, np.array([component]), budget)
+        instance, first = bundle.instance, self._first[bundle.candidates]
+        seen: set[bytes] = {np.packbits(first).tobytes()}
+        queue = deque(seen)
+
+        def is_new(cover: Flags) -> bool:
+            if (key := np.packbits(cover).tobytes()) in seen:
+                return False
+            seen.add(key)
+            queue.append(key)
+            return True
+
+        branching = self._by_branching(bundle, first)
+        while True:
+            while queue:
+                cover = np.unpackbits(np.frombuffer(queue.popleft(), np.uint8), count=len(first))
+                for pair in even_exchanges(CoverState(instance, cover, budget), budget):
+                    other = cover.copy()
+                    other[pair] ^= 1
+                    if is_new(other):
+                        yield other
+            if (found := next(filter(is_new, branching), None)) is None:
+                return
+            yield found
+
+    def sets(self) -> Iterator[list[Any]]:
+        oracle, ledger = self._oracle, self._oracle.ledger
+        chosen = oracle.always.copy()
+        chosen[oracle.vertices] = self._first
+
+        def wheels() -> Iterator[_Wheel]:
+            for vertex in np.flatnonzero(oracle.loose):
+                yield _Wheel(vertex, [False, True], iter(()))
+            for k in np.argsort(ledger.sizes, kind="stable"):
+                vertices = oracle.vertices[slice(*ledger.candidate_starts[k : k + 2])]
+                yield _Wheel(vertices, [chosen[vertices]], self._of_component(k))
+
+        def advance(wheel: _Wheel) -> bool:
+            """Return False if it has come round to its first setting."""
+            if wheel.place + 1 == len(wheel.settings):
+                wheel.settings += islice(wheel.others, 1)
+            wheel.place = (wheel.place + 1) % len(wheel.settings)
+            chosen[wheel.vertices] = wheel.settings[wheel.place]
+            return wheel.place > 0
+
+        unopened, opened = wheels(), list[_Wheel]()
+        while True:
+            yield oracle.problem.labels.names_of(np.flatnonzero(chosen))
+            if not any(map(advance, opened)):
+                if (wheel := next(filter(advance, unopened), None)) is None:
+                    return
+                opened.append(wheel)
+
+
+def list_minimum_sets(request: Request) -> Iterator[list[Any]]:
+    with closing(monitor := request.monitor):
+        oracle = PerturbedCosts(request)
+        ledger, none = oracle.ledger, np.zeros(len(oracle.vertices), bool)
+        monitor.on_note("proving the minimum")
+        whole = Bundle(ledger, np.arange(len(ledger.sizes)), monitor.budget)
+        first = oracle.nudged(whole, none * 1.0, none, none, monitor.budget)
+        if not (first.proven and oracle.residual.is_complete):
+            raise _unproven(oracle, "no set is listed")
+        if not (oracle.is_exact or first.bound < largest_provable(ledger.kernel.costs)):
+            raise InputError("the weights are too large, or too far apart, to tell ties exactly")
+    return _Lister(oracle, request.effort, first.chosen).sets()

@@ -1,1 +1,0 @@
-"""The largest, or the heaviest, set of which no two vertices are near."""

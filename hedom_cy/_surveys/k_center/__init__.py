@@ -1,1 +1,0 @@
-"""The least distance within which k vertices dominate."""
