@@ -11,12 +11,12 @@ from hedom_cy._cover import proof_queue as prover
 from hedom_cy._cover.bounds import cell_bound as splitting
 from hedom_cy._cover.bounds.cell_bound import CellBound
 from hedom_cy._cover.bounds.lagrangian_bound import LagrangianBound
+from hedom_cy._cover.branch_and_bound import proof as branching
+from hedom_cy._cover.branch_and_bound.compiled import ColouringTree, CountingTree, DualAscentTree
+from hedom_cy._cover.branch_and_bound.proof import BranchAndBound
 from hedom_cy._cover.elimination import proof as elimination
 from hedom_cy._cover.elimination.proof import Elimination
 from hedom_cy._cover.schedule import Schedule
-from hedom_cy._cover.trees import proof as branching
-from hedom_cy._cover.trees.compiled import ColouringTree, CountingTree, PricedTree
-from hedom_cy._cover.trees.proof import BranchAndBound
 from hedom_cy._mip.highs_worker import ThreadWorker
 from hedom_cy._questions.domination.demand import goal as demand
 from hedom_cy._questions.domination.independent import search as independent
@@ -30,7 +30,7 @@ SILENCED: dict[str, list[Setting]] = {
     "tables": [(Elimination, "is_over", True)],
     "trees": [(BranchAndBound, "is_over", True)],
     "cells": [(CellBound, "is_over", True)],
-    "prices": [
+    "duals": [
         (LagrangianBound, "is_over", True),
         (LagrangianBound, "bank_so_far", lambda *_: None),
     ],
@@ -77,13 +77,13 @@ def _tree(kind: type) -> list[Setting]:
 SOLOS = {
     "thin tables": Solo("thin", "triples mesh pairs rings", []),
     "planned tables": Solo("tables", "triples mesh pairs dense", SHORT_TURNS),
-    "priced tree": Solo("trees", "triples mesh dense abundant", _tree(PricedTree)),
+    "dual ascent": Solo("trees", "triples mesh dense abundant", _tree(DualAscentTree)),
     "colouring tree": Solo("trees", "pairs cliques", _tree(ColouringTree)),
     "counting tree": Solo("trees", "triples mesh dense", _tree(CountingTree), True),
-    "relaxation": Solo("prices", "triples mesh", []),
+    "relaxation": Solo("duals", "triples mesh", []),
     "sifting": Solo("the core's bound", "abundant", []),
-    "clique rows": Solo("prices", "cliques", []),
-    "cells": Solo("prices cells", "rings", SMALL_CELLS),
+    "clique rows": Solo("duals", "cliques", []),
+    "cells": Solo("duals cells", "rings", SMALL_CELLS),
     "HiGHS": Solo("", "triples mesh pairs", HIGHS_AT_ONCE),
 }
 

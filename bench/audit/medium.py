@@ -1,4 +1,4 @@
-"""Cases too large for brute force, and cut short so that they end unproven. HiGHS checks the bounds.
+"""Cases too large for brute force, cut short so that they end unproven. HiGHS checks the bounds.
 
 The integer programs are written here, apart from the package's own.
 """

@@ -78,7 +78,7 @@ def _unaided(seed: int) -> Tally:
 
 def _alone(name: str, seed: int) -> Tally:
     solo, rng, tally = isolation.SOLOS[name], Random(seed), Tally()
-    is_bound = "prices" in solo.heard or name == "sifting"
+    is_bound = "duals" in solo.heard or name == "sifting"
     families = [_family(seed), *[rng.choice(COARSE_FAMILIES)] * is_bound]
     for family in ["unit"] if solo.unit_costs_only else families:
         case = HardCover(rng.choice(solo.shapes.split()), seed, family)

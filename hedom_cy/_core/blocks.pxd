@@ -1,5 +1,5 @@
-# A set of positions as a list of blocks, each a bit mask over 32 positions in a row. Where positions
-# that are near in space are near in number, a ball takes few blocks, which suit vector instructions.
+# A set of positions as a list of blocks, each a bit mask over 32 positions in a row. Where near
+# positions have near numbers, a ball takes few blocks, which suit vector instructions.
 from hedom_cy._core.arrays cimport i32, u32
 
 cdef enum:

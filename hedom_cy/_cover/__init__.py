@@ -1,1 +1,1 @@
-"""The least cover, which every goal may use: its ledger, its schedule and its methods."""
+"""The minimum set cover solver, on which every question builds."""

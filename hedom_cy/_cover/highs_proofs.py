@@ -7,7 +7,7 @@ from contextlib import closing
 import numpy as np
 
 from hedom_cy._core.budget import Budget
-from hedom_cy._cover.ledger import Bundle, Ledger
+from hedom_cy._cover.incumbents import Incumbents, Subproblem
 from hedom_cy._mip.highs import ask_highs
 from hedom_cy._mip.highs_worker import HighsError, Worker, start_worker
 from hedom_cy._mip.program import Program
@@ -24,13 +24,15 @@ def with_highs(task: Callable[[Worker], None]) -> bool:
     return True
 
 
-def prove_with_highs(ledger: Ledger, budget: Budget, on_progress: Callable[[], None]) -> bool:
+def prove_with_highs(
+    incumbents: Incumbents, budget: Budget, on_progress: Callable[[], None]
+) -> bool:
     """Go on until the budget allows no more."""
 
     def prove(worker: Worker) -> None:
-        for component in ledger.unproven().reshape(-1, 1):
-            bundle = Bundle(ledger, component, budget)
-            instance, cover = bundle.instance, ledger.cover_of(bundle)
+        for component in incumbents.unproven().reshape(-1, 1):
+            subproblem = Subproblem(incumbents, component, budget)
+            instance, cover = subproblem.instance, incumbents.cover_of(subproblem)
             verdict = ask_highs(
                 worker, Program.covering(instance), cover, instance.cost(cover), budget
             )
@@ -38,11 +40,11 @@ def prove_with_highs(ledger: Ledger, budget: Budget, on_progress: Callable[[], N
                 break
             if verdict.chosen is None or not instance.covered(verdict.chosen, budget).all():
                 raise HighsError("its answer was not a cover")
-            ledger.offer(bundle, verdict.chosen)
-            bound = verdict.bound_under(float(ledger.costs[component[0]]))
-            ledger.raise_bounds(component, np.array([bound]), "HiGHS")
+            incumbents.offer(subproblem, verdict.chosen)
+            bound = verdict.bound_under(float(incumbents.costs[component[0]]))
+            incumbents.raise_bounds(component, np.array([bound]), "HiGHS")
             on_progress()
-            if budget.exhausted() or not ledger.trust.is_intact:
+            if budget.exhausted() or not incumbents.trust.is_intact:
                 break
 
     return with_highs(prove)

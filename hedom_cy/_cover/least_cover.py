@@ -1,4 +1,4 @@
-"""The goal of a least cover: a first answer, the kernel, then proofs and search by component."""
+"""Minimum set cover: a greedy answer, kernelisation, then proofs and search by component."""
 
 import math
 
@@ -16,7 +16,7 @@ from hedom_cy._cover.first_answer import (
     first_answer,
     may_skip_swaps,
 )
-from hedom_cy._cover.ledger import Ledger
+from hedom_cy._cover.incumbents import Incumbents
 from hedom_cy._cover.proof import EASY_PROOFS_SHARE
 from hedom_cy._greedy.compiled import force_leaves, swap_and_prune
 from hedom_cy._greedy.covers import minimal_cover, pruned
@@ -82,12 +82,12 @@ def _through_kernel(
         with until_exhausted(run):
             cover = _searched_whole(reduction, cover, run)
     starts = reduction.candidate_starts, reduction.target_starts
-    ledger = Ledger(reduction.kernel, *starts, cover, run.trust)
+    incumbents = Incumbents(reduction.kernel, *starts, cover, run.trust)
     with until_exhausted(run):
-        _improve(reduction, ledger, run)
-    answer = reduction.lift(ledger.chosen)
-    run.lower_bound = reduction.offset + ledger.lower_bound()
-    run.proven, run.prover = not len(ledger.unproven()), ledger.prover
+        _improve(reduction, incumbents, run)
+    answer = reduction.lift(incumbents.chosen)
+    run.lower_bound = reduction.offset + incumbents.lower_bound()
+    run.proven, run.prover = not len(incumbents.unproven()), incumbents.prover
     if not run.budget.watch.stopped and not run.proven:
         answer = pruned(instance, answer, run.budget)
     return answer
@@ -102,25 +102,25 @@ def _searched_whole(reduction: Reduction, cover: Flags, run: Run) -> Flags:
     return search.best
 
 
-def _improve(reduction: Reduction, ledger: Ledger, run: Run) -> None:
+def _improve(reduction: Reduction, incumbents: Incumbents, run: Run) -> None:
     # Lifting adds the same number of vertices to any cover.
-    lifted_size = int(np.count_nonzero(reduction.lift(ledger.chosen)))
-    size_offset = lifted_size - int(np.count_nonzero(ledger.chosen))
+    lifted_size = int(np.count_nonzero(reduction.lift(incumbents.chosen)))
+    size_offset = lifted_size - int(np.count_nonzero(incumbents.chosen))
 
     def report() -> None:
-        run.lower_bound = reduction.offset + ledger.lower_bound()
-        size = size_offset + int(np.count_nonzero(ledger.chosen))
-        run.on_answer(size, reduction.offset + float(ledger.costs.sum()))
+        run.lower_bound = reduction.offset + incumbents.lower_bound()
+        size = size_offset + int(np.count_nonzero(incumbents.chosen))
+        run.on_answer(size, reduction.offset + float(incumbents.costs.sum()))
 
     report()
     run.on_stage("eliminate")
     with run.budget.part(EASY_PROOFS_SHARE) as budget:
-        small = ledger.unproven()
-        small = small[(ledger.sizes[small] <= LARGEST_THIN) & ~suits_a_tree(ledger, small)]
-        prove_thin(ledger, small, WIDEST_THIN, THIN_STEPS, run, budget)
+        small = incumbents.unproven()
+        small = small[(incumbents.sizes[small] <= LARGEST_THIN) & ~suits_a_tree(incumbents, small)]
+        prove_thin(incumbents, small, WIDEST_THIN, THIN_STEPS, run, budget)
     report()
-    if not len(ledger.unproven()):
+    if not len(incumbents.unproven()):
         return
     from hedom_cy._cover.schedule import Schedule  # most small graphs never get here
 
-    Schedule(ledger, run, report).finish()
+    Schedule(incumbents, run, report).finish()

@@ -6,7 +6,7 @@ from enum import IntEnum
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.run import Run
-from hedom_cy._cover.ledger import Ledger
+from hedom_cy._cover.incumbents import Incumbents
 
 Job = Callable[[Budget], object]
 
@@ -29,8 +29,8 @@ class Outlook(IntEnum):
 class Proof(ABC):
     """Its jobs may run on any thread. All else is done on the calling one."""
 
-    def __init__(self, ledger: Ledger, run: Run) -> None:
-        self._ledger, self._run = ledger, run
+    def __init__(self, incumbents: Incumbents, run: Run) -> None:
+        self._incumbents, self._run = incumbents, run
         self.work = 0
 
     @property
@@ -47,5 +47,5 @@ class Proof(ABC):
         """At most `count`, that may run together. `budget` is for setting up."""
 
     def bank(self) -> None:
-        """Put what the jobs have found in the ledger."""
+        """Put what the jobs have found in the incumbents."""
         return

@@ -9,11 +9,11 @@ from hedom_cy._core.crew import run_together
 from hedom_cy._core.run import Run
 from hedom_cy._cover.bounds.cell_bound import CellBound
 from hedom_cy._cover.bounds.lagrangian_bound import LagrangianBound
+from hedom_cy._cover.branch_and_bound.proof import FIRST_TREE_STEPS, MOST_CANDIDATES, BranchAndBound
 from hedom_cy._cover.elimination.proof import Elimination
-from hedom_cy._cover.ledger import Ledger
+from hedom_cy._cover.incumbents import Incumbents
 from hedom_cy._cover.proof import Job, Outlook, Proof
 from hedom_cy._cover.search.packing_proof import PackingProof
-from hedom_cy._cover.trees.proof import FIRST_TREE_STEPS, MOST_CANDIDATES, BranchAndBound
 
 # A job's turn is half as long as its proof has had so far, up to a few hundredths of a second;
 # more with threads, which are slow to start.
@@ -30,26 +30,28 @@ def _run_job(proof: Proof, job: Job, works: list[tuple[Proof, int]], budget: Bud
 
 
 class ProofQueue:
-    def __init__(self, ledger: Ledger, run: Run) -> None:
-        self._ledger, self._run = ledger, run
+    def __init__(self, incumbents: Incumbents, run: Run) -> None:
+        self._incumbents, self._run = incumbents, run
         self._queue: list[tuple[Outlook, float, int, Proof]] = []
         self._arrivals = count()
         self._credit = MOST_FAILURES
         self._linear: LagrangianBound | None = None
-        for component in ledger.unproven().tolist():
+        for component in incumbents.unproven().tolist():
             if run.budget.exhausted():
                 break
-            self._enqueue(Elimination(ledger, run, component))
-            if ledger.sizes[component] <= MOST_CANDIDATES:
-                self._enqueue(BranchAndBound(ledger, run, component))
+            self._enqueue(Elimination(incumbents, run, component))
+            if incumbents.sizes[component] <= MOST_CANDIDATES:
+                self._enqueue(BranchAndBound(incumbents, run, component))
 
     def add_relaxation(self, budget: Budget) -> None:
-        self._linear = LagrangianBound(self._ledger, self._run, budget)
+        self._linear = LagrangianBound(self._incumbents, self._run, budget)
         self._enqueue(self._linear)
-        for component in self._ledger.unproven().tolist():
-            self._enqueue(CellBound(self._ledger, self._run, component, self._linear))
-            if self._ledger.kernel.costs is None and self._ledger.is_vertex_cover(component):
-                self._enqueue(PackingProof(self._ledger, self._run, component, self._linear))
+        for component in self._incumbents.unproven().tolist():
+            self._enqueue(CellBound(self._incumbents, self._run, component, self._linear))
+            if self._incumbents.kernel.costs is None and self._incumbents.is_vertex_cover(
+                component
+            ):
+                self._enqueue(PackingProof(self._incumbents, self._run, component, self._linear))
 
     def bound_at_once(self, budget: Budget) -> None:
         """Before something that may last to the end of the run."""

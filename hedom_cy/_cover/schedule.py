@@ -1,4 +1,4 @@
-"""Share the budget among the bundles of a kernel and the proofs, by where gains still come."""
+"""Share the budget among the subproblems of a kernel and the proofs, by where gains still come."""
 
 import math
 from collections import Counter
@@ -9,14 +9,14 @@ import numpy as np
 from hedom_cy._core.crew import run_together
 from hedom_cy._core.run import Run
 from hedom_cy._core.types import Offsets
-from hedom_cy._cover.ledger import Bundle, Ledger
+from hedom_cy._cover.incumbents import Incumbents, Subproblem
 from hedom_cy._cover.phases import Phases
 from hedom_cy._cover.proof import BOUND_SHARE, EASY_PROOFS_SHARE, FARTHEST_FORESIGHT, Outlook
 from hedom_cy._cover.proof_queue import ProofQueue
-from hedom_cy._cover.search.bundle_search import BundleSearch
+from hedom_cy._cover.search.subproblem_search import SubproblemSearch
 
-# Small components are bundled so that there are at most about this many bundles.
-MOST_BUNDLES = 200
+# Small components are subproblemd so that there are at most about this many subproblems.
+MOST_SUBPROBLEMS = 200
 # The proofs' outlooks are reviewed each time that the run has grown this many times longer.
 REVIEW_GROWTH = 1.1
 # A search has settled after so many steps without a gain, and as many as its last gain took.
@@ -40,26 +40,26 @@ PROOF_PATIENCE_STEPS = (math.inf, 3e8, 1e8, 2e7)
 LIKELY_SHARE_BEFORE_HIGHS = 0.6
 
 
-def _bundles(ledger: Ledger) -> list[Offsets]:
-    components = ledger.unproven()
-    totals = np.cumsum(ledger.sizes[components], dtype=np.int64)
+def _subproblems(incumbents: Incumbents) -> list[Offsets]:
+    components = incumbents.unproven()
+    totals = np.cumsum(incumbents.sizes[components], dtype=np.int64)
     if not len(totals):
         return []
-    slots = totals * MOST_BUNDLES // totals[-1]
+    slots = totals * MOST_SUBPROBLEMS // totals[-1]
     # A component joins the ones before it only if it is too small to reach the next slot.
     return [np.sort(some) for some in np.split(components, np.flatnonzero(np.diff(slots)) + 1)]
 
 
-def _weariness(search: BundleSearch, extra_turns: int = 0) -> float:
+def _weariness(search: SubproblemSearch, extra_turns: int = 0) -> float:
     work = search.stale_work + AGEING * search.work + (extra_turns + AGEING) * search.turn_steps
     return float(work / search.instance.n_entries)
 
 
 class Schedule(Phases):
-    def __init__(self, ledger: Ledger, run: Run, on_progress: Callable[[], None]) -> None:
-        self._ledger, self.run, self._on_progress = ledger, run, on_progress
-        self._proofs = ProofQueue(ledger, run)
-        self._searches: list[BundleSearch] = []
+    def __init__(self, incumbents: Incumbents, run: Run, on_progress: Callable[[], None]) -> None:
+        self._incumbents, self.run, self._on_progress = incumbents, run, on_progress
+        self._proofs = ProofQueue(incumbents, run)
+        self._searches: list[SubproblemSearch] = []
         self._proof_work = dict.fromkeys(Outlook, 0)
         self._owed = 0.0  # steps that the search is to have before the next proof
         self._next_review = 0.0
@@ -68,22 +68,22 @@ class Schedule(Phases):
         while self._proofs.outlook == Outlook.CHEAP and not gauge.exhausted():
             gauge.charge(self._prove())
             on_progress()
-        if len(ledger.unproven()):
+        if len(incumbents.unproven()):
             with run.budget.strict() as budget:
                 self._proofs.add_relaxation(budget)
                 self._searches = [
-                    BundleSearch(ledger, Bundle(ledger, some, budget), run)
-                    for some in _bundles(ledger)
+                    SubproblemSearch(incumbents, Subproblem(incumbents, some, budget), run)
+                    for some in _subproblems(incumbents)
                 ]
             self._owed = sum(search.turn_steps for search in self._searches) / 4
 
     @property
     def is_proven(self) -> bool:
-        return bool(self._ledger.proven().all())
+        return bool(self._incumbents.proven().all())
 
     def take_turn(self, may_settle: bool) -> bool:
-        before, unproven = self.run.budget.work, ~self._ledger.proven()
-        self._searches = [s for s in self._searches if unproven[s.bundle.components].any()]
+        before, unproven = self.run.budget.work, ~self._incumbents.proven()
+        self._searches = [s for s in self._searches if unproven[s.subproblem.components].any()]
         if not self._searches:
             return False  # a failed prover has reopened what no search was made for
         moving = [search for search in self._searches if not self._is_settled(search)]
@@ -107,7 +107,7 @@ class Schedule(Phases):
     def consult_highs(self) -> bool:
         from hedom_cy._cover.highs_proofs import prove_with_highs
 
-        return prove_with_highs(self._ledger, self.run.budget, self._on_progress)
+        return prove_with_highs(self._incumbents, self.run.budget, self._on_progress)
 
     def before_highs(self) -> None:
         """Where one of our own proofs is likely, it is far quicker than HiGHS."""
@@ -116,16 +116,18 @@ class Schedule(Phases):
             gauge.charge(self._prove())
             self._on_progress()
 
-    def _proof_share(self, outlook: Outlook, moving: list[BundleSearch]) -> float:
+    def _proof_share(self, outlook: Outlook, moving: list[SubproblemSearch]) -> float:
         if all(self._is_settled(search, outlook > Outlook.LIKELY) for search in moving):
             return SETTLED_PROOF_SHARES[outlook]
         largest = max(moving, key=lambda search: search.instance.n_entries)
         is_brisk = largest.stale_work < BRISK_STEPS_PER_ENTRY * largest.instance.n_entries
         return (BRISK_PROOF_SHARES if is_brisk else PROOF_SHARES)[outlook]
 
-    def _is_settled(self, search: BundleSearch, gap_counts: bool = True) -> bool:
-        components = search.bundle.components
-        gap = 1 - self._ledger.bounds[components].sum() / self._ledger.costs[components].sum()
+    def _is_settled(self, search: SubproblemSearch, gap_counts: bool = True) -> bool:
+        components = search.subproblem.components
+        gap = (
+            1 - self._incumbents.bounds[components].sum() / self._incumbents.costs[components].sum()
+        )
         patience = min(MOST_PATIENCE, 1 + PATIENCE_PER_GAP * gap * gap_counts)
         patience = MOST_PATIENCE if self.run.exact else patience
         per_entry = patience * SETTLING_STEPS_PER_ENTRY
@@ -141,7 +143,7 @@ class Schedule(Phases):
         self._proof_work[outlook] += budget.work
         return budget.work
 
-    def _search_turn(self, searches: list[BundleSearch]) -> None:
+    def _search_turn(self, searches: list[SubproblemSearch]) -> None:
         run = self.run
         first = min(searches, key=_weariness)
         if first.wants_cooling:

@@ -31,7 +31,7 @@ choose_squares()
 cdef enum:
     # In more dimensions than this a box prunes little, so a leaf has several blocks.
     FEW_DIMENSIONS = 8
-    BLOCKS_TO_A_WIDE_LEAF = 4
+    WIDE_LEAF_BLOCKS = 4
     # A node is split along the axis on which so many of its points are spread the most.
     SPREAD_SAMPLE = 32
 
@@ -202,7 +202,7 @@ cdef class KdTree:
         self.kept, self.arena, self.ids = points, Arena(), np.array(ids, np.int32)
         self.points, self.width, self.size = coordinates_of(points), points.shape[1], len(ids)
         self.id_at = ids_of(self.ids, 0)
-        self.leaf_size = BLOCK_WIDTH * (1 if self.width <= FEW_DIMENSIONS else BLOCKS_TO_A_WIDE_LEAF)
+        self.leaf_size = BLOCK_WIDTH * (1 if self.width <= FEW_DIMENSIONS else WIDE_LEAF_BLOCKS)
         cdef i64 n_leaves = self.size // self.leaf_size + 1
         self.blocks = self.arena.reals(n_leaves * self.leaf_size * self.width)
         self.boxes = self.arena.reals(4 * n_leaves * self.width)
@@ -236,7 +236,7 @@ cdef class KdTree:
         for axis in range(width):
             box[axis], box[width + axis] = INFINITY, -INFINITY
         for position in range(node.first, node.first + self.leaf_size):
-            lane = self.blocks + (position - position % BLOCK_WIDTH) * width + position % BLOCK_WIDTH
+            lane = self.blocks + position * width - position % BLOCK_WIDTH * (width - 1)
             for axis in range(width):
                 lane[axis * BLOCK_WIDTH] = NAN
             if position < node.end:

@@ -5,7 +5,7 @@ import numpy as np
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.types import Flags, Ids, ids_in
-from hedom_cy._kernel.compiled import breadth_first, implied_targets, outdone_candidates
+from hedom_cy._kernel.compiled import breadth_first, dominated_candidates, implied_targets
 
 # Another round is worth its copying only while the last one removed this share of the entries.
 WORTHWHILE_THINNING = 0.03
@@ -29,7 +29,7 @@ class DemandKernel:
                 targets = ids_in(~implied_targets(self.instance, self.needs, budget))
                 self._keep(np.arange(len(self.survivors), dtype=np.int32), targets, unlimited)
             if not budget.exhausted() and not keeps_all:
-                candidates = ids_in(~outdone_candidates(self.instance, self.needs, budget))
+                candidates = ids_in(~dominated_candidates(self.instance, self.needs, budget))
                 self._keep(candidates, np.arange(len(self.needs), dtype=np.int32), unlimited)
             if self.instance.n_entries >= (1 - WORTHWHILE_THINNING) * before or budget.exhausted():
                 break

@@ -3,8 +3,8 @@
 They come from vertex cover, but only ask that the targets named below have two candidates.
 Each leaves a record on the trail; `lifting.pyx` gives the layout.
 
-Borrows from workspace.pyx: Draft, Node, add_target, candidates_of, drop_candidate, drop_target,
-has_room, partner, price, record, targets_of.
+Borrows from workspace.pyx: Draft, Node, add_target, candidates_of, cost_in, drop_candidate,
+drop_target, has_room, partner, record.
 """
 
 from libc.string cimport memcpy
@@ -47,7 +47,7 @@ cdef bint is_replaceable(Draft* draft, i32 v, i32 link) noexcept nogil:
             return False
         rivals = candidates_of(draft, node.items[k])
         for j in range(rivals.length):
-            if price(draft, rivals.items[j]) > price(draft, v):
+            if cost_in(draft, rivals.items[j]) > cost_in(draft, v):
                 return False
         ends[n] = partner(draft, node.items[k], v)
         n += 1
@@ -129,7 +129,7 @@ cdef void resolve(Draft* draft, i32 v, i32 a, i32 link) noexcept nogil:
                 n = copy_without(candidates_of(draft, of_a.items[j]), a, draft.scratch + n_first)
                 add_target(draft, draft.scratch, sort_distinct(draft.scratch, n_first + n))
     record(draft, <i32>(draft.trail_size - began))
-    draft.offset += price(draft, v)
+    draft.offset += cost_in(draft, v)
     retire(draft, v)
     retire(draft, a)
 
@@ -157,7 +157,7 @@ cdef bint fold(Draft* draft, i32 v) noexcept nogil:
         if (
             a >= 0
             and draft.candidates.nodes[a].degree < fewest
-            and price(draft, a) == price(draft, v)
+            and cost_in(draft, a) == cost_in(draft, v)
             and share_only(draft, v, a, link)
             and is_replaceable(draft, v, link)
             and is_worth_folding(draft, v, a, link)

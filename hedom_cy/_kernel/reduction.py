@@ -1,4 +1,4 @@
-"""Shrink an instance in rounds, and carry a cover of the kernel back to it."""
+"""Kernelisation in rounds, and lifting a cover of the kernel back to the instance."""
 
 from typing import NamedTuple
 

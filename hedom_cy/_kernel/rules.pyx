@@ -3,7 +3,7 @@
 Borrows from workspace.pyx: Draft, Node, Side, Workspace, candidates_of, dequeue, drop_candidate,
 take.
 Borrows from folding.pyx: fold.
-Borrows from subsets.pyx: drop_if_dominated, drop_if_overpriced, drop_implied_targets.
+Borrows from subsets.pyx: drop_if_dominated, drop_if_replaceable, drop_implied_targets.
 Borrows from unconfined.pyx: take_if_unconfined.
 """
 
@@ -54,7 +54,7 @@ cdef inline void examine_candidate(Draft* draft, i32 c, int rules) noexcept nogi
     if node.degree == 0:
         drop_candidate(draft, c)
     elif rules & SUBSETS and (
-        drop_if_dominated(draft, c) or (draft.cost != NULL and drop_if_overpriced(draft, c))
+        drop_if_dominated(draft, c) or (draft.cost != NULL and drop_if_replaceable(draft, c))
     ):
         # Forcing at once spares the neighbours their subset tests.
         for k in range(node.length):

@@ -1,7 +1,6 @@
-"""The set-cover rules: a candidate that others can replace, a target that another implies.
+"""The dominance rules of set cover, for columns (candidates) and for rows (targets).
 
-Borrows from workspace.pyx: Draft, Node, Side, candidates_of, drop_candidate, drop_target, live_row,
-price, targets_of.
+Borrows from workspace.pyx: Draft, Node, Side, candidates_of, cost_in, drop_candidate, drop_target.
 """
 
 from hedom_cy._core.arrays cimport i32
@@ -71,14 +70,14 @@ cdef bint drop_if_dominated(Draft* draft, i32 c) noexcept nogil:
     cdef i32 k, rival
     for k in range(find_supersets(draft, &draft.candidates, &draft.targets, c)):
         rival = draft.scratch[k]
-        if price(draft, rival) <= price(draft, c):
+        if cost_in(draft, rival) <= cost_in(draft, c):
             draft.hint[rival] |= draft.hint[c]
             drop_candidate(draft, c)
             return True
     return False
 
 
-cdef bint drop_if_overpriced(Draft* draft, i32 c) noexcept nogil:
+cdef bint drop_if_replaceable(Draft* draft, i32 c) noexcept nogil:
     """Drop c if buying the cheapest other candidate of each of its targets costs no more."""
     if draft.candidates.nodes[c].degree > HUB_LENGTH and draft.rereading_allowance <= 0:
         return False
@@ -94,14 +93,14 @@ cdef bint drop_if_overpriced(Draft* draft, i32 c) noexcept nogil:
         cheapest = -1
         for j in range(rivals.length):
             if rivals.items[j] != c and (
-                cheapest < 0 or price(draft, rivals.items[j]) < price(draft, cheapest)
+                cheapest < 0 or cost_in(draft, rivals.items[j]) < cost_in(draft, cheapest)
             ):
                 cheapest = rivals.items[j]
         if cheapest < 0:
             return False
         draft.scratch[k] = cheapest
-        total += price(draft, cheapest)
-        if total > price(draft, c):
+        total += cost_in(draft, cheapest)
+        if total > cost_in(draft, c):
             return False
     for k in range(node.length):
         draft.hint[draft.scratch[k]] |= draft.hint[c]

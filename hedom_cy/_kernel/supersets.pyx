@@ -44,7 +44,7 @@ cdef inline bint is_subset(
     return True
 
 
-def outdone_candidates(Instance instance not None, needs, Budget budget):
+def dominated_candidates(Instance instance not None, needs, Budget budget):
     """Flag each whose targets are all covered by so many others, no dearer, as any of them needs.
 
     It can be swapped for one of those or, if all are chosen, dropped, and no target is the worse.

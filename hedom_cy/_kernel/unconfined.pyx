@@ -4,7 +4,7 @@ Suppose that no optimum holds v. Then every optimum holds v's partners. A partne
 must have a target that s cannot take over, or swapping them would put s in an optimum. If only one
 target can be that, its other candidates are absent too. A contradiction means that v can be taken.
 
-Borrows from workspace.pyx: Draft, Node, candidates_of, partner, price, take, targets_of.
+Borrows from workspace.pyx: Draft, Node, candidates_of, cost_in, partner, take.
 """
 
 from hedom_cy._core.arrays cimport i32, u8
@@ -55,7 +55,7 @@ cdef bint suppose_absent(Draft* draft, Proof* proof, i32 s) noexcept nogil:
 
 cdef i32 sole_duty(Draft* draft, const Proof* proof, i32 u, i32 s) noexcept nogil:
     """The one target of u that neither s nor another present candidate covers."""
-    if draft.candidates.nodes[u].degree > LONGEST_ROW or price(draft, s) > price(draft, u):
+    if draft.candidates.nodes[u].degree > LONGEST_ROW or cost_in(draft, s) > cost_in(draft, u):
         return SEVERAL
     cdef Node* node = targets_of(draft, u)
     cdef Node* members

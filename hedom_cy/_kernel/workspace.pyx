@@ -54,7 +54,7 @@ cdef struct Draft:
     i64 rereading_allowance  # and for looking at a long row itself
 
 
-cdef inline double price(const Draft* draft, i32 c) noexcept nogil:
+cdef inline double cost_in(const Draft* draft, i32 c) noexcept nogil:
     return 1.0 if draft.cost == NULL else draft.cost[c]
 
 
@@ -153,7 +153,7 @@ cdef void take(Draft* draft, i32 c) noexcept nogil:
     cdef Node* node = targets_of(draft, c)
     cdef i32 k
     draft.taken[c] = 1
-    draft.offset += price(draft, c)
+    draft.offset += cost_in(draft, c)
     draft.candidates.alive[c] = 0
     draft.steps += node.length
     for k in range(node.length):

@@ -10,6 +10,10 @@ import pytest
 
 import hedom_cy
 from hedom_cy._cli.terminal import summary
+from hedom_cy._core.budget import Budget
+from hedom_cy._problem.terms import Terms
+from hedom_cy._questions.domination import DOMINATION
+from hedom_cy._questions.domination.question import Domination
 from tests.helpers import COMMAND, INPUTS, command, pace_answer, pace_text, random_edges
 from tests.reference import dominates
 
@@ -85,7 +89,8 @@ def test_what_goes_to_standard_error():
 
 def test_the_gap_is_rounded_up():
     fields = vars(hedom_cy.solve([(1, 2)])) | {"size": 183_926, "cost": 183_926, "optimal": False}
-    result = hedom_cy.Result(**fields | {"lower_bound": 182_800})
+    result = hedom_cy.Result(**fields | {"objective": 183_926, "bound": 182_800})
+    question = Domination(hedom_cy.Graph.from_edges([]), Terms(declaration=DOMINATION), Budget())
     assert summary(result, question) == "183,926 vertices, at most 0.7% above the minimum"
 
 

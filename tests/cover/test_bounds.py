@@ -48,13 +48,13 @@ def test_sifting_nears_the_linear_optimum_and_never_passes_it(monkeypatch, weigh
             sifting.improve(500, Budget(work_limit=steps))
             [bound] = sifting.bounds(whole(n), whole(m), Budget())
             assert bound <= linear * (1 + 1e-9)
-        assert bound >= 0.99 * linear and (matrix @ sifting.amounts).min() > 0.95
+        assert bound >= 0.99 * linear and (matrix @ sifting.primal).min() > 0.95
 
 
 def test_negative_prices_are_not_taken_for_a_bound():
     """With a price below zero on the target that both candidates cover, these would give 3."""
     relaxation = Relaxation(instance_of(2, [{0}, {1}, {0, 1}]), 1, Budget())
-    relaxation.take_prices(np.array([2.0, 2.0, -1.0]))
+    relaxation.take_duals(np.array([2.0, 2.0, -1.0]))
     assert relaxation.bounds(whole(2), whole(3), Budget()) <= 2
 
 
@@ -88,7 +88,7 @@ def test_cells_give_a_true_bound_whatever_the_prices(prices):
         [linear] = relaxation.bounds(whole(n), whole(n), Budget())
         run = a_run()
         run.seed = seed
-        bound = split_bound(instance, relaxation.prices, 60, cover, run, Budget())
+        bound = split_bound(instance, relaxation.duals, 60, cover, run, Budget())
         assert 0.995 * linear < bound <= instance.cost(cover)
         for scale in (0.3, 1, 5):
             wild = np.random.default_rng(seed).normal(size=n) * scale

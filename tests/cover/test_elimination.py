@@ -10,8 +10,8 @@ from bench.generators import generate
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.run import Trust
 from hedom_cy._cover.elimination import proof as elimination
-from hedom_cy._cover.elimination.compiled import Narrowing, Plan, Tables
-from hedom_cy._cover.ledger import Ledger
+from hedom_cy._cover.elimination.compiled import Decomposition, Narrowing, Tables
+from hedom_cy._cover.incumbents import Incumbents
 from tests.helpers import flags, ids, instance_of, random_edges, small_instance
 from tests.reference import dominated_by, hits_all, optimum, optimum_by_scipy
 
@@ -44,7 +44,7 @@ def test_tables_agree_with_highs_however_they_are_narrowed_and_paused(seed, pric
     instance, chosen = instance_of(n, sets, costs), flags(n)
     best = optimum_by_scipy(sets, costs or [1] * n)
     for plan_seed in range(4):
-        plan = Plan(instance, plan_seed)
+        plan = Decomposition(instance, plan_seed)
         plan.start(0, n, 0, len(sets), Budget())
         while not plan.find_order(99, Budget(work_limit=3000)):
             pass
@@ -71,16 +71,16 @@ def test_subtrees_for_threads_give_the_same_minimum(prices, share, monkeypatch):
     )
     n, sets = len(graph), dominated_by(len(graph), graph.edges)
     instance = instance_of(n, sets, drawn_costs(prices, n, 0))
-    ledger = Ledger(instance, whole(n), whole(n), flags(n, range(n)), Trust())
-    proof, most_jobs = elimination.Elimination(ledger, a_run(threads=3), 0), 0
+    incumbents = Incumbents(instance, whole(n), whole(n), flags(n, range(n)), Trust())
+    proof, most_jobs = elimination.Elimination(incumbents, a_run(threads=3), 0), 0
     while not proof.is_over:
         jobs = proof.jobs(3, Budget())
         most_jobs = max(most_jobs, len(jobs))
         for job in jobs:
             job(Budget(work_limit=20_000))
         proof.bank()
-    assert most_jobs > 1 and hits_all(sets, ids(ledger.chosen))
-    assert ledger.lower_bound() == pytest.approx(instance.cost(thin(instance)[0]))
+    assert most_jobs > 1 and hits_all(sets, ids(incumbents.chosen))
+    assert incumbents.lower_bound() == pytest.approx(instance.cost(thin(instance)[0]))
 
 
 def test_a_hub_and_a_long_cycle_take_linear_work():
@@ -99,7 +99,7 @@ def test_elimination_leaves_a_wide_component_alone():
 
 def test_tables_keep_under_their_memory_cap():
     n = 256
-    plan = Plan(instance_of(n, dominated_by(n, np.array(generate("grid", n)).tolist())), 0)
+    plan = Decomposition(instance_of(n, dominated_by(n, np.array(generate("grid", n)).tolist())), 0)
     plan.start(0, n, 0, n, Budget())
     assert plan.find_order(63, Budget())
     plan.finish(Budget())

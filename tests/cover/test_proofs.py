@@ -12,7 +12,7 @@ from bench.audit.covers import HardCover
 from hedom_cy import Graph, classify, minimum_sets, solve, tradeoff
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.run import Trust
-from hedom_cy._cover.ledger import Bundle, Ledger
+from hedom_cy._cover.incumbents import Incumbents, Subproblem
 from hedom_cy._questions.domination.goal import ALGORITHMS
 from hedom_cy._questions.domination.partial.knapsack import Knapsack
 from tests.helpers import as_sets, flags, instance_of, random_edges, random_options
@@ -123,17 +123,17 @@ def test_a_huge_cost_that_is_not_paid_does_not_stand_in_the_way():
 @pytest.mark.parametrize("cover_first", [True, False])
 def test_a_bound_above_a_cover_is_never_a_proof(cover_first):
     starts = np.int32([0, 3]), np.int32([0, 2])
-    ledger = Ledger(instance_of(3, [{0, 1}, {1, 2}]), *starts, flags(3, range(3)), Trust())
-    bundle = Bundle(ledger, np.array([0]), Budget())
+    incumbents = Incumbents(instance_of(3, [{0, 1}, {1, 2}]), *starts, flags(3, range(3)), Trust())
+    subproblem = Subproblem(incumbents, np.array([0]), Budget())
     steps = [
-        lambda: ledger.offer(bundle, flags(3, [1])),
-        lambda: ledger.raise_bounds(bundle.components, np.array([2.0]), "a boast"),
+        lambda: incumbents.offer(subproblem, flags(3, [1])),
+        lambda: incumbents.raise_bounds(subproblem.components, np.array([2.0]), "a boast"),
     ]
     steps[not cover_first]()
     with pytest.warns(RuntimeWarning, match="has a bug"):
         steps[cover_first]()
-    ledger.mark_proven(bundle.components, "a tree")
-    assert len(ledger.unproven()) == 1 and ledger.lower_bound() == 0
+    incumbents.mark_proven(subproblem.components, "a tree")
+    assert len(incumbents.unproven()) == 1 and incumbents.lower_bound() == 0
 
 
 def test_the_driver_does_not_hide_a_bound_above_the_answer(monkeypatch):
@@ -150,14 +150,16 @@ def test_the_driver_does_not_hide_a_bound_above_the_answer(monkeypatch):
 @pytest.fixture
 def boasting(monkeypatch):
     """Every bound is far too high."""
-    honest = Ledger.raise_bounds
+    honest = Incumbents.raise_bounds
     monkeypatch.setattr(
-        Ledger, "raise_bounds", lambda self, some, bounds, who: honest(self, some, bounds + 99, who)
+        Incumbents,
+        "raise_bounds",
+        lambda self, some, bounds, who: honest(self, some, bounds + 99, who),
     )
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-@pytest.mark.parametrize("solo", ["priced tree", "planned tables", "thin tables", "relaxation"])
+@pytest.mark.parametrize("solo", ["dual ascent", "planned tables", "thin tables", "relaxation"])
 def test_a_failed_prover_warns_once_and_proves_nothing(boasting, solo, threads):
     case = HardCover("mesh", 0, "small")
     settings = isolation.with_settings(isolation.alone(solo, with_search=True))

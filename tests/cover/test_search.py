@@ -187,7 +187,7 @@ def test_a_run_stopped_in_any_phase():
 
 @pytest.mark.parametrize(
     "failing",
-    ["hedom_cy._cover.least_cover.reduce", "hedom_cy._cover.search.bundle_search.SwapSearch"],
+    ["hedom_cy._cover.least_cover.reduce", "hedom_cy._cover.search.subproblem_search.SwapSearch"],
 )
 def test_running_out_of_memory_keeps_the_answer_so_far(monkeypatch, failing):
     def refuse(*_):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from hedom_cy._core.budget import Budget
-from hedom_cy._cover.trees.compiled import PricedTree
+from hedom_cy._cover.branch_and_bound.compiled import DualAscentTree
 from hedom_cy._kernel.compiled import Rule
 from hedom_cy._kernel.reduction import ALL_RULES, Reduction, reduce
 from tests.helpers import (
@@ -37,7 +37,7 @@ def assert_sound(reduction, instance, sets, costs, rng):
     assert reduction.offset + optimum(left, left_costs) == optimum(sets, costs)
     cover = random_cover(kernel.n_candidates, left, rng)
     assert_lifts(reduction, instance, sets, cover)
-    tree = PricedTree(kernel, cover)
+    tree = DualAscentTree(kernel, cover)
     tree.run(Budget())
     assert_lifts(reduction, instance, sets, tree.best)
 

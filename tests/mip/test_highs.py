@@ -10,7 +10,7 @@ import hedom_cy
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.run import Trust
 from hedom_cy._cover.highs_proofs import prove_with_highs
-from hedom_cy._cover.ledger import Ledger
+from hedom_cy._cover.incumbents import Incumbents
 from hedom_cy._mip import highs, highs_worker
 from tests.helpers import command, flags, ids, instance_of, pace_text, random_edges
 from tests.reference import dominated_by, dominates, hits_all, optimum, optimum_by_scipy
@@ -18,12 +18,14 @@ from tests.reference import dominated_by, dominates, hits_all, optimum, optimum_
 HARD_N, HARD_EDGES = 400, random_edges(400, 2400, seed=0)
 
 
-def ledger_after_highs(n, sets, costs, budget=None, start=None):
+def incumbents_after_highs(n, sets, costs, budget=None, start=None):
     starts = np.int32([0, n]), np.int32([0, len(sets)])
-    ledger = Ledger(instance_of(n, sets, costs), *starts, flags(n, start or range(n)), Trust())
-    assert prove_with_highs(ledger, budget or Budget(), lambda: None)
-    assert hits_all(sets, ids(ledger.chosen))
-    return ledger
+    incumbents = Incumbents(
+        instance_of(n, sets, costs), *starts, flags(n, start or range(n)), Trust()
+    )
+    assert prove_with_highs(incumbents, budget or Budget(), lambda: None)
+    assert hits_all(sets, ids(incumbents.chosen))
+    return incumbents
 
 
 @pytest.mark.parametrize("prices", [None, [1, 2, 7], [0.3, 1.7, np.pi], [10_001, 30_000, 70_000]])
@@ -31,9 +33,9 @@ def test_highs_proves_the_optimum(prices):
     n = 24
     sets = dominated_by(n, random_edges(n, 60, seed=3))
     costs = prices and [prices[c % 3] for c in range(n)]
-    ledger = ledger_after_highs(n, sets, costs)
-    assert not len(ledger.unproven())
-    assert ledger.lower_bound() == pytest.approx(optimum(sets, costs), rel=1e-12)
+    incumbents = incumbents_after_highs(n, sets, costs)
+    assert not len(incumbents.unproven())
+    assert incumbents.lower_bound() == pytest.approx(optimum(sets, costs), rel=1e-12)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -44,8 +46,8 @@ def test_large_whole_costs_get_no_false_proof(base, seed):
     extras = np.random.default_rng(seed).integers(6, size=n).tolist()
     size, extra = divmod(optimum_by_scipy(sets, [1000 + e for e in extras]), 1000)
     best = size * base + extra
-    ledger = ledger_after_highs(n, sets, [base + e for e in extras])
-    assert 0.999 * best < ledger.lower_bound() <= best
+    incumbents = incumbents_after_highs(n, sets, [base + e for e in extras])
+    assert 0.999 * best < incumbents.lower_bound() <= best
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -55,9 +57,9 @@ def test_one_huge_cost_does_not_drown_the_others(seed, in_start):
     sets = [s | {1} if s == {0} else s for s in dominated_by(n, random_edges(n, 170, seed))]
     costs = (1000 + np.random.default_rng(seed).integers(6, size=n)).tolist()
     best = optimum_by_scipy(sets, [10**6, *costs[1:]])
-    ledger = ledger_after_highs(n, sets, [10**13, *costs[1:]], start=range(not in_start, n))
-    assert ledger.lower_bound() <= best
-    assert in_start or ledger.lower_bound() == best
+    incumbents = incumbents_after_highs(n, sets, [10**13, *costs[1:]], start=range(not in_start, n))
+    assert incumbents.lower_bound() <= best
+    assert in_start or incumbents.lower_bound() == best
 
 
 def test_a_work_limit_stops_it_at_the_same_point_each_time(monkeypatch):
@@ -65,7 +67,7 @@ def test_a_work_limit_stops_it_at_the_same_point_each_time(monkeypatch):
     n = 200
     sets = dominated_by(n, random_edges(n, 900, seed=0))
     budgets = [Budget(work_limit=2e7) for _ in range(2)]
-    first, second = (ledger_after_highs(n, sets, None, budget) for budget in budgets)
+    first, second = (incumbents_after_highs(n, sets, None, budget) for budget in budgets)
     assert 0 < first.lower_bound() == second.lower_bound() < first.costs.sum()
     assert ids(first.chosen) == ids(second.chosen) and budgets[0].work < 3e7
 
@@ -124,4 +126,4 @@ def test_an_application_is_never_started_again(monkeypatch, name, value):
     monkeypatch.setattr(sys, name, value, raising=False)
     monkeypatch.setattr("subprocess.Popen", lambda *_, **__: pytest.fail("started"))
     sets = dominated_by(24, random_edges(24, 60, seed=3))
-    assert ledger_after_highs(24, sets, None, Budget(math.inf)).lower_bound() == optimum(sets)
+    assert incumbents_after_highs(24, sets, None, Budget(math.inf)).lower_bound() == optimum(sets)

@@ -30,7 +30,7 @@ FUNCTIONS = {
 ASKED = [
     (hedom_cy.solve, {}, "cost", "lower_bound", False),
     (hedom_cy.solve, {"budget": 40}, "covered", "covered_bound", True),
-    (hedom_cy.k_center, {"k": 60}, "distance", "distance_bound", False),
+    (hedom_cy.k_center, {"k": 25}, "distance", "distance_bound", False),
     (hedom_cy.maximum_independent_set, {}, "cost", "upper_bound", True),
 ]
 GRAPH = nx.random_regular_graph(5, 600, seed=0)

@@ -12,6 +12,7 @@ from hedom_cy._core.budget import Budget, OutOfBudget
 from hedom_cy._core.instance import Instance
 from hedom_cy._cover.bounds.compiled import Relaxation, crossing_targets, with_clique_rows
 from hedom_cy._cover.bounds.sifting import Sifting
+from hedom_cy._cover.branch_and_bound.compiled import CountingTree, DualAscentTree
 from hedom_cy._cover.elimination.compiled import solve_thin
 from hedom_cy._cover.search.compiled import (
     Annealer,
@@ -22,7 +23,6 @@ from hedom_cy._cover.search.compiled import (
     SwapSearch,
     pair_up,
 )
-from hedom_cy._cover.trees.compiled import CountingTree, PricedTree
 from hedom_cy._distances.distances import FREE_STEPS
 from hedom_cy._greedy.compiled import swap_and_prune
 from hedom_cy._greedy.covers import minimal_cover
@@ -66,7 +66,7 @@ def eliminate(instance, state, budget):
 
 def grow_tree(instance, state, budget):
     if instance.n_candidates < 1000:
-        kind = CountingTree if instance.costs is None else PricedTree
+        kind = CountingTree if instance.costs is None else DualAscentTree
         kind(instance, state.chosen).run(budget)
 
 

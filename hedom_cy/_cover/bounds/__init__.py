@@ -1,1 +1,1 @@
-"""Lower bounds from prices on the targets."""
+"""Lower bounds by Lagrangian relaxation of the covering rows."""

@@ -1,8 +1,9 @@
-"""A bound for a component that is too wide: price the targets between cells, and solve the cells.
+"""Lagrangian relaxation that keeps most rows, for a component whose treewidth is too large.
 
-Whatever the prices, no cover costs less than their sum, plus the least cost of covering the other
-targets once each candidate has been paid the prices of its own. With the relaxation's prices that
-is at least the linear bound, and on a mesh it closes over half of the gap.
+The component is cut into cells, and only the rows that cross between cells are dualised. Each cell
+is then solved exactly, under the reduced costs, by dynamic programming. With the dual values of the
+linear relaxation as multipliers, this is at least the linear bound, and on a mesh it closes over
+half of the gap.
 """
 
 import math
@@ -16,7 +17,7 @@ from hedom_cy._core.types import Flags, Reals, ids_in
 from hedom_cy._cover.bounds.compiled import Relaxation, crossing_targets
 from hedom_cy._cover.bounds.lagrangian_bound import LagrangianBound
 from hedom_cy._cover.elimination.thin import solve_in_pieces
-from hedom_cy._cover.ledger import Bundle, Ledger
+from hedom_cy._cover.incumbents import Incumbents, Subproblem
 from hedom_cy._cover.proof import BOUND_SHARE, Job, Outlook, Proof
 
 # Candidates in a cell. Cells double for as long as the bound rises.
@@ -24,29 +25,29 @@ FIRST_CELL = 100
 WIDEST_CELL = 44
 CELL_STEPS = 20_000_000
 SPLIT_STEPS_PER_ENTRY = 400
-# With more of the targets between cells, as in an expander, the cells add nothing to the prices.
+# With more of the targets between cells, as in an expander, the cells add nothing to the duals.
 MOST_CROSSING = 0.6
 # A cell that is not solved is bounded by so many passes of the relaxation.
 FALLBACK_PASSES = 200
-# Prices are multiples of this share of a cost, or so, which keeps sums of whole costs exact.
-PRICE_QUANTUM = 2.0**-10
+# Duals are multiples of this share of a cost, or so, which keeps sums of whole costs exact.
+DUAL_QUANTUM = 2.0**-10
 # Any other sum errs by far less than this share.
 SPLIT_ROUNDING = 1e-9
 
 
 def split_bound(
-    instance: Instance, prices: Reals, size: int, cover: Flags, run: Run, budget: Budget
+    instance: Instance, duals: Reals, size: int, cover: Flags, run: Run, budget: Budget
 ) -> float:
     crossing = crossing_targets(instance, size, run.next_seed(), budget)
     if crossing.mean() > MOST_CROSSING:
         return 0.0
     costs = np.ones(instance.n_candidates) if instance.costs is None else instance.costs
     typical_cost = instance.mean_cost(cover)
-    quantum = PRICE_QUANTUM * 2.0 ** math.floor(math.log2(typical_cost))
-    prices = np.floor(np.fmax(prices, 0) / quantum) * quantum * crossing
+    quantum = DUAL_QUANTUM * 2.0 ** math.floor(math.log2(typical_cost))
+    duals = np.floor(np.fmax(duals, 0) / quantum) * quantum * crossing
     start, items = instance.covers
     owners = np.repeat(np.arange(len(costs)), np.diff(start))
-    reduced = costs - np.bincount(owners, prices[items], len(costs))
+    reduced = costs - np.bincount(owners, duals[items], len(costs))
     free = reduced <= 0
     candidates = ids_in(~free)
     targets = ids_in(crossing | instance.covered(free.view(np.uint8), budget) == 0)
@@ -56,27 +57,29 @@ def split_bound(
         rest, cover[candidates], WIDEST_CELL, CELL_STEPS, run, budget
     )
     if len(unsolved := np.sort(cells.unproven())):
-        bundle = Bundle(cells, unsolved, budget)
-        relaxation = Relaxation(bundle.instance, typical_cost, budget)
+        subproblem = Subproblem(cells, unsolved, budget)
+        relaxation = Relaxation(subproblem.instance, typical_cost, budget)
         relaxation.improve(FALLBACK_PASSES, budget)
-        starts = bundle.candidate_starts, bundle.target_starts
+        starts = subproblem.candidate_starts, subproblem.target_starts
         cells.raise_bounds(unsolved, relaxation.bounds(*starts, budget), "cells")
-    gains = prices.sum() + reduction.offset + cells.lower_bound()
+    gains = duals.sum() + reduction.offset + cells.lower_bound()
     return float(gains * (1 - SPLIT_ROUNDING) + reduced[free].sum() * (1 + SPLIT_ROUNDING))
 
 
 class CellBound(Proof):
-    def __init__(self, ledger: Ledger, run: Run, component: int, linear: LagrangianBound) -> None:
-        super().__init__(ledger, run)
+    def __init__(
+        self, incumbents: Incumbents, run: Run, component: int, linear: LagrangianBound
+    ) -> None:
+        super().__init__(incumbents, run)
         self._component, self._linear = component, linear
         self._size = FIRST_CELL
-        self._steps = float(SPLIT_STEPS_PER_ENTRY * ledger.n_entries(component))
+        self._steps = float(SPLIT_STEPS_PER_ENTRY * incumbents.n_entries(component))
         self._reached = 0.0
 
     @property
     def is_over(self) -> bool:
-        is_small = self._ledger.sizes[self._component] < 2 * self._size
-        return is_small or self._linear.has_cliques or self._ledger.is_closed(self._component)
+        is_small = self._incumbents.sizes[self._component] < 2 * self._size
+        return is_small or self._linear.has_cliques or self._incumbents.is_closed(self._component)
 
     def forecast(self) -> tuple[Outlook, float]:
         """It cannot be done in turns, so it waits until it is no great delay."""
@@ -84,11 +87,11 @@ class CellBound(Proof):
         return Outlook.LIKELY if is_due and self._linear.is_over else Outlook.DORMANT, self._steps
 
     def jobs(self, count: int, budget: Budget) -> list[Job]:
-        ledger, before = self._ledger, budget.work
-        bundle = Bundle(ledger, np.array([self._component]), budget)
-        prices, cover = self._linear.prices_of(self._component), ledger.cover_of(bundle)
-        bound = split_bound(bundle.instance, prices, self._size, cover, self._run, budget)
-        ledger.raise_bounds(bundle.components, np.array([bound]), "cells")
-        self._size = 2 * self._size if bound > self._reached else ledger.sizes[self._component]
+        incumbents, before = self._incumbents, budget.work
+        subproblem = Subproblem(incumbents, np.array([self._component]), budget)
+        duals, cover = self._linear.duals_of(self._component), incumbents.cover_of(subproblem)
+        bound = split_bound(subproblem.instance, duals, self._size, cover, self._run, budget)
+        incumbents.raise_bounds(subproblem.components, np.array([bound]), "cells")
+        self._size = 2 * self._size if bound > self._reached else incumbents.sizes[self._component]
         self._steps, self._reached = 4.0 * (budget.work - before), bound
         return []

@@ -1,4 +1,4 @@
-"""Cut a wide instance into round cells, each of which is thin enough for elimination."""
+"""Cut an instance into round cells of small treewidth, by breadth-first growth."""
 
 from hedom_cy._core.arrays cimport Arena, flags_of, i32, u8, u64
 from hedom_cy._core.budget cimport Budget, may_abandon

@@ -1,4 +1,4 @@
-"""Stronger rows for the relaxation: of candidates that are pairs with each other, all but one."""
+"""Clique inequalities: a vertex cover holds all but one vertex of each clique."""
 
 from hedom_cy._core.arrays cimport Arena, i32, i64, ids_of, offsets_of, reals_of, u64
 from hedom_cy._core.budget cimport Budget, may_abandon

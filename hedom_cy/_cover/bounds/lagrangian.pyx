@@ -1,10 +1,9 @@
-"""Lower bounds from prices on the targets.
+"""The Lagrangian bound, with multipliers from a first-order method on the linear relaxation.
 
-For any prices y >= 0, no cover costs less than
-sum(need * y) - sum over c of max(0, y(c) - cost(c)),
-where y(c) adds up the prices of c's targets. A row that allows at most its need has a price y <= 0.
-Good prices come from the diagonally preconditioned primal-dual method (Pock and Chambolle) on the
-linear relaxation.
+For any dual values y >= 0, no cover costs less than sum(need * y) - sum over c of max(0, y(c) -
+cost(c)), where y(c) adds up the dual values of the targets of c. A row that allows at most its need
+has y <= 0. The dual values come from the diagonally preconditioned primal-dual hybrid gradient
+method (Pock and Chambolle, 2011).
 """
 
 cimport cython
@@ -20,31 +19,31 @@ import numpy as np
 
 # Each step goes this far past its end point; anything below 2 converges, and sooner than 1 does.
 cdef double OVERSHOOT = 1.8
-# Beyond pairs, prices that move more slowly than the amounts give a good bound several times
+# Beyond pairs, duals that move more slowly than the primal values give a good bound several times
 # sooner: by the square of a target's candidates, down to this.
-cdef double SLOWEST_PRICES = 0.12
+cdef double SLOWEST_DUALS = 0.12
 
 
 @cython.final
 cdef class Relaxation:
     """The linear relaxation of an instance, solved a little further on each call.
 
-    amounts : Reals (n_candidates,) and prices : Reals (n_targets,) are written by `improve`.
+    primal : Reals (n_candidates,) and duals : Reals (n_targets,) are written by `improve`.
     needs : Reals (n_targets,), kept and read: how many candidates each needs, if that is not 1
     n_caps : so many of the targets, the last, allow at most their need
     """
 
     cdef readonly Instance instance
     cdef Arena arena
-    cdef readonly object amounts, prices
-    cdef double* amount   # per candidate
-    cdef double* leading  # the amounts, pushed on by their last change
-    cdef double* price    # per target
-    cdef double* safe_price
+    cdef readonly object primal, duals
+    cdef double* x        # per candidate
+    cdef double* leading  # the primal values, pushed on by their last change
+    cdef double* dual     # per target
+    cdef double* safe_dual
     cdef i32 next_candidate, next_target, first_cap
     cdef object needs
     cdef const double* need
-    cdef double balance   # the typical price over the typical amount
+    cdef double balance   # the typical dual over the typical primal value
 
     def __init__(
         self, Instance instance not None, double typical_cost, Budget budget, needs=None,
@@ -54,14 +53,14 @@ cdef class Relaxation:
         self.arena = Arena()
         self.needs = np.ones(instance.n_targets) if needs is None else needs
         self.need = reals_of(self.needs, instance.n_targets)
-        self.amounts = np.zeros(instance.n_candidates)
-        self.prices = np.zeros(instance.n_targets)
-        self.amount = reals_of(self.amounts, 0)
-        self.price = reals_of(self.prices, 0)
+        self.primal = np.zeros(instance.n_candidates)
+        self.duals = np.zeros(instance.n_targets)
+        self.x = reals_of(self.primal, 0)
+        self.dual = reals_of(self.duals, 0)
         self.leading = self.arena.reals(instance.n_candidates)
-        self.safe_price = self.arena.reals(instance.n_targets)
+        self.safe_dual = self.arena.reals(instance.n_targets)
         cdef double pace = (2 * instance.n_targets / (instance.n_entries + 1.0)) ** 2
-        self.balance = max(SLOWEST_PRICES, min(1.0, pace)) * typical_cost * sqrt(
+        self.balance = max(SLOWEST_DUALS, min(1.0, pace)) * typical_cost * sqrt(
             (instance.n_candidates + 1.0) / (instance.n_targets + 1.0)
         )
         with nogil:
@@ -76,26 +75,26 @@ cdef class Relaxation:
             self.leading[c] = cost_of(view, c) / max(1, row_length(&view.covers, c))
         for t in range(self.first_cap):
             length = row_length(&view.coverers, t)
-            self.price[t] = INFINITY
+            self.dual[t] = INFINITY
             for i in range(view.coverers.start[t], view.coverers.start[t + 1]):
                 c = view.coverers.items[i]
-                self.price[t] = min(self.price[t], self.leading[c])
-                self.amount[c] += 1.0 / (<double>length * row_length(&view.covers, c))
-            self.safe_price[t] = self.price[t]
+                self.dual[t] = min(self.dual[t], self.leading[c])
+                self.x[c] += 1.0 / (<double>length * row_length(&view.covers, c))
+            self.safe_dual[t] = self.dual[t]
             may_abandon(budget, length)
         return 0
 
-    def take_prices(self, prices):
+    def take_duals(self, duals):
         """Go on from these, or from 0 where they are below it.
 
-        prices : Reals (n_targets,), read
+        duals : Reals (n_targets,), read
         """
         cdef i32 t
-        np.fmax(prices, 0, out=self.prices)
-        self.prices[self.first_cap:] = 0
+        np.fmax(duals, 0, out=self.duals)
+        self.duals[self.first_cap:] = 0
         with nogil:
             for t in range(self.instance.view.coverers.count):
-                self.safe_price[t] = self.price[t]
+                self.safe_dual[t] = self.dual[t]
 
     def improve(self, int n_passes, Budget budget):
         """Finish up to `n_passes`, each O(entries), and return how many. The next call resumes."""
@@ -109,20 +108,20 @@ cdef class Relaxation:
                     length = max(1, row_length(&view.covers, c))
                     if should_stop(budget, length // 6 + 2):
                         break
-                    moved = row_sum(&view.covers, c, self.price) - cost_of(view, c)
-                    moved = min(1.0, max(0.0, self.amount[c] + moved / (balance * length)))
-                    self.leading[c] = 2 * moved - self.amount[c]
-                    self.amount[c] += OVERSHOOT * (moved - self.amount[c])
+                    moved = row_sum(&view.covers, c, self.dual) - cost_of(view, c)
+                    moved = min(1.0, max(0.0, self.x[c] + moved / (balance * length)))
+                    self.leading[c] = 2 * moved - self.x[c]
+                    self.x[c] += OVERSHOOT * (moved - self.x[c])
                     c += 1
                 while c == view.covers.count and t < view.coverers.count:
                     length = row_length(&view.coverers, t)
                     if should_stop(budget, length // 6 + 2):
                         break
                     moved = self.need[t] - row_sum(&view.coverers, t, self.leading)
-                    moved = self.price[t] + balance * moved / length
+                    moved = self.dual[t] + balance * moved / length
                     moved = max(0.0, moved) if t < self.first_cap else min(0.0, moved)
-                    self.price[t] += OVERSHOOT * (moved - self.price[t])
-                    self.safe_price[t] = moved
+                    self.dual[t] += OVERSHOOT * (moved - self.dual[t])
+                    self.safe_dual[t] = moved
                     t += 1
                 if c == view.covers.count and t == view.coverers.count:
                     c, t, n_done = 0, 0, n_done + 1
@@ -145,12 +144,12 @@ cdef class Relaxation:
             for k in range(n_components):
                 total = magnitude = 0
                 for t in range(target_start[k], target_start[k + 1]):
-                    total += self.need[t] * self.safe_price[t]
-                    magnitude += fabs(self.safe_price[t]) * (
+                    total += self.need[t] * self.safe_dual[t]
+                    magnitude += fabs(self.safe_dual[t]) * (
                         self.need[t] + row_length(&view.coverers, t)
                     )
                 for c in range(candidate_start[k], candidate_start[k + 1]):
-                    paid = row_sum(&view.covers, c, self.safe_price)
+                    paid = row_sum(&view.covers, c, self.safe_dual)
                     total -= max(0.0, paid - cost_of(view, c))
                     may_abandon(budget, row_length(&view.covers, c))
                 # No chain of additions is longer than this, and each errs by half an epsilon.

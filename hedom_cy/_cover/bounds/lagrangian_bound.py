@@ -7,7 +7,7 @@ from hedom_cy._core.instance import Instance
 from hedom_cy._core.run import Run
 from hedom_cy._core.types import Reals
 from hedom_cy._cover.bounds.compiled import Relaxation, with_clique_rows
-from hedom_cy._cover.ledger import Bundle, Ledger
+from hedom_cy._cover.incumbents import Incumbents, Subproblem
 from hedom_cy._cover.proof import BOUND_SHARE, Job, Outlook, Proof
 
 # The relaxation is looked at after so many passes, and after half as many again each time.
@@ -25,23 +25,23 @@ CLIQUE_STEPS_PER_ENTRY = 50
 # On a small instance, so many steps nearly solve it, and are not missed.
 FREE_RELAXING_STEPS = 20_000_000
 SMALL_ENTRIES = 60_000
-LEAST_PRICE = 0.1
+LEAST_DUAL = 0.1
 
 
 class LagrangianBound(Proof):
-    def __init__(self, ledger: Ledger, run: Run, budget: Budget) -> None:
-        """Puts a first bound in the ledger, in case there is time for nothing else."""
-        super().__init__(ledger, run)
-        components = np.sort(ledger.unproven())
-        if ledger.sizes[components].sum() > WHOLE_KERNEL_SHARE * ledger.kernel.n_candidates:
-            components = np.arange(len(ledger.sizes))
-        self.bundle = bundle = Bundle(ledger, components, budget)
-        cover = ledger.cover_of(bundle)
-        self._typical_cost = bundle.instance.mean_cost(cover)
-        self._relaxation = Relaxation(bundle.instance, self._typical_cost, budget)
-        self._target_starts = bundle.target_starts
-        self._n_entries = bundle.instance.n_entries
-        are_pairs = np.diff(bundle.instance.coverers.start) == 2
+    def __init__(self, incumbents: Incumbents, run: Run, budget: Budget) -> None:
+        """Puts a first bound in the incumbents, in case there is time for nothing else."""
+        super().__init__(incumbents, run)
+        components = np.sort(incumbents.unproven())
+        if incumbents.sizes[components].sum() > WHOLE_KERNEL_SHARE * incumbents.kernel.n_candidates:
+            components = np.arange(len(incumbents.sizes))
+        self.subproblem = subproblem = Subproblem(incumbents, components, budget)
+        cover = incumbents.cover_of(subproblem)
+        self._typical_cost = subproblem.instance.mean_cost(cover)
+        self._relaxation = Relaxation(subproblem.instance, self._typical_cost, budget)
+        self._target_starts = subproblem.target_starts
+        self._n_entries = subproblem.instance.n_entries
+        are_pairs = np.diff(subproblem.instance.coverers.start) == 2
         self._wants_cliques = bool(are_pairs.mean() >= FEWEST_PAIRS)
         self._bounds: Reals | None = None
         self._batch = self._passes_left = FIRST_PASSES
@@ -52,7 +52,7 @@ class LagrangianBound(Proof):
     def bank_so_far(self, budget: Budget) -> None:
         """Without waiting for the end of the batch."""
         self._read_bounds(budget)
-        self._ledger.raise_bounds(self.bundle.components, self._take_bounds(), self._name)
+        self._incumbents.raise_bounds(self.subproblem.components, self._take_bounds(), self._name)
 
     @property
     def _name(self) -> str:
@@ -60,7 +60,7 @@ class LagrangianBound(Proof):
 
     @property
     def is_over(self) -> bool:
-        return self._has_stalled or self._ledger.is_proven(self.bundle)
+        return self._has_stalled or self._incumbents.is_proven(self.subproblem)
 
     def forecast(self) -> tuple[Outlook, float]:
         is_free = self._n_entries <= SMALL_ENTRIES and self.work < FREE_RELAXING_STEPS
@@ -74,27 +74,27 @@ class LagrangianBound(Proof):
 
     def _add_cliques(self, budget: Budget) -> None:
         self._wants_cliques = False
-        instance, needs = with_clique_rows(self.bundle.instance, budget)
+        instance, needs = with_clique_rows(self.subproblem.instance, budget)
         self.has_cliques = bool(np.mean(needs > 1) >= FEWEST_CLIQUES)
         if self.has_cliques:
             start, items = instance.coverers
-            owners = self.bundle.candidate_starts.searchsorted(items[start[:-1]], "right") - 1
-            everyone = np.arange(len(self.bundle.candidate_starts))
+            owners = self.subproblem.candidate_starts.searchsorted(items[start[:-1]], "right") - 1
+            everyone = np.arange(len(self.subproblem.candidate_starts))
             self._target_starts = owners.searchsorted(everyone).astype(np.int32)
             self._relaxation = Relaxation(instance, self._typical_cost, budget, needs)
             self._batch = self._passes_left = FIRST_PASSES
 
-    def priced_rows(self, component: int, budget: Budget) -> Instance:
-        """The component's candidates, and those of its rows that have a price to speak of."""
-        k = self.bundle.components.searchsorted(component)
-        candidates = np.arange(*self.bundle.candidate_starts[k : k + 2], dtype=np.int32)
+    def rows_with_duals(self, component: int, budget: Budget) -> Instance:
+        """The component's candidates, and those of its rows that have a dual to speak of."""
+        k = self.subproblem.components.searchsorted(component)
+        candidates = np.arange(*self.subproblem.candidate_starts[k : k + 2], dtype=np.int32)
         rows = np.arange(*self._target_starts[k : k + 2], dtype=np.int32)
-        rows = rows[self._relaxation.prices[rows] > LEAST_PRICE * self._typical_cost]
+        rows = rows[self._relaxation.duals[rows] > LEAST_DUAL * self._typical_cost]
         return self._relaxation.instance.restrict(candidates, rows, budget)
 
-    def prices_of(self, component: int) -> Reals:
-        k = self.bundle.components.searchsorted(component)
-        return self._relaxation.prices[slice(*self._target_starts[k : k + 2])]
+    def duals_of(self, component: int) -> Reals:
+        k = self.subproblem.components.searchsorted(component)
+        return self._relaxation.duals[slice(*self._target_starts[k : k + 2])]
 
     def _improve(self, budget: Budget) -> None:
         self._passes_left -= self._relaxation.improve(self._passes_left, budget)
@@ -102,7 +102,7 @@ class LagrangianBound(Proof):
             self._read_bounds(budget)
 
     def _read_bounds(self, budget: Budget) -> None:
-        starts = self.bundle.candidate_starts, self._target_starts
+        starts = self.subproblem.candidate_starts, self._target_starts
         self._bounds = self._relaxation.bounds(*starts, budget)
 
     def _take_bounds(self) -> Reals:
@@ -114,9 +114,9 @@ class LagrangianBound(Proof):
         if self._bounds is None:
             return
         bounds = self._take_bounds()
-        self._ledger.raise_bounds(self.bundle.components, bounds, self._name)
+        self._incumbents.raise_bounds(self.subproblem.components, bounds, self._name)
         total = float(bounds.sum())
-        gap = self._ledger.costs[self.bundle.components].sum() - total
+        gap = self._incumbents.costs[self.subproblem.components].sum() - total
         is_slow = not abs(total - self._reached) > WORTHWHILE_CLOSING * gap
         is_late = self._batch > FIRST_PASSES and not self._wants_cliques
         self._has_stalled = (is_slow and is_late) or self._batch > LONGEST_BATCH

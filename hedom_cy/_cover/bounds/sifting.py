@@ -1,8 +1,7 @@
-"""The linear relaxation where candidates abound, solved on the few that its prices favour.
+"""Sifting (Bixby and others, 1992): the linear relaxation, solved on a working set of columns.
 
-Any prices give a valid bound, so it does no harm that these were found on a part of the instance.
-
-After Bixby and others (1992). A round reads the whole instance once, and its part many times.
+Any dual values give a valid Lagrangian bound, so it does no harm that these were found on a part of
+the instance. A round prices every column once, and passes over the working set many times.
 """
 
 import numpy as np
@@ -19,9 +18,9 @@ PICKED_PER_TARGET = 3
 PASSES_PER_ROUND = 60
 # It takes about as long as so many passes over the whole instance.
 WHOLE_PASSES_PER_ROUND = 10
-# A pick stays for some rounds, or while it has an amount. Otherwise the prices would swing.
+# A pick stays for some rounds, or while it has a primal value. Otherwise the duals would swing.
 ROUNDS_KEPT = 3
-LEAST_AMOUNT = 1e-3
+LEAST_PRIMAL = 1e-3
 
 
 def has_abundance(instance: Instance) -> bool:
@@ -34,8 +33,8 @@ class Sifting:
     def __init__(self, instance: Instance, typical_cost: float, budget: Budget) -> None:
         self.instance, self._typical_cost = instance, typical_cost
         self._whole = Relaxation(instance, typical_cost, budget)
-        self.amounts, self.prices = self._whole.amounts, self._whole.prices
-        self.amounts[:] = 0
+        self.primal, self.duals = self._whole.primal, self._whole.duals
+        self.primal[:] = 0
         self._rounds_left = np.zeros(instance.n_candidates, np.int8)
         self._part, self._passes_left = self._whole, 0
         self._ids: Ids = np.zeros(0, np.int32)
@@ -48,9 +47,9 @@ class Sifting:
                 self._pick(budget)
             self._passes_left -= self._part.improve(self._passes_left, budget)
             if not self._passes_left:
-                self.amounts[:] = 0
-                self.amounts[self._ids] = self._part.amounts
-                self._whole.take_prices(self._part.prices)
+                self.primal[:] = 0
+                self.primal[self._ids] = self._part.primal
+                self._whole.take_duals(self._part.duals)
                 n_done += WHOLE_PASSES_PER_ROUND
         return min(n_done, n_passes)
 
@@ -59,14 +58,14 @@ class Sifting:
 
     def _pick(self, budget: Budget) -> None:
         instance = self.instance
-        picked = choose_core(instance, self.prices, PICKED_PER_TARGET, budget)
+        picked = choose_core(instance, self.duals, PICKED_PER_TARGET, budget)
         self._rounds_left -= self._rounds_left > 0
         self._rounds_left[picked > 0] = ROUNDS_KEPT
-        self._ids = ids_in((self._rounds_left > 0) | (self.amounts > LEAST_AMOUNT))
+        self._ids = ids_in((self._rounds_left > 0) | (self.primal > LEAST_PRIMAL))
         part = instance.restrict(self._ids, np.arange(instance.n_targets, dtype=np.int32), budget)
         self._part, self._passes_left = (
             Relaxation(part, self._typical_cost, budget),
             PASSES_PER_ROUND,
         )
-        self._part.amounts[:] = self.amounts[self._ids]
-        self._part.take_prices(self.prices)
+        self._part.primal[:] = self.primal[self._ids]
+        self._part.take_duals(self.duals)

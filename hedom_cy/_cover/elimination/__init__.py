@@ -1,1 +1,1 @@
-"""Proofs by sparse bucket elimination."""
+"""Dynamic programming on a tree decomposition, as bucket elimination with sparse tables."""

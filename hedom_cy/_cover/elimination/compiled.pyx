@@ -2,9 +2,9 @@
 
 include "links.pyx"
 include "min_fill.pyx"
-include "plan.pyx"
+include "decomposition.pyx"
 include "narrowing.pyx"
-include "rivals.pyx"
-include "sieve.pyx"
+include "kept_states.pyx"
+include "dominance_filter.pyx"
 include "tables.pyx"
 include "thin_tables.pyx"

@@ -1,4 +1,4 @@
-"""What each state has paid for, as sets that share their parts. Link 0 is the empty set."""
+"""The partial solution behind each state, as sets that share parts. Link 0 is the empty set."""
 
 cimport cython
 from libc.string cimport memset

@@ -1,4 +1,4 @@
-"""Order a graph's vertices for elimination by least fill-in for their degree."""
+"""The min-fill heuristic for an elimination order, with fill-in relative to degree."""
 
 cimport cython
 from libc.string cimport memcpy, memset

@@ -1,7 +1,8 @@
-"""Narrow a plan: order a piece of its tree around a wide vertex afresh, and keep what is better.
+"""Local improvement of a tree decomposition: the part around a wide bag is ordered afresh.
 
 Borrows from min_fill.pyx: FINISHED, MinFill, Vertex.
-Borrows from plan.pyx: MOST_WIDTH, Neighbours, Node, Plan, neighbours_of, weight_at, weight_of.
+Borrows from decomposition.pyx: Decomposition, MOST_WIDTH, Neighbours, Node, neighbours_of,
+weight_at, weight_of.
 """
 
 cimport cython
@@ -26,7 +27,7 @@ cdef enum:
 
 @cython.final
 cdef class Narrowing:
-    cdef Plan plan
+    cdef Decomposition plan
     cdef MinFill min_fill
     cdef Arena arena
     cdef i32* piece     # its vertices, and then the scope of its top
@@ -35,7 +36,7 @@ cdef class Narrowing:
     cdef u64* adjacent  # a bit matrix of the piece
     cdef i32 n_freed, n_fringe, top, words
 
-    def __init__(self, Plan plan not None):
+    def __init__(self, Decomposition plan not None):
         self.plan, self.min_fill, self.arena = plan, MinFill(), Arena()
         self.piece, self.order = self.arena.ids(64 * WORDS), self.arena.ids(64 * WORDS)
         self.fringe = self.arena.ids(plan.component.n_vertices)

@@ -1,4 +1,4 @@
-"""Proving one component by elimination: order it, narrow the order, and fill the tables."""
+"""Proving one component by dynamic programming: decompose it, narrow that, and fill the tables."""
 
 import math
 from collections import defaultdict
@@ -8,8 +8,8 @@ import numpy as np
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.run import Run
-from hedom_cy._cover.elimination.compiled import WIDEST, Narrowing, Plan, Tables
-from hedom_cy._cover.ledger import Ledger
+from hedom_cy._cover.elimination.compiled import WIDEST, Decomposition, Narrowing, Tables
+from hedom_cy._cover.incumbents import Incumbents
 from hedom_cy._cover.proof import FARTHEST_FORESIGHT, Job, Outlook, Proof
 from hedom_cy._limits import memory_at_hand
 
@@ -55,12 +55,12 @@ class _Subtree:
 
 
 class _Attempt:
-    def __init__(self, ledger: Ledger, component: int, patience: float, run: Run) -> None:
-        self.plan = Plan(ledger.kernel, run.next_seed())
-        c, t = ledger.candidate_starts, ledger.target_starts
+    def __init__(self, incumbents: Incumbents, component: int, patience: float, run: Run) -> None:
+        self.plan = Decomposition(incumbents.kernel, run.next_seed())
+        c, t = incumbents.candidate_starts, incumbents.target_starts
         self._candidates = int(c[component]), int(c[component + 1])
         self._targets = int(t[component]), int(t[component + 1])
-        self._n_vertices = int(ledger.sizes[component]) + ledger.n_targets(component)
+        self._n_vertices = int(incumbents.sizes[component]) + incumbents.n_targets(component)
         self._patience, self._threads = patience, run.threads
         self._is_started = self.is_ordered = False
         self._most_width = TELLING_WIDTH
@@ -153,27 +153,27 @@ class _Attempt:
 class Elimination(Proof):
     """Threads take subtrees. Where there are too few, they race another plan."""
 
-    def __init__(self, ledger: Ledger, run: Run, component: int) -> None:
-        super().__init__(ledger, run)
+    def __init__(self, incumbents: Incumbents, run: Run, component: int) -> None:
+        super().__init__(incumbents, run)
         self._component = component
-        self._n_entries = ledger.n_entries(component)
+        self._n_entries = incumbents.n_entries(component)
         self._attempts: list[_Attempt] = []
         self._patience = FIRST_PATIENCE
         self._weight = 0.0  # of the latest plan
         self._is_too_wide = False
         self._looks_wide = (
-            ledger.sizes[component] > MANY_LEFT and ledger.spread(component) > WIDE_SPREAD
+            incumbents.sizes[component] > MANY_LEFT and incumbents.spread(component) > WIDE_SPREAD
         )
 
     @property
     def is_over(self) -> bool:
-        return self._is_too_wide or self._ledger.is_closed(self._component)
+        return self._is_too_wide or self._incumbents.is_closed(self._component)
 
     def forecast(self) -> tuple[Outlook, float]:
         if not self._weight:
             is_vast = any(attempt.is_vast for attempt in self._attempts)
             steps = float(ORDERING_STEPS_PER_ENTRY * self._n_entries)
-            is_stringy = self._n_entries <= STRINGY_ROW * self._ledger.sizes[self._component]
+            is_stringy = self._n_entries <= STRINGY_ROW * self._incumbents.sizes[self._component]
             at_hand = ORDERING_SHARE * self._run.steps_left()
             is_cheap = (is_stringy or (steps < at_hand and not self._looks_wide)) and not is_vast
             return Outlook.CHEAP if is_cheap else Outlook.DOUBTFUL, steps
@@ -189,7 +189,7 @@ class Elimination(Proof):
         is_hard = self._weight > FIRST_PATIENCE
         while not jobs or (is_hard and len(jobs) < count):
             self._attempts.append(
-                _Attempt(self._ledger, self._component, self._patience, self._run)
+                _Attempt(self._incumbents, self._component, self._patience, self._run)
             )
             jobs += self._attempts[-1].jobs()
         return jobs[:count]
@@ -197,9 +197,9 @@ class Elimination(Proof):
     def bank(self) -> None:
         for attempt in self._attempts:
             if tables := attempt.result:
-                cover = np.empty_like(self._ledger.chosen)
+                cover = np.empty_like(self._incumbents.chosen)
                 tables.write_cover(cover)
-                self._ledger.take_minima(np.array([self._component]), cover, "planned tables")
+                self._incumbents.take_minima(np.array([self._component]), cover, "planned tables")
                 self._attempts = []
                 return
             if attempt.has_failed:

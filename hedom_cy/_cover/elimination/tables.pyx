@@ -1,15 +1,14 @@
-"""Sparse elimination: work up a plan's tree with a stack of tables, each a list of states.
+"""Bucket elimination (Dechter, 1999) up a tree decomposition, with tables that list their states.
 
-At each vertex the tables of its children are joined pair by pair, and the vertex is eliminated.
-Any target may be covered by paying for its cheapest candidate, which is what lets the sieve put a
-price on a debt. The work can stop between any two states, and go on later.
-
-After Dechter's bucket elimination (1999). A join costs up to the product of its tables' sizes.
+At each vertex the tables of its children are joined pair by pair, and the vertex is eliminated. Any
+target may be covered by paying for its cheapest candidate, which gives the dominance test a cost
+for each uncovered target. The work can stop between any two states, and go on later. A join costs
+up to the product of its tables' sizes.
 
 Borrows from links.pyx: Link, Links.
 Borrows from min_fill.pyx: FINISHED, GIVEN_UP, PAUSED.
-Borrows from plan.pyx: Component, Neighbours, Node, Plan, neighbours_of.
-Borrows from sieve.pyx: Sieve.
+Borrows from decomposition.pyx: Component, Decomposition, Neighbours, Node, neighbours_of.
+Borrows from dominance_filter.pyx: DominanceFilter.
 """
 
 cimport cython
@@ -76,8 +75,8 @@ cdef inline bint is_only_child(const Node* nodes, i32 v) noexcept nogil:
 cdef class Tables:
     """Works through a run of a sealed plan's order."""
 
-    cdef Plan plan
-    cdef Sieve sieve
+    cdef Decomposition plan
+    cdef DominanceFilter sieve
     cdef Links links
     cdef Buffer state_space, table_space, side_space
     cdef State* states  # of all the tables on the stack
@@ -91,9 +90,9 @@ cdef class Tables:
     cdef i64 most_bytes
     cdef readonly i64 n_joins
 
-    def __init__(self, Plan plan not None, i64 most_bytes):
+    def __init__(self, Decomposition plan not None, i64 most_bytes):
         self.plan, self.most_bytes = plan, most_bytes
-        self.sieve, self.links = Sieve(), Links()
+        self.sieve, self.links = DominanceFilter(), Links()
         self.begin(0, 0)
 
     def __dealloc__(self):
@@ -442,7 +441,7 @@ cdef class Tables:
                 self.links.collect(self.states, self.tables.size)
         if progress == PAUSED:
             return None
-        self.sieve = Sieve()
+        self.sieve = DominanceFilter()
         return progress == FINISHED
 
     def write_cover(self, chosen):

@@ -1,4 +1,4 @@
-"""The components that elimination solves in a blink, and pieces that fall apart into such."""
+"""Solving the components of small treewidth, which are called *thin*, all in one go."""
 
 from functools import partial
 from typing import Any
@@ -11,7 +11,7 @@ from hedom_cy._core.instance import Instance
 from hedom_cy._core.run import Run
 from hedom_cy._core.types import Flags, Offsets
 from hedom_cy._cover.elimination.compiled import solve_thin
-from hedom_cy._cover.ledger import Ledger
+from hedom_cy._cover.incumbents import Incumbents
 from hedom_cy._greedy.covers import minimal_cover
 from hedom_cy._kernel.reduction import Reduction, reduce
 
@@ -22,37 +22,45 @@ LARGEST_TINY = 64
 DENSE_ROW = 6
 
 
-def suits_a_tree(ledger: Ledger, components: Any) -> Any:
+def suits_a_tree(incumbents: Incumbents, components: Any) -> Any:
     """Whether a component, or each of several, is so small and dense that a tree beats tables."""
-    sizes, start = ledger.sizes[components], ledger.kernel.coverers.start
+    sizes, start = incumbents.sizes[components], incumbents.kernel.coverers.start
     n_entries = (
-        start[ledger.target_starts[components + 1]] - start[ledger.target_starts[components]]
+        start[incumbents.target_starts[components + 1]]
+        - start[incumbents.target_starts[components]]
     )
     return (sizes <= LARGEST_TINY) & (n_entries >= DENSE_ROW * sizes)
 
 
 def prove_thin(
-    ledger: Ledger, components: Offsets, most_width: int, most_steps: int, run: Run, budget: Budget
+    incumbents: Incumbents,
+    components: Offsets,
+    most_width: int,
+    most_steps: int,
+    run: Run,
+    budget: Budget,
 ) -> None:
-    cover, solved = ledger.chosen.copy(), np.zeros(len(ledger.costs), np.uint8)
-    count = run.threads if ledger.sizes[components].sum() >= FEWEST_SHARED else 1
-    solve = partial(solve_thin, ledger.kernel, ledger.candidate_starts, ledger.target_starts)
+    cover, solved = incumbents.chosen.copy(), np.zeros(len(incumbents.costs), np.uint8)
+    count = run.threads if incumbents.sizes[components].sum() >= FEWEST_SHARED else 1
+    solve = partial(
+        solve_thin, incumbents.kernel, incumbents.candidate_starts, incumbents.target_starts
+    )
     shares = (components[k::count].astype(np.int32) for k in range(count))
     tasks = [
         partial(solve, some, cover, solved, most_width, most_steps, run.next_seed())
         for some in shares
     ]
     run_together(tasks, budget, 1, float("inf"))
-    ledger.take_minima(np.flatnonzero(solved), cover, "thin tables")
+    incumbents.take_minima(np.flatnonzero(solved), cover, "thin tables")
 
 
 def solve_in_pieces(
     instance: Instance, hint: Flags, most_width: int, most_steps: int, run: Run, budget: Budget
-) -> tuple[Reduction, Ledger]:
+) -> tuple[Reduction, Incumbents]:
     """Its kernel, with a cover near `hint` that is a minimum wherever the kernel is thin."""
     reduction = reduce(instance, hint, budget)
     cover = minimal_cover(reduction.kernel, reduction.hint, budget).chosen
     starts = reduction.candidate_starts, reduction.target_starts
-    ledger = Ledger(reduction.kernel, *starts, cover, run.trust)
-    prove_thin(ledger, ledger.unproven(), most_width, most_steps, run, budget)
-    return reduction, ledger
+    incumbents = Incumbents(reduction.kernel, *starts, cover, run.trust)
+    prove_thin(incumbents, incumbents.unproven(), most_width, most_steps, run, budget)
+    return reduction, incumbents

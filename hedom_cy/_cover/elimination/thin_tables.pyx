@@ -1,8 +1,7 @@
 """Solve many thin components by elimination, one after another, with no Python between them.
 
 Borrows from min_fill.pyx: FINISHED.
-Borrows from plan.pyx: Plan, WIDEST_TABLE.
-Borrows from tables.pyx: Tables.
+Borrows from decomposition.pyx: WIDEST_TABLE.
 """
 
 from hedom_cy._core.arrays cimport flags_of, i32, i64, ids_of, u8, u64
@@ -38,7 +37,7 @@ def solve_thin(
     cdef const i32* listed = ids_of(components, 0)
     cdef u8* is_chosen = flags_of(chosen, instance.n_candidates)
     cdef u8* is_solved = flags_of(solved, n)
-    cdef Plan plan = Plan(instance, seed)
+    cdef Decomposition plan = Decomposition(instance, seed)
     cdef Tables tables = Tables(plan, MOST_THIN_BYTES)
     cdef Budget own = budget.part()
     cdef double work_limit = own.work_limit

@@ -1,4 +1,4 @@
-"""Single-flip annealing of  cost + a penalty for each uncovered target,  for expander-like graphs.
+"""Simulated annealing by single flips, with a penalty for each uncovered target, for expanders.
 
 Each candidate carries the change in energy that flipping it would make, in fixed point. A sweep
 compares these, 32 at a time, with a table of random thresholds, so a rejection costs next to

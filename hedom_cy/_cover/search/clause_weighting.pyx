@@ -1,4 +1,4 @@
-"""Search where disjoint pairs account for nearly the whole cover, as when it encodes a formula.
+"""Clause weighting, as for SAT, where disjoint pairs account for nearly the whole cover.
 
 Every cover has one candidate of each pair; its other members are *spares*. So a pair is never left
 open. A hole is closed by a flip, in which a candidate takes its mate's place, or by moving a spare.

@@ -1,13 +1,10 @@
-"""Vertex cover where the clique bound is nearly met: leave out one candidate of every tight clique.
+"""A WalkSAT-like search for a vertex cover that meets, or nearly meets, its clique bound.
 
-A cover that meets the bound leaves exactly one out of each clique that has a price. So, as in
+A cover that meets the bound leaves exactly one out of each clique with a dual value. As in
 WalkSAT, an empty clique gets a member, and what is in that member's way makes room. Making room is
 free for one that a neighbour can stand in for. A clique that stays empty gains weight.
 
 After Selman, Kautz and Cohen (1994). A step reads the neighbours of one clique's candidates.
-
-Borrows from annealer.pyx: flip.
-Borrows from swap_moves.pyx: step, worth.
 """
 
 cimport cython

@@ -22,7 +22,7 @@ STAGES, STAGES_IF_BRIEF = 200, 32
 # The end of the run raises the penalty until the last holes close.
 HOLE_CLOSING_SHARE = 0.035
 # The first penalty is so many times the cost per target, or so many over a target's candidates.
-PENALTY_PER_PRICE = 3.3
+PENALTY_PER_DUAL = 3.3
 PENALTY_TIMES_OPTIONS = 4.3
 HIGHEST_FIRST_PENALTY = 0.9
 # The last penalty is this power of the first; so, roughly, is the temperature that suits it.
@@ -81,9 +81,9 @@ class Cooling:
         self._spare = Annealer(instance, typical_cost, seeds[0] ^ 1, budget)
         for annealer in self._annealers:
             annealer.move_to(cover, budget)
-        by_price = PENALTY_PER_PRICE * n_members / instance.n_targets
+        by_dual = PENALTY_PER_DUAL * n_members / instance.n_targets
         by_options = PENALTY_TIMES_OPTIONS * instance.n_targets / instance.n_entries
-        self._first_penalty = min(HIGHEST_FIRST_PENALTY, max(by_price, by_options))
+        self._first_penalty = min(HIGHEST_FIRST_PENALTY, max(by_dual, by_options))
         self._last_penalty = self._first_penalty**PENALTY_EXPONENT
         self._first_temperature = TEMPERATURE_GUESS * self._last_penalty
 

@@ -1,4 +1,4 @@
-"""When and how long one bundle is annealed. A short race against the others decides whether."""
+"""When and how long one subproblem is annealed. A short race against the others decides whether."""
 
 import math
 from collections.abc import Callable
@@ -9,7 +9,7 @@ from hedom_cy._core.instance import Instance
 from hedom_cy._core.run import Run
 from hedom_cy._core.types import Flags
 from hedom_cy._cover.bounds.sifting import has_abundance
-from hedom_cy._cover.ledger import spread_of
+from hedom_cy._cover.incumbents import spread_of
 from hedom_cy._cover.search.cooling import Cooling
 from hedom_cy._greedy.covers import minimal_cover
 
@@ -34,7 +34,7 @@ SHORTEST_COOLING = 10
 LONG_OPTIONS = 6
 # With hubs of more than this many times the mean degree, the swap search may well win.
 EVEN_ROWS = 4
-# Of a bundle's share of the budget, after a win by CLEAR_WIN or by less. The others get the rest.
+# Of a subproblem's share of the budget, after a win by CLEAR_WIN or by less. Others get the rest.
 CLEAR_WIN = 0.008
 SHARE_IF_CLEAR, SHARE_IF_CLOSE = 0.97, 0.5
 # The part of that which goes to thermal cycling, where it suits.
@@ -64,7 +64,7 @@ class CoolingPlan:
     def __init__(self, instance: Instance, is_wide: bool) -> None:
         self._instance = instance
         suits = _is_dense_expander(instance) and not is_wide
-        self.due_at = 0 if suits else math.inf  # in the bundle's work
+        self.due_at = 0 if suits else math.inf  # in the subproblem's work
         self.is_decided = False
         self.race_steps = RACE_STEPS_PER_ENTRY * instance.n_entries
         self._steps = 2.0 * self.race_steps
@@ -92,7 +92,7 @@ class CoolingPlan:
     def anneal(
         self, cover: Flags, share: float, run: Run, show: Callable[[Flags], None]
     ) -> list[Flags]:
-        """Run the next cooling within the bundle's `share` of the budget; best cover first."""
+        """Run the next cooling within the subproblem's `share` of the budget; best cover first."""
         instance, brief = self._instance, not self.is_decided
         seeds = [run.next_seed() for _ in range(run.threads)]
         with run.budget.strict() as budget:

@@ -1,9 +1,7 @@
-"""Search in a core, where there are many candidates to a target and most are in no good cover.
+"""Local search on a core problem (Caprara, Fischetti and Toth, 1999), where columns abound.
 
-The core holds the best cover and the few candidates that the relaxation prices best, or uses. It is
-drawn afresh when its search stalls.
-
-After Caprara, Fischetti and Toth (1999). Drawing a core reads the whole instance once.
+The core holds the best cover, the columns of least reduced cost, and those that the linear
+relaxation uses. It is drawn afresh when its search stalls, which reads the whole instance once.
 """
 
 import numpy as np
@@ -15,12 +13,12 @@ from hedom_cy._cover.bounds.compiled import choose_core
 from hedom_cy._cover.bounds.sifting import Sifting
 from hedom_cy._cover.search.compiled import RowWeighting, SwapSearch
 
-# Prices are good enough for a core after so many passes.
+# Duals are good enough for a core after so many passes.
 PRICING_PASSES = 160
-# Each core has one of these numbers of candidates for each target, by slightly different prices.
-CORE_SIZES, PRICE_NOISE = (2, 3, 4, 5), 0.03
-# Where thousands tie on price, their amounts tell them apart: one joins at so many times its own.
-CHANCE_PER_AMOUNT = 30
+# Each core has one of these numbers of candidates for each target, by slightly different duals.
+CORE_SIZES, DUAL_NOISE = (2, 3, 4, 5), 0.03
+# Where thousands tie on reduced cost, one joins with so many times its primal value as its chance.
+CHANCE_PER_PRIMAL = 30
 # It is replaced after so many steps without a gain.
 CORE_STEPS_PER_ENTRY = 2000
 # Row weighting looks at every member in each step.
@@ -45,9 +43,9 @@ class CoreSearch:
 
     def _draw(self, budget: Budget) -> None:
         instance, cover = self._instance, self.best
-        prices = self._sifting.prices * self._random.normal(1, PRICE_NOISE, instance.n_targets)
-        cheap = choose_core(instance, prices, self._random.choice(CORE_SIZES), budget)
-        used = self._random.random(len(cover)) < CHANCE_PER_AMOUNT * self._sifting.amounts
+        duals = self._sifting.duals * self._random.normal(1, DUAL_NOISE, instance.n_targets)
+        cheap = choose_core(instance, duals, self._random.choice(CORE_SIZES), budget)
+        used = self._random.random(len(cover)) < CHANCE_PER_PRIMAL * self._sifting.primal
         self._ids = ids_in((cover | cheap > 0) | used)
         targets = np.arange(instance.n_targets, dtype=np.int32)
         self._core, self._stale_work = instance.restrict(self._ids, targets, budget), 0

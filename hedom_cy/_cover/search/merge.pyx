@@ -1,8 +1,8 @@
-"""Bank into the best cover whatever another set does better, or as well, anywhere.
+"""Optimised crossover: the cheapest mix of the best cover and another set, by a minimum cut.
 
 Call "old" the candidates that only the best cover has, and "new" those that only the other set
 has. A target that no common candidate covers links one old candidate to one new one (a hole counts
-as a new candidate at the price of covering it). Keeping an end of every link keeps a cover, and the
+as a new candidate at the cost of covering it). Keeping an end of every link keeps a cover, and the
 cheapest way to do so is a minimum cut. That is never worse than copying whole independent groups.
 
 The flow gets a number of steps that is linear in the links. A cut read off an unfinished flow gains

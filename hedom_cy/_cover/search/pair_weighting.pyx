@@ -7,8 +7,6 @@ After Zhang, Lü, Su, Li, Fang and Ma (2020), who work out each pair afresh. Her
 each candidate and member, the weight that the one could take over from the other. A newcomer gets
 its leaver's column, so a step updates only the targets that one of the two covers and the other
 does not, and then scans a row of the table for each candidate of the hole.
-
-Borrows from swap_moves.pyx: step.
 """
 
 cimport cython

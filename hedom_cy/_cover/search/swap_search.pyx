@@ -1,4 +1,4 @@
-"""Swap search with target weights, the first engine for every instance.
+"""Local search by swaps with dynamic row weights, the first engine for every instance.
 
 It keeps a few targets uncovered, and chases these holes around by swaps. A hole that stays open
 gains weight until closing it pays. On a large instance it is ahead of the best cover in some places

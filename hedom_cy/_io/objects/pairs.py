@@ -62,7 +62,7 @@ def from_edges(edges: Any, n_vertices: int | None, directed: bool, with_lengths:
 
 
 def _are_keys(ends: Ids, thirds: Reals | None) -> bool:
-    """Whether they count 0, 1, 2... through each bundle of parallel edges, as NetworkX's do."""
+    """Whether they count 0, 1, 2... through each subproblem of parallel edges, as NetworkX's do."""
     if thirds is None or len(thirds) < 2 or thirds[0]:
         return False
     is_parallel = (ends[2::2] == ends[:-2:2]) & (ends[3::2] == ends[1:-2:2])

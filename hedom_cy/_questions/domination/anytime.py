@@ -1,4 +1,4 @@
-"""What the goals beyond the least cover share: a best answer, a bound, and turns for each."""
+"""The anytime loop that the variants share: local search and a bound take turns."""
 
 import math
 from abc import abstractmethod

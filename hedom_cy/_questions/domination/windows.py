@@ -1,4 +1,4 @@
-"""Search a large instance a window at a time. A small one is a single window."""
+"""Large neighbourhood search: a window of the instance is searched while the rest stays fixed."""
 
 import math
 import random

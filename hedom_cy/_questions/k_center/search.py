@@ -1,4 +1,4 @@
-"""Closing in on the least distance: down from the best answer, and up from what is refuted."""
+"""A search on the distance, by set covers: down from the best answer, and up from the bound."""
 
 import math
 from dataclasses import replace

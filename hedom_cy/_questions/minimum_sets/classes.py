@@ -1,8 +1,9 @@
 """Which vertices are in all, some or none of the minimum sets.
 
-Each solve is nudged towards the vertices that no minimum set has had yet, and away from those that
-all have had. A component's nudged vertices are decided once a proven minimum changes none of them.
-Nudges keep the rules from firing, so where a proof fails, fewer are nudged at a time.
+The costs of each solve are perturbed to favour the vertices that no minimum set has had yet, and to
+penalise those that all have had. A component's perturbed vertices are decided once a proven minimum
+changes none of them. Perturbing keeps the reduction rules from firing, so where a proof fails,
+fewer are perturbed at a time.
 """
 
 import heapq
@@ -16,15 +17,15 @@ import numpy as np
 from hedom_cy._classes import Classes
 from hedom_cy._core.cover import CoverState
 from hedom_cy._core.types import Ids, Offsets
-from hedom_cy._cover.ledger import Bundle
+from hedom_cy._cover.incumbents import Subproblem
 from hedom_cy._questions.minimum_sets.exchanges import even_exchanges
 from hedom_cy._questions.minimum_sets.perturbation import PerturbedCosts
 from hedom_cy._run.monitor import Monitor
 from hedom_cy._run.request import Request
 
-# Steps for the first solve. A nudged one gets so many times what that took.
+# Steps for the first solve. A perturbed one gets so many times what that took.
 FIRST_ALLOWANCE, ALLOWANCE_PER_ENTRY = 30_000_000, 2000
-NUDGED_ALLOWANCE, LEAST_ALLOWANCE = 4, 2_000_000
+PERTURBED_ALLOWANCE, LEAST_ALLOWANCE = 4, 2_000_000
 # After a failure, the vertices are asked about in so many parts, each with so many times the steps.
 N_PARTS, PARTS_GROWTH = 4, 1.5
 ALLOWANCE_GROWTH = 4
@@ -38,10 +39,12 @@ class _Probe(NamedTuple):
 
 class _Survey:
     def __init__(self, oracle: PerturbedCosts) -> None:
-        self._oracle, self._ledger = oracle, oracle.ledger
+        self._oracle, self._incumbents = oracle, oracle.incumbents
         n = len(oracle.vertices)
         self.seen_in, self.seen_out, self.decided = (np.zeros(n, bool) for _ in range(3))
-        self.component_of = np.repeat(np.arange(len(self._ledger.sizes)), self._ledger.sizes)
+        self.component_of = np.repeat(
+            np.arange(len(self._incumbents.sizes)), self._incumbents.sizes
+        )
         self._queue: list[_Probe] = []
         self._arrivals = count()
         self._random = np.random.default_rng(oracle.run.next_seed())
@@ -53,32 +56,36 @@ class _Survey:
     def _solve(self, asked: Ids | Offsets, steps: float) -> bool:
         """Return whether it was proven."""
         budget = self._oracle.run.budget
-        bundle = Bundle(self._ledger, np.unique(self.component_of[asked]), budget)
-        ids, instance = bundle.candidates, bundle.instance
+        subproblem = Subproblem(self._incumbents, np.unique(self.component_of[asked]), budget)
+        ids, instance = subproblem.candidates, subproblem.instance
         seen_in, seen_out, decided = self.seen_in[ids], self.seen_out[ids], self.decided[ids]
         is_asked = np.isin(ids, asked, kind="table")
-        nudges = (1.0 * seen_in - seen_out) * is_asked
+        shifts = (1.0 * seen_in - seen_out) * is_asked
         with budget.part(1, steps) as part:
-            cover = self._oracle.nudged(bundle, nudges, decided & seen_in, decided & seen_out, part)
+            cover = self._oracle.perturbed(
+                subproblem, shifts, decided & seen_in, decided & seen_out, part
+            )
         budget.charge(instance.n_entries)
         if not cover.proven:
             return False
         chosen = cover.chosen.view(bool)
         is_news = np.where(chosen, ~seen_in, ~seen_out) & is_asked
-        has_news = np.logical_or.reduceat(is_news, bundle.candidate_starts[:-1])
-        self.decided[ids] |= is_asked > np.repeat(has_news, np.diff(bundle.candidate_starts))
+        has_news = np.logical_or.reduceat(is_news, subproblem.candidate_starts[:-1])
+        self.decided[ids] |= is_asked > np.repeat(has_news, np.diff(subproblem.candidate_starts))
         self.seen_in[ids] |= chosen
         self.seen_out[ids] |= ~chosen
         leavers, newcomers = even_exchanges(CoverState(instance, cover.chosen, budget), budget).T
         self.seen_out[ids[leavers]] = self.seen_in[ids[newcomers]] = True
-        self._ask(steps if nudges.any() else NUDGED_ALLOWANCE * part.work + LEAST_ALLOWANCE, asked)
+        self._ask(
+            steps if shifts.any() else PERTURBED_ALLOWANCE * part.work + LEAST_ALLOWANCE, asked
+        )
         return True
 
     def _divide(self, asked: Ids | Offsets, steps: float) -> None:
         components = np.unique(self.component_of[asked])
-        components = components[np.argsort(self._ledger.sizes[components], kind="stable")]
+        components = components[np.argsort(self._incumbents.sizes[components], kind="stable")]
         if len(components) > 1:
-            sizes = np.cumsum(self._ledger.sizes[components])
+            sizes = np.cumsum(self._incumbents.sizes[components])
             middle = min(len(components) - 1, max(1, int(sizes.searchsorted(sizes[-1] / 2))))
             for half in np.split(components, [middle]):
                 self._ask(steps, asked[np.isin(self.component_of[asked], half)])
@@ -89,7 +96,7 @@ class _Survey:
             self._ask(ALLOWANCE_GROWTH * steps if self._queue else math.inf, asked)
 
     def run(self, monitor: Monitor) -> None:
-        steps = float(FIRST_ALLOWANCE + ALLOWANCE_PER_ENTRY * self._ledger.kernel.n_entries)
+        steps = float(FIRST_ALLOWANCE + ALLOWANCE_PER_ENTRY * self._incumbents.kernel.n_entries)
         self._ask(steps, np.arange(len(self.decided)))
         run = self._oracle.run
         while self._queue and run.trust.is_intact and not run.budget.exhausted():

@@ -14,7 +14,7 @@ from hedom_cy._core.budget import Budget
 from hedom_cy._core.cover import CoverState
 from hedom_cy._core.sums import largest_provable
 from hedom_cy._core.types import Flags, Mask
-from hedom_cy._cover.ledger import Bundle
+from hedom_cy._cover.incumbents import Subproblem
 from hedom_cy._errors import InputError
 from hedom_cy._questions.minimum_sets.exchanges import even_exchanges
 from hedom_cy._questions.minimum_sets.perturbation import PerturbedCosts
@@ -54,18 +54,18 @@ class _Lister:
                 stacklevel=2,
             )
 
-    def _by_branching(self, bundle: Bundle, first: Flags) -> Iterator[Flags]:
+    def _by_branching(self, subproblem: Subproblem, first: Flags) -> Iterator[Flags]:
         """The others. A node knows one minimum cover, and asks for the one least like it."""
-        instance, none = bundle.instance, np.zeros(len(first), bool)
+        instance, none = subproblem.instance, np.zeros(len(first), bool)
         is_free = none if instance.costs is None else instance.costs == 0
         oracle = self._oracle
         stack: list[tuple[Flags, Mask, Mask]] = [(first, none, none)]
         while stack:
             known, taken, barred = stack.pop()
-            other = oracle.nudged(bundle, known.astype(float), taken, barred, self._budget())
+            other = oracle.perturbed(subproblem, known.astype(float), taken, barred, self._budget())
             if not other.proven:
                 raise _unproven(oracle, "the list is not complete")
-            if oracle.blurred[bundle.components].any():
+            if oracle.blurred[subproblem.components].any():
                 return self._warn()
             if (left := known > other.chosen).any():
                 vertex = np.arange(len(first)) == left.argmax()
@@ -77,8 +77,8 @@ class _Lister:
     def _of_component(self, component: int) -> Iterator[Flags]:
         """The others. Exchanges find most of them at little cost, and branching finds the rest."""
         budget = Budget(watch=self._watch)
-        bundle = Bundle(self._oracle.ledger, np.array([component]), budget)
-        instance, first = bundle.instance, self._first[bundle.candidates]
+        subproblem = Subproblem(self._oracle.incumbents, np.array([component]), budget)
+        instance, first = subproblem.instance, self._first[subproblem.candidates]
         seen: set[bytes] = {np.packbits(first).tobytes()}
         queue = deque(seen)
 
@@ -89,7 +89,7 @@ class _Lister:
             queue.append(key)
             return True
 
-        branching = self._by_branching(bundle, first)
+        branching = self._by_branching(subproblem, first)
         while True:
             while queue:
                 cover = np.unpackbits(np.frombuffer(queue.popleft(), np.uint8), count=len(first))
@@ -103,15 +103,15 @@ class _Lister:
             yield found
 
     def sets(self) -> Iterator[list[Any]]:
-        oracle, ledger = self._oracle, self._oracle.ledger
+        oracle, incumbents = self._oracle, self._oracle.incumbents
         chosen = oracle.always.copy()
         chosen[oracle.vertices] = self._first
 
         def wheels() -> Iterator[_Wheel]:
             for vertex in np.flatnonzero(oracle.loose):
                 yield _Wheel(vertex, [False, True], iter(()))
-            for k in np.argsort(ledger.sizes, kind="stable"):
-                vertices = oracle.vertices[slice(*ledger.candidate_starts[k : k + 2])]
+            for k in np.argsort(incumbents.sizes, kind="stable"):
+                vertices = oracle.vertices[slice(*incumbents.candidate_starts[k : k + 2])]
                 yield _Wheel(vertices, [chosen[vertices]], self._of_component(k))
 
         def advance(wheel: _Wheel) -> bool:
@@ -134,12 +134,12 @@ class _Lister:
 def list_minimum_sets(request: Request) -> Iterator[list[Any]]:
     with closing(monitor := request.monitor):
         oracle = PerturbedCosts(request)
-        ledger, none = oracle.ledger, np.zeros(len(oracle.vertices), bool)
+        incumbents, none = oracle.incumbents, np.zeros(len(oracle.vertices), bool)
         monitor.on_note("proving the minimum")
-        whole = Bundle(ledger, np.arange(len(ledger.sizes)), monitor.budget)
-        first = oracle.nudged(whole, none * 1.0, none, none, monitor.budget)
+        whole = Subproblem(incumbents, np.arange(len(incumbents.sizes)), monitor.budget)
+        first = oracle.perturbed(whole, none * 1.0, none, none, monitor.budget)
         if not (first.proven and oracle.residual.is_complete):
             raise _unproven(oracle, "no set is listed")
-        if not (oracle.is_exact or first.bound < largest_provable(ledger.kernel.costs)):
+        if not (oracle.is_exact or first.bound < largest_provable(incumbents.kernel.costs)):
             raise InputError("the weights are too large, or too far apart, to tell ties exactly")
     return _Lister(oracle, request.effort, first.chosen).sets()

@@ -1,4 +1,4 @@
-"""A kernel that keeps every minimum set, and an oracle that picks among them by nudging costs."""
+"""A kernel that keeps every minimum set, and an oracle that picks one by perturbing the costs."""
 
 from collections import defaultdict
 from fractions import Fraction
@@ -9,7 +9,7 @@ from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.sums import EXACT_SUM_LIMIT
 from hedom_cy._core.types import Flags, Ids, Mask, Offsets, Reals, ids_in
-from hedom_cy._cover.ledger import Bundle, Ledger
+from hedom_cy._cover.incumbents import Incumbents, Subproblem
 from hedom_cy._errors import InputError
 from hedom_cy._kernel.demands import DemandKernel
 from hedom_cy._problem.residual import REACH_SHARE, Residual
@@ -27,10 +27,10 @@ ROUNDED_BITS = 49
 class PerturbedCosts:
     """`always` and `loose` are settled by the rules: in every minimum set, and free but of no use.
 
-    `ledger` divides the rest into components, whose candidates are the `vertices`.
+    `incumbents` divides the rest into components, whose candidates are the `vertices`.
 
-    Where costs have no common unit they are rounded, and a nudge is larger than all rounding
-    together. A nudged minimum that is like a known one then still shows that no true minimum is
+    Where costs have no common unit they are rounded, and a shift is larger than all rounding
+    together. A perturbed minimum that is like a known one then still shows that no true minimum is
     unlike it. But it may be a near tie, and no minimum: its component is then `blurred`.
     """
 
@@ -53,13 +53,13 @@ class PerturbedCosts:
             self.loose[self.vertices] = False
         everything = np.ones(len(self.vertices), np.uint8)
         starts = kernel.candidate_starts, kernel.target_starts
-        self.ledger = Ledger(kernel.instance, *starts, everything, self.run.trust)
+        self.incumbents = Incumbents(kernel.instance, *starts, everything, self.run.trust)
         if problem.rounded_weights:
             raise InputError("the weights are too large to tell ties exactly; scale them down")
-        self.blurred = np.zeros(len(self.ledger.sizes), bool)
+        self.blurred = np.zeros(len(self.incumbents.sizes), bool)
         self.has_lost_costs = self.blurred.copy()  # some are too near each other, or 0, to tell
         self._has_minimum, self._minimum = self.blurred.copy(), everything.copy()
-        self._scale = int(self.ledger.sizes.max(initial=0)) + 1
+        self._scale = int(self.incumbents.sizes.max(initial=0)) + 1
         self._whole = self._whole_costs()
         if self._whole is None:
             self._rounded = self._rounded_costs()
@@ -73,12 +73,12 @@ class PerturbedCosts:
         return equivalent_costs(self.problem.weights[self.vertices], most_sum)
 
     def _rounded_costs(self) -> Reals:
-        ledger, costs = self.ledger, self.kernel.instance.costs
+        incumbents, costs = self.incumbents, self.kernel.instance.costs
         assert costs is not None
-        start, items = ledger.kernel.coverers
+        start, items = incumbents.kernel.coverers
         cheapest = np.minimum.reduceat(costs[items], start[:-1])
-        ceilings = np.add.reduceat(cheapest, ledger.target_starts[:-1])
-        components = np.repeat(np.arange(len(ceilings)), ledger.sizes)
+        ceilings = np.add.reduceat(cheapest, incumbents.target_starts[:-1])
+        components = np.repeat(np.arange(len(ceilings)), incumbents.sizes)
         # Where free candidates can do it all, any cost is too much.
         ceilings[ceilings == 0] = costs[costs > 0].min()
         capped = np.minimum(costs, 2 * ceilings[components])
@@ -89,41 +89,43 @@ class PerturbedCosts:
         is_first = np.diff(components, prepend=-1) > 0
         differs = np.where(is_first, capped[order], np.diff(capped[order], prepend=0)) > 0
         steps = np.where(is_first, rounded[order], np.diff(rounded[order], prepend=0))
-        self.has_lost_costs[components[differs & (steps <= 2 * self._nudge(components))]] = True
+        self.has_lost_costs[components[differs & (steps <= 2 * self._shift(components))]] = True
         return rounded
 
-    def _nudge(self, components: Offsets) -> Ids:
+    def _shift(self, components: Offsets) -> Ids:
         """Each cost errs by less than two units."""
-        return np.asarray(2 * self.ledger.sizes[components] + 2)
+        return np.asarray(2 * self.incumbents.sizes[components] + 2)
 
     @property
     def is_exact(self) -> bool:
         return self._whole is not None
 
-    def nudged(
-        self, bundle: Bundle, nudges: Reals, taken: Mask, barred: Mask, budget: Budget
+    def perturbed(
+        self, subproblem: Subproblem, shifts: Reals, taken: Mask, barred: Mask, budget: Budget
     ) -> Cover:
-        """A minimum cover whose `nudges`, each from -1 to 1, add up to the least."""
-        instance, ids = bundle.instance, bundle.candidates
+        """A minimum cover whose `shifts`, each from -1 to 1, add up to the least."""
+        instance, ids = subproblem.instance, subproblem.candidates
         costs = instance.costs
-        if self._whole is not None and nudges.any():
-            costs = self._whole[ids] * self._scale + nudges
+        if self._whole is not None and shifts.any():
+            costs = self._whole[ids] * self._scale + shifts
         elif self._whole is not None and costs is not None:
             costs = self._whole[ids]
-        elif nudges.any():
-            sizes = np.repeat(self._nudge(bundle.components), np.diff(bundle.candidate_starts))
-            costs = np.maximum(0, self._rounded[ids] + sizes * nudges)
+        elif shifts.any():
+            sizes = np.repeat(
+                self._shift(subproblem.components), np.diff(subproblem.candidate_starts)
+            )
+            costs = np.maximum(0, self._rounded[ids] + sizes * shifts)
         instance = Instance(instance.covers, instance.coverers, costs)
         cover = plain_cover(instance, taken, barred, self.run, budget, to_prove=True)
         if cover.proven and self._whole is None:
-            self._compare(bundle, cover.chosen)
+            self._compare(subproblem, cover.chosen)
         return cover
 
-    def _compare(self, bundle: Bundle, cover: Flags) -> None:
+    def _compare(self, subproblem: Subproblem, cover: Flags) -> None:
         """With each component's first minimum, in exact fractions."""
         assert self.problem.weights is not None
-        ids, components = bundle.candidates, bundle.components
-        owners = np.repeat(components, np.diff(bundle.candidate_starts))
+        ids, components = subproblem.candidates, subproblem.components
+        owners = np.repeat(components, np.diff(subproblem.candidate_starts))
         self._minimum[ids] = np.where(self._has_minimum[owners], self._minimum[ids], cover)
         self._has_minimum[components] = True
         excess: defaultdict[int, Fraction] = defaultdict(Fraction)

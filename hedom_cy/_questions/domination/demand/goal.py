@@ -1,4 +1,4 @@
-"""The least cover in which targets need several candidates each."""
+"""Set multicover: the least cover in which targets need several candidates each."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""Annealing for the most value within a budget, or the least cost for a share of the value.
+"""Simulated annealing with heat-bath moves, for budgeted maximum coverage and partial cover.
 
 A step takes a member out and puts one of a few candidates in, by heat bath: itself, some that are
 most like it, and now and then one from far away. With costs it may also put none in, or take none

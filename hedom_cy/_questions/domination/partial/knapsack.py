@@ -1,4 +1,4 @@
-"""Turning prices on the targets into bounds on the value for a budget, and the cost of a share."""
+"""The Lagrangian bound of maximum coverage and of partial cover, which is a fractional knapsack."""
 
 import numpy as np
 
@@ -24,7 +24,7 @@ class Knapsack:
     ) -> None:
         error = TERM_ERROR * (instance.n_candidates + instance.n_targets + 8)
         self._error = error
-        self._base = float(np.minimum(values, needs * relaxation.prices).sum()) * (1 - error)
+        self._base = float(np.minimum(values, needs * relaxation.duals).sum()) * (1 - error)
         self._earnings = relaxation.earnings(budget) * (1 + error)
         self._costs = np.ones(instance.n_candidates) if instance.costs is None else instance.costs
         self._order = np.argsort(-self._earnings / self._costs)
@@ -37,7 +37,7 @@ class Knapsack:
         return spent * (1 - self._error), earned * (1 + self._error)
 
     def doubtful(self, best: Flags, count: int) -> Ids:
-        """The candidates of which the prices are least sure that `best` has them right."""
+        """The candidates of which the duals are least sure that `best` has them right."""
         spent = np.cumsum(self._costs[self._order])
         last = self._order[
             min(len(spent) - 1, int(spent.searchsorted(self._costs[best > 0].sum())))

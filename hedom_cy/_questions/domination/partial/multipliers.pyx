@@ -1,8 +1,8 @@
-"""Prices that bound the value which a budget can buy.
+"""Lagrangian multipliers for maximum coverage.
 
-For any prices y >= 0 on the targets, an answer is worth at most the sum of max(0, value - need *
-y), plus the prices of the targets of each of its members. The most that the second part can come to
-is a knapsack. Good prices come from the primal-dual method, as in `lagrangian.pyx`.
+For any dual values y >= 0 on the targets, an answer is worth at most the sum of max(0, value - need
+* y), plus the dual values of the targets of each of its members. The most that the second part can
+come to is a knapsack problem. The values come from the primal-dual method of `lagrangian.pyx`.
 """
 
 cimport cython
@@ -20,7 +20,7 @@ cdef double RATE_STEP = 0.02
 
 @cython.final
 cdef class CoverageRelaxation:
-    """`prices` : Reals (n_targets,) are written by `improve`. `rate` is a guess at the value that
+    """`duals` : Reals (n_targets,) are written by `improve`. `rate` is a guess at the value that
     the last unit of the budget buys.
 
     needs : Ids (n_targets,), kept and read
@@ -32,8 +32,8 @@ cdef class CoverageRelaxation:
     cdef const Incidence* view
     cdef const i32* need
     cdef const double* value
-    cdef readonly object prices
-    cdef double* price
+    cdef readonly object duals
+    cdef double* dual
     cdef double* amount
     cdef double* leading
     cdef double rate, balance
@@ -42,8 +42,8 @@ cdef class CoverageRelaxation:
         self.kept, self.arena, self.view = (instance, needs, values), Arena(), &instance.view
         self.need = ids_of(needs, instance.n_targets)
         self.value = reals_of(values, instance.n_targets)
-        self.prices = values / needs / 2
-        self.price, self.rate, self.balance = reals_of(self.prices, 0), rate, values.mean()
+        self.duals = values / needs / 2
+        self.dual, self.rate, self.balance = reals_of(self.duals, 0), rate, values.mean()
         self.amount = self.arena.reals(instance.n_candidates)
         self.leading = self.arena.reals(instance.n_candidates)
 
@@ -58,7 +58,7 @@ cdef class CoverageRelaxation:
                 spent = 0
                 for c in range(view.covers.count):
                     length = max(1, row_length(&view.covers, c))
-                    moved = row_sum(&view.covers, c, self.price) - self.rate * cost_of(view, c)
+                    moved = row_sum(&view.covers, c, self.dual) - self.rate * cost_of(view, c)
                     moved = min(1.0, max(0.0, self.amount[c] + moved / (balance * length)))
                     self.leading[c], self.amount[c] = 2 * moved - self.amount[c], moved
                     spent += self.leading[c] * cost_of(view, c)
@@ -70,18 +70,18 @@ cdef class CoverageRelaxation:
                 for t in range(view.coverers.count):
                     length = max(1, row_length(&view.coverers, t))
                     moved = self.need[t] - row_sum(&view.coverers, t, self.leading)
-                    moved = max(0.0, self.price[t] + balance * moved / length)
-                    self.price[t] = min(moved, self.value[t] / self.need[t])
+                    moved = max(0.0, self.dual[t] + balance * moved / length)
+                    self.dual[t] = min(moved, self.value[t] / self.need[t])
                     if should_stop(budget, length // 8 + 2):
                         break
 
     def earnings(self, Budget budget):
-        """For each candidate, the prices of its targets."""
+        """For each candidate, the duals of its targets."""
         found = np.empty(self.view.covers.count)
         cdef double* earning = reals_of(found, 0)
         cdef i32 c
         with nogil:
             for c in range(self.view.covers.count):
-                earning[c] = row_sum(&self.view.covers, c, self.price)
+                earning[c] = row_sum(&self.view.covers, c, self.dual)
                 count_steps(budget, row_length(&self.view.covers, c) // 8 + 2)
         return found

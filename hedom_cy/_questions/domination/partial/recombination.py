@@ -1,7 +1,7 @@
-"""The best of two partial covers, place by place.
+"""Partition crossover (Whitley, Hains and Howe, 2009) of two partial covers.
 
-Where they differ falls into groups that share no open target, so each group can follow either. The
-groups are taken in order of the value that they buy for their cost.
+The candidates on which they differ fall into groups that share no open target, so each group can
+follow either cover. The groups are taken in order of the value that they buy for their cost.
 """
 
 import numpy as np

@@ -14,7 +14,7 @@ from hedom_cy._core.run import Run
 from hedom_cy._core.sums import are_whole
 from hedom_cy._core.types import Flags, Ids, Mask, Reals, ids_in
 from hedom_cy._greedy.compiled import Filling
-from hedom_cy._kernel.compiled import outdone_candidates
+from hedom_cy._kernel.compiled import dominated_candidates
 from hedom_cy._mip.program import Program, entries_of
 from hedom_cy._problem.limited import DRIFT
 from hedom_cy._questions.domination.anytime import AnytimeSearch
@@ -27,7 +27,7 @@ HOTTEST = 0.2, 0.35
 COLDEST = 0.025
 # The first cooling has so many steps for each member, and each later one this many times more.
 FIRST_COOLING, COOLING_GROWTH = 5000, 4
-# Beyond this, crossing several coolings does better than one long one.
+# Beyond this, recombining several annealing runs does better than one long one.
 LONGEST_COOLING = 1e5
 # The last cooling takes this share of what is left, and the bound the rest.
 COOLING_SHARE = 0.85
@@ -47,7 +47,7 @@ class SharedState:
 
     def __init__(self, instance: Instance, needs: Ids, values: Reals, budget: Budget) -> None:
         self.whole, self.needs, self.values = instance, needs, values
-        self.survivors = ids_in(~outdone_candidates(instance, needs, budget))
+        self.survivors = ids_in(~dominated_candidates(instance, needs, budget))
         targets = np.arange(instance.n_targets, dtype=np.int32)
         self.instance = instance.restrict(self.survivors, targets, Budget(watch=budget.watch))
         self.baths: list[HeatBath] = []

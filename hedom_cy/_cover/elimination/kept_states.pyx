@@ -1,7 +1,9 @@
-"""The states kept so far. Could one of them pay its extra debts, and still cost no more?
+"""The dominance test against the states that a table has kept so far.
 
-They are held in blocks, sliced by bit, so that debts are counted for a whole block at a time. The
-few states that pass that screen are priced one by one.
+A state's *debts* are the candidates that it needs and the targets that it leaves uncovered. A kept
+state dominates a new one if it could pay for the debts that the new one lacks, and still cost no
+more. States are held bit-sliced in blocks, so debts are counted for a whole block at a time. Only
+the few that pass that screen are costed one by one.
 """
 
 cimport cython
@@ -90,7 +92,7 @@ cdef inline u64 decisive(
 
 
 @cython.final
-cdef class Rivals:
+cdef class KeptStates:
     """It is quickest if states are added in order of cost."""
 
     cdef const Bag* bag
@@ -199,7 +201,7 @@ cdef class Rivals:
                     break
         return passed
 
-    cdef bint outdo(self, u64 assets, double cost) noexcept nogil:
+    cdef bint dominate(self, u64 assets, double cost) noexcept nogil:
         cdef const Block* block
         cdef Plane passed
         cdef i32 b, k, lane
@@ -221,7 +223,7 @@ cdef class Rivals:
         return False
 
     cdef u64 weak_spots(self, u64 assets, double cost, u64 asked) noexcept nogil:
-        """Of the assets asked about, each one whose loss would let a rival outdo the state."""
+        """Of the assets asked about, each one whose loss would let a rival dominate the state."""
         cdef const Block* block
         cdef Plane passed
         cdef i32 b, k, lane

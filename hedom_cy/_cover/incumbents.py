@@ -1,4 +1,4 @@
-"""The best cover of a kernel and the best bound, kept component by component."""
+"""The best cover and the best lower bound of each connected component of a kernel."""
 
 import numpy as np
 
@@ -22,16 +22,16 @@ def _ranges(starts: Ids, components: Offsets) -> tuple[Ids, Ids]:
     return np.arange(new_starts[-1], dtype=np.int32) + shifts, new_starts
 
 
-class Bundle:
+class Subproblem:
     """Some components of the kernel, as an instance of their own."""
 
-    def __init__(self, ledger: "Ledger", components: Offsets, budget: Budget) -> None:
+    def __init__(self, incumbents: "Incumbents", components: Offsets, budget: Budget) -> None:
         self.components = components
-        self.candidates, self.candidate_starts = _ranges(ledger.candidate_starts, components)
-        targets, self.target_starts = _ranges(ledger.target_starts, components)
-        self.instance = ledger.kernel
-        if len(components) < len(ledger.costs) or (np.diff(components) < 0).any():
-            self.instance = ledger.kernel.restrict(self.candidates, targets, budget)
+        self.candidates, self.candidate_starts = _ranges(incumbents.candidate_starts, components)
+        targets, self.target_starts = _ranges(incumbents.target_starts, components)
+        self.instance = incumbents.kernel
+        if len(components) < len(incumbents.costs) or (np.diff(components) < 0).any():
+            self.instance = incumbents.kernel.restrict(self.candidates, targets, budget)
 
 
 def _component_costs(costs: Reals | None, starts: Ids, chosen: Flags) -> Reals:
@@ -39,7 +39,7 @@ def _component_costs(costs: Reals | None, starts: Ids, chosen: Flags) -> Reals:
     return np.asarray(np.add.reduceat(paid, starts[:-1], dtype=float))
 
 
-class Ledger:
+class Incumbents:
     """Once its trust is withdrawn, all its bounds are 0. `prover` is the last that raised one."""
 
     def __init__(
@@ -68,8 +68,8 @@ class Ledger:
         components = np.flatnonzero(~self.proven())
         return components[np.argsort(self.sizes[components], kind="stable")]
 
-    def is_proven(self, bundle: Bundle) -> bool:
-        return bool((self.costs[bundle.components] <= self.bounds[bundle.components]).all())
+    def is_proven(self, subproblem: Subproblem) -> bool:
+        return bool((self.costs[subproblem.components] <= self.bounds[subproblem.components]).all())
 
     def is_closed(self, component: int) -> bool:
         return bool(self.costs[component] <= self.bounds[component])
@@ -94,12 +94,12 @@ class Ledger:
         first, end = self.candidate_starts[component : component + 2]
         return int(np.count_nonzero(self.chosen[first:end]))
 
-    def cover_of(self, bundle: Bundle) -> Flags:
-        return self.chosen[bundle.candidates]
+    def cover_of(self, subproblem: Subproblem) -> Flags:
+        return self.chosen[subproblem.candidates]
 
-    def offer(self, bundle: Bundle, cover: Flags) -> None:
-        """Keep each component of a bundle's cover that is no worse."""
-        self._keep(bundle.components, bundle.candidates, bundle.candidate_starts, cover)
+    def offer(self, subproblem: Subproblem, cover: Flags) -> None:
+        """Keep each component of a subproblem's cover that is no worse."""
+        self._keep(subproblem.components, subproblem.candidates, subproblem.candidate_starts, cover)
 
     def take_minima(self, components: Offsets, cover: Flags, prover: str) -> None:
         """`cover` is as long as the kernel's. On these components it is a minimum."""
@@ -107,8 +107,8 @@ class Ledger:
         self.raise_bounds(components, self._keep(components, ids, starts, cover[ids]), prover)
 
     def _keep(self, components: Offsets, ids: Ids, starts: Ids, cover: Flags) -> Reals:
-        prices, known = self.kernel.costs, self.costs[components]
-        costs = _component_costs(None if prices is None else prices[ids], starts, cover)
+        own, known = self.kernel.costs, self.costs[components]
+        costs = _component_costs(None if own is None else own[ids], starts, cover)
         if (costs > known).any():
             worse = np.repeat(costs > known, self.sizes[components])
             cover = np.where(worse, self.chosen[ids], cover)

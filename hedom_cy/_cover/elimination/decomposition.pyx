@@ -1,4 +1,4 @@
-"""The tree along which one component is eliminated, and the bit that each vertex has in it.
+"""The tree decomposition (the `plan`) of one component, and each vertex's bit in its bags.
 
 Borrows from min_fill.pyx: FINISHED, GIVEN_UP, MinFill, PAUSED.
 """
@@ -81,7 +81,7 @@ cdef double weight_of(i32 width, i32 width_above) noexcept nogil:
 
 
 @cython.final
-cdef class Plan:
+cdef class Decomposition:
     """Call `start`, `find_order`, and, after any narrowing, `finish`.
 
     `width` is that of the widest scope. `weight` foretells the tables' steps, give or take tenfold.

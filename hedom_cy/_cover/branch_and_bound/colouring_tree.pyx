@@ -6,7 +6,6 @@ bound of maximum-clique solvers (Tomita and Seki; on bitsets, San Segundo).
 A node takes a pass over a bitset for each vertex that is left.
 
 Borrows from tree.pyx: Tree, clear_bit, is_ours, set_bit.
-Borrows from priced_tree.pyx: is_hopeless.
 """
 
 cimport cython

@@ -7,9 +7,9 @@ import pytest
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.run import Trust
-from hedom_cy._cover.ledger import Ledger
-from hedom_cy._cover.trees.compiled import ColouringTree, CountingTree, PricedTree
-from hedom_cy._cover.trees.proof import FIRST_TREE_STEPS, BranchAndBound
+from hedom_cy._cover.branch_and_bound.compiled import ColouringTree, CountingTree, DualAscentTree
+from hedom_cy._cover.branch_and_bound.proof import FIRST_TREE_STEPS, BranchAndBound
+from hedom_cy._cover.incumbents import Incumbents
 from tests.helpers import flags, ids, instance_of, small_instance
 from tests.reference import dominated_by, hits_all, optimum, optimum_by_scipy
 
@@ -18,21 +18,23 @@ from .provers import a_run, all_prices, drawn_costs, whole
 
 def minimum_by_trees(kind, instance, threads, steps):
     n = instance.n_candidates
-    ledger = Ledger(instance, whole(n), whole(instance.n_targets), flags(n, range(n)), Trust())
-    proof = BranchAndBound(ledger, a_run(threads), 0)
+    incumbents = Incumbents(
+        instance, whole(n), whole(instance.n_targets), flags(n, range(n)), Trust()
+    )
+    proof = BranchAndBound(incumbents, a_run(threads), 0)
     proof._kind, proof.work = lambda: kind, FIRST_TREE_STEPS + 1
     while not proof.is_over:
         for job in proof.jobs(threads, Budget()):
             job(Budget(work_limit=steps))
         proof.bank()
-    return ledger.chosen
+    return incumbents.chosen
 
 
 @pytest.mark.parametrize(
     ("kind", "weighted"),
     [
-        (PricedTree, False),
-        (PricedTree, True),
+        (DualAscentTree, False),
+        (DualAscentTree, True),
         (ColouringTree, False),
         (ColouringTree, True),
         (CountingTree, False),
@@ -65,7 +67,7 @@ def test_counting_finds_a_planted_cover_that_gains_hide(seed):
 
 
 @all_prices
-@pytest.mark.parametrize("kind", [PricedTree, ColouringTree])
+@pytest.mark.parametrize("kind", [DualAscentTree, ColouringTree])
 def test_trees_agree_with_highs(kind, prices):
     for seed in range(3):
         n = 70

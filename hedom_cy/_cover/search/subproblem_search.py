@@ -1,4 +1,4 @@
-"""The search of one bundle of the kernel: its engines, and which of them runs next."""
+"""The search of one subproblem of the kernel: its engines, and which of them runs next."""
 
 import math
 from collections.abc import Callable
@@ -14,7 +14,7 @@ from hedom_cy._core.instance import Instance
 from hedom_cy._core.run import Run
 from hedom_cy._core.types import Flags
 from hedom_cy._cover.bounds.sifting import has_abundance
-from hedom_cy._cover.ledger import Bundle, Ledger
+from hedom_cy._cover.incumbents import Incumbents, Subproblem
 from hedom_cy._cover.search.compiled import (
     ClauseWeighting,
     CutMerge,
@@ -67,18 +67,18 @@ class _Method:
     turns: int = 0  # since the last gain
 
 
-class BundleSearch:
-    """Only the calling thread touches the ledger."""
+class SubproblemSearch:
+    """Only the calling thread touches the incumbents."""
 
-    def __init__(self, ledger: Ledger, bundle: Bundle, run: Run) -> None:
-        self._ledger, self.bundle, self._run = ledger, bundle, run
-        self.instance = bundle.instance
+    def __init__(self, incumbents: Incumbents, subproblem: Subproblem, run: Run) -> None:
+        self._incumbents, self.subproblem, self._run = incumbents, subproblem, run
+        self.instance = subproblem.instance
         self.work = 0
         self.stale_work = 0  # since the last gain
         self.turn_steps = min(
             LONGEST_TURN, max(SHORTEST_TURN, TURN_STEPS_PER_ENTRY * self.instance.n_entries)
         )
-        is_wide = _suits_pairs(self.instance, ledger.cover_of(bundle))
+        is_wide = _suits_pairs(self.instance, incumbents.cover_of(subproblem))
         self._leader = _Method(partial(PairWeighting if is_wide else SwapSearch, self.instance))
         self._methods = [self._leader] if is_wide else []
         self._running: list[tuple[_Method, Engine]] = []
@@ -90,14 +90,16 @@ class BundleSearch:
         return self.work >= self._plan.due_at
 
     def _cost(self) -> float:
-        return float(self._ledger.costs[self.bundle.components].sum())
+        return float(self._incumbents.costs[self.subproblem.components].sum())
 
     def _all_methods(self, cover: Flags, budget: Budget) -> list[_Method]:
         instance = self.instance
         if has_abundance(instance):
             sifting = sifted(instance, cover, budget)
-            bounds = sifting.bounds(self.bundle.candidate_starts, self.bundle.target_starts, budget)
-            self._ledger.raise_bounds(self.bundle.components, bounds, "sifting")
+            bounds = sifting.bounds(
+                self.subproblem.candidate_starts, self.subproblem.target_starts, budget
+            )
+            self._incumbents.raise_bounds(self.subproblem.components, bounds, "sifting")
             return [_Method(partial(CoreSearch, sifting))]
         if instance.costs is not None:
             return [self._leader]
@@ -121,7 +123,7 @@ class BundleSearch:
 
     def tasks(self, count: int) -> list[Callable[[Budget], None]]:
         """A turn for each of so many threads. The first method has the first ones to itself."""
-        run, cover = self._run, self._ledger.cover_of(self.bundle)
+        run, cover = self._run, self._incumbents.cover_of(self.subproblem)
         self._running = []
         with run.budget.strict() as budget:
             if self.work and not self._methods:
@@ -150,15 +152,15 @@ class BundleSearch:
         for other in others:
             self._merge = self._merge or CutMerge(self.instance, self._run.next_seed())
             self._merge.merge(best, other, self._run.budget)
-        self._ledger.offer(self.bundle, best)
+        self._incumbents.offer(self.subproblem, best)
         gained = self._cost() < known
         self.work += work
         self.stale_work = 0 if gained else self.stale_work + work
         return gained
 
     def cool(self, share: float, on_progress: Callable[[], None]) -> None:
-        """Anneal within this bundle's `share` of the budget. The first time, that is a race."""
-        plan, run, ledger = self._plan, self._run, self._ledger
+        """Anneal within this subproblem's `share` of the budget. The first time, that is a race."""
+        plan, run, incumbents = self._plan, self._run, self._incumbents
         if plan.needs_race(share, run):
             before = run.budget.work
             run_together(self.tasks(run.threads), run.budget, share * RACE_SHARE, plan.race_steps)
@@ -168,13 +170,13 @@ class BundleSearch:
                 return
 
         def show(found: Flags) -> None:
-            ledger.offer(self.bundle, found)
+            incumbents.offer(self.subproblem, found)
             on_progress()
 
         known, before = self._cost(), run.budget.work
-        covers = plan.anneal(ledger.cover_of(self.bundle), share, run, show)
+        covers = plan.anneal(incumbents.cover_of(self.subproblem), share, run, show)
         spent = run.budget.work - before
-        gained = self._bank(ledger.cover_of(self.bundle), covers, known, spent)
+        gained = self._bank(incumbents.cover_of(self.subproblem), covers, known, spent)
         if plan.is_decided:
             plan.plan_next(self.work, spent, gained)
         else:

@@ -1,4 +1,4 @@
-"""Branch and bound for small components with any costs, bounded by prices on the targets.
+"""Branch and bound for small components with any costs, bounded by a feasible dual solution.
 
 The bound is dual ascent (Balas and Ho, 1980). A node reads the rows of its uncovered targets.
 
@@ -37,7 +37,7 @@ cdef struct Work:
     double least_gain  # a better cover is cheaper by at least this much
 
 
-cdef struct PricedLevel:
+cdef struct AscentLevel:
     double spent
     i32 n_branches  # -1 until the node has been bounded
     i32 n_tried
@@ -73,26 +73,26 @@ cdef void rate_candidates(Work* tree, const u64* uncovered) noexcept nogil:
         tree.slack[c] = cost_of(tree.instance, c) if gain else INFINITY
 
 
-cdef double price_targets(
+cdef double ascend_duals(
     Work* tree, i32 n_open, double spent, i32* scarcest, i64* steps
 ) noexcept nogil:
-    """A bound from prices that no candidate's cost falls short of; also the target to branch on."""
+    """A bound from duals that no candidate's cost falls short of; also the target to branch on."""
     cdef const i32* members
     cdef i32 i, k, length, options, fewest = 0x7FFFFFFF
-    cdef double price, bound = spent
+    cdef double dual, bound = spent
     for i in range(n_open):
         members = row(&tree.instance.coverers, tree.open_targets[i])
         length = row_length(&tree.instance.coverers, tree.open_targets[i])
-        price = INFINITY
+        dual = INFINITY
         options = 0
         for k in range(length):
-            price = min(price, tree.rate[members[k]])
+            dual = min(dual, tree.rate[members[k]])
             options += tree.gain[members[k]] > 0
         steps[0] += length
-        bound += price
+        bound += dual
         if is_hopeless(tree, bound):
             return INFINITY
-        tree.share[i] = price
+        tree.share[i] = dual
         if options < fewest:
             fewest = options
             scarcest[0] = tree.open_targets[i]
@@ -100,18 +100,18 @@ cdef double price_targets(
         members = row(&tree.instance.coverers, tree.open_targets[i])
         for k in range(row_length(&tree.instance.coverers, tree.open_targets[i])):
             tree.slack[members[k]] -= tree.share[i]
-    # Raise each price in turn until one of the target's candidates has no slack left.
+    # Raise each dual in turn until one of the target's candidates has no slack left.
     for i in range(n_open):
         members = row(&tree.instance.coverers, tree.open_targets[i])
         length = row_length(&tree.instance.coverers, tree.open_targets[i])
-        price = INFINITY
+        dual = INFINITY
         for k in range(length):
-            price = min(price, tree.slack[members[k]])
+            dual = min(dual, tree.slack[members[k]])
         steps[0] += 2 * length
-        if price > 0:
-            bound += price
+        if dual > 0:
+            bound += dual
             for k in range(length):
-                tree.slack[members[k]] -= price
+                tree.slack[members[k]] -= dual
     return bound
 
 
@@ -139,11 +139,11 @@ cdef i32 list_branches(Work* tree, i32 t, double bound, i32* branches) noexcept 
 
 
 @cython.final
-cdef class PricedTree(Tree):
+cdef class DualAscentTree(Tree):
     """Takes memory in proportion to the square of the candidates."""
 
     cdef Work work
-    cdef PricedLevel* levels
+    cdef AscentLevel* levels
 
     def __init__(self, Instance instance not None, cover, u64 share=0, u64 n_shares=1):
         Tree.__init__(self, instance, cover, share, n_shares)
@@ -159,8 +159,8 @@ cdef class PricedTree(Tree):
         tree.rate, tree.slack = arena.reals(n), arena.reals(n)
         tree.share, tree.open_targets = arena.reals(m), arena.ids(m)
         tree.least_gain = instance.whole_costs
-        self.levels = <PricedLevel*>arena.zeros(n + 1, sizeof(PricedLevel))
-        self.levels[0] = PricedLevel(0, -1, 0)
+        self.levels = <AscentLevel*>arena.zeros(n + 1, sizeof(AscentLevel))
+        self.levels[0] = AscentLevel(0, -1, 0)
         with nogil:
             for c in range(n):
                 for k in range(row_length(&instance.view.covers, c)):
@@ -171,7 +171,7 @@ cdef class PricedTree(Tree):
     cdef i64 bound_node(self) noexcept nogil:
         """List its branches. Return the steps."""
         cdef Work* tree = &self.work
-        cdef PricedLevel* level = self.levels + self.depth
+        cdef AscentLevel* level = self.levels + self.depth
         cdef i32 n = tree.instance.covers.count, scarcest = 0, k
         cdef u64* uncovered = tree.uncovered + self.depth * tree.words
         cdef i32 n_open = list_open_targets(tree, uncovered)
@@ -186,14 +186,14 @@ cdef class PricedTree(Tree):
         tree.best_cost = self.best_cost
         rate_candidates(tree, uncovered)
         cdef i64 steps = n * (tree.words + 2)
-        cdef double bound = price_targets(tree, n_open, level.spent, &scarcest, &steps)
+        cdef double bound = ascend_duals(tree, n_open, level.spent, &scarcest, &steps)
         if not is_hopeless(tree, bound):
             level.n_branches = list_branches(tree, scarcest, bound, tree.branches + self.depth * n)
         return steps // 3
 
     cdef int explore(self, Budget budget) except -1 nogil:
         cdef Work* tree = &self.work
-        cdef PricedLevel* level
+        cdef AscentLevel* level
         cdef i32* branches
         cdef u64* uncovered
         cdef i32 c, k
@@ -215,7 +215,7 @@ cdef class PricedTree(Tree):
             if k == level.n_tried and is_ours(self):
                 for k in range(tree.words):
                     uncovered[tree.words + k] = uncovered[k] & ~tree.covers[c * tree.words + k]
-                level[1] = PricedLevel(level.spent + cost_of(tree.instance, c), -1, 0)
+                level[1] = AscentLevel(level.spent + cost_of(tree.instance, c), -1, 0)
                 self.depth += 1
             level.n_tried += 1
         return 0

@@ -1,6 +1,6 @@
-"""Of the states on offer, keep those that no other outdoes.
+"""Of the states that a join produces, keep those that no other dominates.
 
-Borrows from rivals.pyx: Rivals.
+Borrows from kept_states.pyx: KeptStates.
 """
 
 cimport cython
@@ -19,7 +19,7 @@ cdef enum:
     FEWEST_HASHED = 16
     MOST_INSERTION_SORTED = 48
     # Costs are ranked on a scale of this many values. The order saves work, and is not exact:
-    # a state that is kept may be outdone by a later one.
+    # a state that is kept may be dominated by a later one.
     COST_RANKS = (1 << 20) - 1
 
 
@@ -60,10 +60,10 @@ cdef u64* sort_keys(u64* keys, u64* spare, i32 n) noexcept nogil:
 
 
 @cython.final
-cdef class Sieve:
+cdef class DominanceFilter:
     """Call `open`, `offer` each state, `sort`, and `sift` until that returns True."""
 
-    cdef Rivals rivals
+    cdef KeptStates rivals
     cdef const Bag* bag
     cdef Buffer offer_space, hash_space, key_space, kept_space
     cdef State* offers
@@ -73,7 +73,7 @@ cdef class Sieve:
     cdef i32 n_offers, n_kept, n_sifted, n_hashed, shift
 
     def __cinit__(self):
-        self.rivals = Rivals()
+        self.rivals = KeptStates()
 
     def __dealloc__(self):
         release(&self.offer_space)
@@ -150,7 +150,7 @@ cdef class Sieve:
             state = &self.offers[<u32>self.keys[self.n_sifted]]
             prefetch(&self.offers[<u32>self.keys[min(self.n_sifted + 4, self.n_offers - 1)]])
             self.n_sifted += 1
-            if not self.rivals.outdo(assets_of(self.bag, state.word), state.cost):
+            if not self.rivals.dominate(assets_of(self.bag, state.word), state.cost):
                 self.rivals.add(debts_of(self.bag, state.word), state.cost)
                 self.kept = <State*>reserve(&self.kept_space, self.n_kept + 1, sizeof(State))
                 self.kept[self.n_kept] = state[0]

@@ -1,0 +1,1 @@
+"""Branch and bound, with three kinds of bound."""

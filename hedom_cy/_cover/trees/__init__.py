@@ -1,1 +1,0 @@
-"""Proofs by branch and bound."""
