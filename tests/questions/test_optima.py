@@ -40,7 +40,7 @@ def test_a_class_is_given_only_when_it_is_true(work_limit):
 
 @pytest.mark.parametrize("weight", [None, "cost"])
 def test_classes_found_a_few_at_a_time_agree_with_a_solve_for_each_vertex(weight, monkeypatch):
-    monkeypatch.setattr(classes, "NUDGED_ALLOWANCE", 0.2)
+    monkeypatch.setattr(classes, "PERTURBED_ALLOWANCE", 0.2)
     monkeypatch.setattr(classes, "LEAST_ALLOWANCE", 1000)
     graph = nx.gnm_random_graph(90, 130, 1)
     nx.set_node_attributes(graph, {v: 2 + v % 2 for v in graph}, "cost")
