@@ -137,7 +137,7 @@ def judge_forms(seed: int, family: str, **effort: Any) -> bool:
     rng = Random(f"forms {seed}")
     ground = Ground("points", rng)
     table, everyone = [list(map(float, row)) for row in ground.far], range(ground.n)
-    edges = [(u, v, table[u][v]) for u in everyone for v in everyone]
+    edges = [(u, v, {"length": table[u][v]}) for u in everyone for v in everyone]
     forms = ground.graph, Graph.from_distances(table, mutual=True), Graph.from_edges(edges)
     lengths = sorted({one for row in table for one in row})
     gaps = [a / 2 + b / 2 for a, b in pairwise(lengths) if b > a * (1 + 1e-6)]
