@@ -1,5 +1,7 @@
 from typing import final
 
+from typing_extensions import disjoint_base
+
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.types import Flags, Ids, Mask, Offsets, Reals, Rows
 
@@ -49,6 +51,7 @@ class Picking:
     def trim(self, order: Ids, most_missed: float, budget: Budget) -> None: ...
 
 # index.pyx
+@disjoint_base
 class Index:
     ids: Ids
     def balls(self, sources: Ids, budget: Budget) -> Rows: ...

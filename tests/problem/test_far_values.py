@@ -43,3 +43,7 @@ def test_ties_go_to_the_first_among_many_points(width):
     expected = chosen[cdist(points, points[chosen]).argmin(axis=1)]
     expected[chosen] = chosen
     assert list(dominators(P(points), chosen, distance=99).values()) == expected.tolist()
+
+
+def test_named_lengths_of_zero_are_no_keys_of_a_multigraph():
+    assert k_center([(0, 1, {"length": 0}), (1, 2, {"length": 0})], 1).distance == 0

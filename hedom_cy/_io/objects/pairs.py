@@ -36,10 +36,14 @@ def from_edges(edges: Any, n_vertices: int | None, directed: bool, with_lengths:
     if not isinstance(edges, Iterable) or library_of(edges):
         raise TypeError(f"expected a graph or pairs of vertices, not {type(edges).__name__}")
     attributes: dict[str, Reals] = {}
+    may_have_keys = False
     if frames.is_frame(edges):
         edges, attributes = frames.ends_and_numbers(edges, with_lengths)
     elif with_lengths:
-        edges, attributes = _split_lengths(edges)
+        whole = edges if isinstance(edges, np.ndarray) else list(edges)
+        edges, attributes = _split_lengths(whole)
+        may_have_keys = isinstance(whole, list) and bool(attributes)
+        may_have_keys = may_have_keys and not isinstance(whole[0][2], Mapping)
     ends = _ends_of_array(edges) if isinstance(edges, np.ndarray) else list(_ends_of_pairs(edges))
     ends = _as_integers_if_possible(ends)
     if n_vertices is not None:
@@ -53,7 +57,7 @@ def from_edges(edges: Any, n_vertices: int | None, directed: bool, with_lengths:
     else:
         ids, labels = number_labels(ends)
     content = Content(labels, ids, directed, edge_attributes=attributes)
-    if isinstance(edges, list) and _are_keys(ids, attributes.get("length")):
+    if may_have_keys and _are_keys(ids, attributes.get("length")):
         content.unclear["length"] = (
             "the third entries of the edges look like a multigraph's keys, not like lengths; "
             "pass the graph itself, or G.edges(data=True)"
@@ -62,7 +66,7 @@ def from_edges(edges: Any, n_vertices: int | None, directed: bool, with_lengths:
 
 
 def _are_keys(ends: Ids, thirds: Reals | None) -> bool:
-    """Whether they count 0, 1, 2... through each subproblem of parallel edges, as NetworkX's do."""
+    """Whether they count 0, 1, 2... through each bundle of parallel edges, as NetworkX's do."""
     if thirds is None or len(thirds) < 2 or thirds[0]:
         return False
     is_parallel = (ends[2::2] == ends[:-2:2]) & (ends[3::2] == ends[1:-2:2])
