@@ -10,6 +10,7 @@ from bench import compare, curves, limits, mip, planner, points, scaling
 from bench.audit import runs
 from bench.cases import BadAnswerError, cases_in, generated_cases
 from bench.generators import SHAPES
+from bench.shapes import runs as shapes_suite
 
 SIZES = {shape: n for shape, (_, n) in SHAPES.items()}
 SUITES = {
@@ -24,6 +25,8 @@ SUITES = {
     "budgets": (limits.budgets, "size as the limit grows: beside hedom5, or beside each --build"),
     "audit": (runs.audit, "hunt for false claims, with costs that are hard on arithmetic"),
     "points": (points.scale, "a million points, long vectors and tables, k-center and thinning"),
+    "shapes": (shapes_suite.run, "every question on awkward shapes, beside the obvious method"),
+    "deadlines": (limits.deadlines, "crowded points, vectors and tables under a limit of 1 s"),
     "spopt": (points.beside_spopt, "three planning questions beside PySAL's spopt"),
     "scale": (scaling.scale, "1 and 10 million vertices at mean degree 4"),
     "latency": (scaling.latency, "reading speed, and how soon signals and bad input are answered"),
@@ -69,4 +72,5 @@ def main() -> None:
             sys.exit(str(error))
 
 
-main()
+if __name__ == "__main__":
+    main()

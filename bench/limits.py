@@ -5,15 +5,17 @@ import sys
 import time
 import warnings
 from argparse import Namespace
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from statistics import median_low
+from typing import Any
 
 import numpy as np
 
 from bench import generators
 from bench.cases import Case
 from bench.processes import HEDOM, measure, print_header, print_row
-from hedom_cy import Graph, read_graph, solve
+from hedom_cy import Graph, k_center, maximum_independent_set, read_graph, solve, tradeoff
 
 TIME_LIMITS = (0.1, 0.2, 0.4, 0.8, 1.6, 3.2)
 WORK_LIMITS = (2e7, 5e7, 1e8, 1.5e8, 2e8, 4e8)
@@ -64,6 +66,42 @@ def overruns(_: Iterable[Case], args: Namespace) -> None:
         limit = f"{options['time_limit']} s" if "time_limit" in options else "1e8 steps"
         reason = result.stop_reason + ", limited" * bool(caught)
         print_row(name, limit, time.perf_counter() - began, result.cost, reason)
+
+
+def _crowded_runs(rng: np.random.Generator) -> Iterator[tuple[str, Callable[..., Any]]]:
+    points = rng.random((20_000, 2))
+    table = np.linalg.norm(points[:2000, None] - points[:2000], axis=2)
+    graph, plane = Graph.from_distances(table, mutual=True), Graph.from_points(points)
+    yield "k-center, a table of 2,000", partial(k_center, graph, 10)
+    yield "the same with demand 3", partial(k_center, graph, 10, demand=3)
+    yield "the same as coordinates", partial(k_center, Graph.from_points(points[:2000]), 10)
+    vectors = rng.normal(size=(50, 64))[rng.integers(50, size=60_000)]
+    vectors += rng.normal(size=vectors.shape)
+    yield "k-center, 20,000 vectors", partial(k_center, Graph.from_points(vectors[:20_000]), 10)
+    graph = Graph.from_points(points[rng.integers(20, size=200_000)])
+    yield "k-center, 200,000 points at 20 places", partial(k_center, graph, 10)
+    yield "100 budgets, 20,000 points", partial(tradeoff, plane, range(1, 101), distance=0.05)
+    graph = Graph.from_points(vectors[:30_000], vectors[30_000:])
+    yield "30,000 vectors, 30,000 sites", partial(solve, graph, distance=13.5)
+    yield "the same with narrow balls", partial(solve, graph, distance=9.5, best_effort=True)
+    graph = Graph.from_points(vectors[:40_000])
+    yield "independent set, 40,000 vectors", partial(maximum_independent_set, graph, distance=10)
+    yield "k-center, k = 120, demand 30", partial(k_center, plane, 120, demand=30)
+
+
+def deadlines(_: Iterable[Case], args: Namespace) -> None:
+    print_header("run", "seconds", "objective", "bound")
+    for name, ask in _crowded_runs(np.random.default_rng(0)):
+        if args.only in name:
+            began = time.perf_counter()
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always")
+                found = ask(time_limit=1)
+            result, name = (
+                found[-1] if isinstance(found, list) else found,
+                name + ", limited" * bool(caught),
+            )
+            print_row(name, time.perf_counter() - began, result.objective, result.bound)
 
 
 def _sizes(case: Case, builds: list[list[str]], limit: float, seeds: int) -> list[float]:

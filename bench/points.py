@@ -2,8 +2,6 @@
 
 import multiprocessing
 import os
-import resource
-import sys
 import time
 import warnings
 from argparse import Namespace
@@ -15,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from bench.cases import BadAnswerError, Case
-from bench.processes import print_header, print_row
+from bench.processes import peak_megabytes, print_header, print_row
 from hedom_cy import Graph, k_center, maximum_independent_set, read_graph, solve
 
 Figures = tuple[float, str]  # the seconds, and what came of them
@@ -42,6 +40,16 @@ def _cover(n: int, _: Path) -> Figures:
     _require(_nearest(points[result.vertices], points).max() <= distance * (1 + 1e-9))
     first = result.stages[0]["elapsed"]
     return result.elapsed, f"{result.size:,} sites; a first answer at {first:.1f} s"
+
+
+def _crowded(n: int, _: Path) -> Figures:
+    rng, distance = np.random.default_rng(0), 0.04
+    points = rng.random((300, 2))[rng.integers(300, size=n)] + rng.normal(0, 0.015, (n, 2))
+    graph = Graph.from_points(points)
+    longer, result = (solve(graph, distance=distance, time_limit=t * n / 1e6) for t in (60, 10))
+    _require(_nearest(points[result.vertices], points).max() <= distance * (1 + 1e-9))
+    outcome = f"{result.size:,} sites, bound {result.bound:,}; {longer.size:,} in six times as long"
+    return result.elapsed, outcome
 
 
 def _vectors(n: int, _: Path) -> Figures:
@@ -138,6 +146,7 @@ def _thinning(n: int, _: Path) -> Figures:
 
 RUNS: dict[str, tuple[Callable[[int, Path], Figures], int]] = {
     "cover, 30 to a ball": (_cover, 1_000_000),
+    "cover of clusters, 1% to a ball": (_crowded, 1_000_000),
     "vectors of 128": (_vectors, 50_000),
     "long table": (_long_table, 10_000_000),
     "k-center, k = 100": (_centres, 100_000),
@@ -147,10 +156,7 @@ RUNS: dict[str, tuple[Callable[[int, Path], Figures], int]] = {
 
 def _measured(name: str, n: int, scratch: Path) -> tuple[float, int, str]:
     seconds, outcome = RUNS[name][0](n, scratch)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
-        1 if sys.platform == "darwin" else 1024
-    )
-    return seconds, round(peak / 1e6), outcome
+    return seconds, round(peak_megabytes()), outcome
 
 
 def scale(_: Iterable[Case], args: Namespace) -> None:

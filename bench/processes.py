@@ -63,6 +63,13 @@ def hedom(case: Case, *options: object, term_after: float = 0) -> Outcome:
     )
 
 
+def peak_megabytes() -> float:
+    import resource  # the audit, which runs on Windows too, imports this module
+
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak * (1 if sys.platform == "darwin" else 1024) / 1e6
+
+
 def print_header(*names: str) -> None:
     print_row(*names)
     print("|---" * len(names) + "|")

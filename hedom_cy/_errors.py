@@ -72,7 +72,7 @@ def warn_of_bug(what: str) -> None:
 
 def warn_of_limited_search() -> None:
     warnings.warn(
-        "the search was limited: the time or memory at hand did not allow listing all that "
+        "the search was limited: the time or memory at hand did not allow finding all that "
         "each vertex reaches. The answer is valid, but may be far from the best",
         RuntimeWarning,
         stacklevel=7,

@@ -23,6 +23,7 @@ FLOORS = [
     "_run",
     "_cover _hedom5",
     "_problem _mip",
+    "_generation",
     "_distances",
     "_graph",
     "_io _kernel",

@@ -17,10 +17,14 @@ from hedom_cy._cover.branch_and_bound.proof import BranchAndBound
 from hedom_cy._cover.elimination import proof as elimination
 from hedom_cy._cover.elimination.proof import Elimination
 from hedom_cy._cover.schedule import Schedule
+from hedom_cy._distances.distances import Reach
+from hedom_cy._generation import turns
 from hedom_cy._mip.highs_worker import ThreadWorker
+from hedom_cy._questions.domination import generated
 from hedom_cy._questions.domination.demand import goal as demand
 from hedom_cy._questions.domination.independent import search as independent
 from hedom_cy._questions.domination.plain import Cover
+from hedom_cy._questions.k_center import search
 from hedom_cy._run import driver
 
 Setting = tuple[Any, str, Any]
@@ -56,6 +60,16 @@ SMALL_CELLS: list[Setting] = [
 ONLY_LINEAR: list[Setting] = [
     (demand, "GOAL_RULES_SHARE", 0),
     (independent, "plain_bound", lambda instance, none, *_: Cover(none.view("u1"), 0, False)),
+]
+# Pairs are never listed, turns are short, and the bound has most of the work.
+GENERATION: list[Setting] = [
+    (Reach, "suits_listing", lambda *_: False),
+    (turns, "STEPS_BEFORE_BOUND", 0),
+    (turns, "GENERATED_BOUND_SHARE", 3),
+    (turns, "LONGEST_ANNEALING_TURN", 20_000),
+    (generated, "REPORTING_STEPS", 20_000),
+    (generated, "FIRST_POOL_STEPS", 20_000),
+    (search, "FIRST_STEPS", 300_000),
 ]
 HIGHS_AT_ONCE: list[Setting] = [
     (highs_proofs, "start_worker", ThreadWorker),

@@ -71,6 +71,14 @@ def _independent_set(town: Town, **effort: Any) -> tuple[Result, float]:
     return result, -_least(-town.weights, np.eye(town.n)[pairs].sum(axis=1), upper=1)
 
 
+def _thinning(town: Town, **effort: Any) -> tuple[Result, float]:
+    is_pair = np.triu(town.near, 1)
+    terms = {"distance": town.distance, "weight": town.weights}
+    result = maximum_independent_set(town.graph, **terms, **effort)
+    require(not is_pair[np.ix_(result.vertices, result.vertices)].any(), "it is not valid")
+    return result, -_least(-town.weights, np.eye(town.n)[np.argwhere(is_pair)].sum(axis=1), upper=1)
+
+
 def _k_center(town: Town, **effort: Any) -> tuple[Result, float]:
     k = int(town.rng.integers(3, 15))
     result = k_center(town.graph, k, **effort)
@@ -85,15 +93,16 @@ QUESTIONS: dict[str, Callable[..., tuple[Result, float]]] = {
     "demand": _demand,
     "partial": _partial,
     "independent set": _independent_set,
+    "thinning": _thinning,
     "k-center": _k_center,
 }
 
 
-def judge_bound(seed: int) -> bool:
+def judge_bound(seed: int, more_work: float = 1) -> bool:
     """Return whether it was proven."""
     rng = Random(f"medium {seed}")
     name = list(QUESTIONS)[seed % len(QUESTIONS)]
-    steps = 10 ** rng.uniform(4.3, 6) * (10 if name == "k-center" else 1)
+    steps = more_work * 10 ** rng.uniform(4.3, 6) * (10 if name == "k-center" else 1)
     result, other = QUESTIONS[name](Town(seed), work_limit=steps, seed=seed)
     maximises = result.upper_bound is not None or "covered" in result.history[-1]
     low, high = (other, result.bound) if maximises else (result.bound, other)

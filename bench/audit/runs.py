@@ -101,6 +101,25 @@ def _neighbour(judge: Callable[..., bool], seed: int) -> Tally:
     )
 
 
+def _goal_by_generation(goal: str, seed: int) -> Tally:
+    tally = Tally()
+    for family in (_family(seed), Random(seed).choice(COARSE_FAMILIES)):
+        question = SmallCase(goal, seed, family, most_vertices=10)
+        tally += _solve(question, isolation.GENERATION, work_limit=ENOUGH_WORK, seed=seed)
+    return tally + _solve(question, isolation.GENERATION, work_limit=[0, 3000][seed % 2])
+
+
+def _by_generation(judge: Callable[..., bool], seed: int) -> Tally:
+    with isolation.with_settings(isolation.GENERATION):
+        limits = (4 * ENOUGH_WORK, Random(seed).choice([0, 3000, 30_000]))
+        return Tally(runs=2, proven=sum(judge(seed, _family(seed), work_limit=w) for w in limits))
+
+
+def _generated_bound(seed: int) -> Tally:
+    with isolation.with_settings(isolation.GENERATION):
+        return Tally(runs=1, proven=judge_bound(seed, more_work=10))
+
+
 TRIALS: dict[str, Callable[[int], Tally]] = {
     **{goal: partial(_goal, goal) for goal in GOALS},
     "tradeoff": _tradeoff,
@@ -110,6 +129,14 @@ TRIALS: dict[str, Callable[[int], Tally]] = {
     "bounds beside HiGHS": lambda seed: Tally(runs=1, proven=judge_bound(seed)),
     "k-center": partial(_neighbour, judge_k_center),
     "independent-set": partial(_neighbour, judge_independent_set),
+    **{
+        f"{goal} by generation": partial(_goal_by_generation, goal)
+        for goal in ("cover", "demand", "budget", "share")
+    },
+    "within a distance by generation": partial(_by_generation, judge_cover),
+    "k-center by generation": partial(_by_generation, judge_k_center),
+    "independent-set by generation": partial(_by_generation, judge_independent_set),
+    "bounds by generation, beside HiGHS": _generated_bound,
     "relaxation with demands alone": partial(_linear_alone, "demand"),
     "relaxation with conflicts alone": partial(_linear_alone, "independent"),
     "hard covers": _unaided,

@@ -21,6 +21,11 @@ SEED_MODULUS = 1 << 64
 SEED_MULTIPLIER = 6364136223846793005
 
 
+def steps_expected(budget: Budget) -> float:
+    """Return the steps that are left, which is a forecast if the limit is on time."""
+    return min(budget.steps_left(), STEPS_PER_SECOND * budget.seconds_left())
+
+
 class Trust:
     """A bound beyond a known answer is a bug. After one, no prover of that call is believed."""
 
@@ -54,8 +59,7 @@ class Run:
         return math.isinf(self.budget.deadline) and math.isinf(self.budget.work_limit)
 
     def steps_left(self) -> float:
-        """A forecast, if the limit is on time."""
-        return min(self.budget.steps_left(), STEPS_PER_SECOND * self.budget.seconds_left())
+        return steps_expected(self.budget)
 
     def next_seed(self) -> int:
         self.seed = (self.seed * SEED_MULTIPLIER + 1) % SEED_MODULUS

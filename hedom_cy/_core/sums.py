@@ -12,6 +12,8 @@ EXACT_SUM_LIMIT = 2.0**52
 EPSILON = sys.float_info.epsilon
 # More than the share that rounding can add in scaling costs, and in adding up two billion of them.
 SCALING_ERROR, SUMMING_ERROR = 1e-12, 1e-6
+# Running sums of fractions drift, so they keep this share clear of a budget or a share.
+DRIFT = 1e-9
 # A proof is claimed only if the grain of its costs is so many roundings of their sum.
 ROUNDINGS_TO_A_GRAIN = 64
 

@@ -33,28 +33,35 @@ def dominated_within(
     graph: Rows, chosen: Flags, radius: int, total: bool, budget: Budget
 ) -> Flags: ...
 
-# picking.pyx
-@final
-class Picking:
-    chosen: Flags
-    def __init__(self, out: Paths, needs: Ids, values: Reals, thinning: int) -> None: ...
-    def fill(
-        self,
-        back: Paths,
-        targets: Ids,
-        ranks: Ids,
-        costs: Reals,
-        most_cost: float,
-        most_missed: float,
-        budget: Budget,
-    ) -> None: ...
-    def trim(self, order: Ids, most_missed: float, budget: Budget) -> None: ...
+# entries.pyx
+def entries_within(table: Rows, numbers: Reals, limit: float) -> Rows: ...
+def table_of_edges(
+    ends: Ids, numbers: Reals, sign: float, n: int, own: float | None, mirrored: bool
+) -> tuple[Rows, Reals]: ...
+def least_entries(
+    table: Rows, numbers: Reals, chosen: Flags, count: int, limit: float, budget: Budget
+) -> tuple[Ids, Reals]: ...
 
 # index.pyx
 @disjoint_base
 class Index:
     ids: Ids
     def balls(self, sources: Ids, budget: Budget) -> Rows: ...
+    def net(self, order: Ids, budget: Budget) -> Ids: ...
+
+# list_indexes.pyx
+def in_cells(graph: Rows, held: Flags, budget: Budget) -> Ids: ...
+
+@disjoint_base
+class ListIndex(Index): ...
+
+@final
+class PathIndex(ListIndex):
+    def __init__(self, paths: Paths, ids: Ids) -> None: ...
+
+@final
+class RowIndex(ListIndex):
+    def __init__(self, rows: Rows, ids: Ids, n_items: int) -> None: ...
 
 # kd_tree.pyx
 @final

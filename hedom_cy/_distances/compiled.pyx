@@ -3,6 +3,7 @@
 include "paths.pyx"
 include "counting.pyx"
 include "hops.pyx"
-include "picking.pyx"
+include "entries.pyx"
 include "index.pyx"
+include "list_indexes.pyx"
 include "kd_tree.pyx"

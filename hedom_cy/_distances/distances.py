@@ -2,13 +2,16 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
 import numpy as np
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.rows import transpose
+from hedom_cy._core.run import steps_expected
 from hedom_cy._core.types import Ids, Mask, Reals, Rows, ids_in
+from hedom_cy._distances.compiled import Index, RowIndex
 from hedom_cy._limits import TRIVIAL_BYTES, memory_at_hand
 
 # The rows in both directions, and the kernel's copies of them.
@@ -17,6 +20,11 @@ BYTES_PER_ENTRY = 24
 FREE_STEPS = 10_000_000
 # Distances that differ by a smaller share than this are not told apart.
 RESOLUTION = 1e-11
+# So few balls of the widest kind are always listed. More pairs are if the search then has so many
+# steps for each pair and each member of a mean ball, since the reduction rules compare balls.
+FEW_BALLS, SEARCH_STEPS = 5000, 0.3
+# A forecast tries so many balls, unless they take more than so many steps.
+N_TRIED_BALLS, MOST_TRYING_STEPS = 256, 2e6
 
 
 def most_entries_at_hand() -> float:
@@ -34,6 +42,19 @@ def joined(parts: list[Rows]) -> Rows:
         return parts[0]
     start = np.cumsum(np.concatenate([[0], *(np.diff(one.start) for one in parts)]))
     return Rows(start, np.concatenate([one.items for one in parts]))
+
+
+def extrapolate(
+    balls_of: Callable[[Ids, Budget], Rows], sources: Ids, budget: Budget
+) -> tuple[float, float]:
+    """Estimate the entries and the steps of all these balls, from batches of random ones."""
+    order = np.random.default_rng(0).choice(sources, N_TRIED_BALLS)
+    n_tried = n_entries = 0
+    with budget.part() as part:
+        while n_tried < N_TRIED_BALLS and part.work < MOST_TRYING_STEPS:
+            batch = order[n_tried : 4 * n_tried + 1]
+            n_tried, n_entries = n_tried + len(batch), n_entries + len(balls_of(batch, part).items)
+    return n_entries / n_tried * len(sources), part.work / n_tried * len(sources)
 
 
 class Distances(ABC):
@@ -65,16 +86,20 @@ class Distances(ABC):
         The search need not look beyond `limit`. Raises InputError if a distance overflows.
         """
 
+    def nearest_few(self, chosen: Mask, count: int, budget: Budget) -> Ids:
+        """Return a row for each target, with up to its `count` nearest in order, and then -1."""
+        raise NotImplementedError
+
+    def rankable(self, allowed: Mask, count: int, fewest: int) -> Mask:
+        """Return these, or a sample of at least `fewest` if their `count` nearest take too long."""
+        return allowed
+
     def are_whole(self) -> bool:
         return False
 
     def just_below(self, distance: float) -> float:
         """Return a limit that this distance is not within, and any that is truly shorter is."""
         return distance * (1 - RESOLUTION)
-
-    def coordinates(self) -> tuple[Reals, Reals] | None:
-        """Return the candidates and the targets as points whose straight lines rank the pairs."""
-        return None
 
 
 class Reach:
@@ -87,6 +112,11 @@ class Reach:
     def rows(self) -> Instance | None:
         """The instance on all candidates and targets, where that takes no search."""
         return None
+
+    @property
+    def is_given(self) -> bool:
+        """Whether the pairs are the input itself, as the edges of a graph are."""
+        return self.rows is not None and (self.distances.are_hops or self.distances.is_hitting_set)
 
     def reaches_all(self) -> bool:
         """Say whether it is plain, without a search, that all candidates together dominate."""
@@ -105,10 +135,57 @@ class Reach:
             return whole
         return whole.restrict(ids_in(candidates), ids_in(targets), Budget(watch=budget.watch))
 
-    def remnant(
-        self, candidates: Mask, targets: Mask, needs: Ids, budget: Budget
-    ) -> Instance | None:
-        """What `listed` had found when it failed, and enough more for a cover; if it keeps that."""
+    def forecast(self, candidates: Mask, targets: Mask, budget: Budget) -> tuple[float, float]:
+        """Estimate, from a sample, how many pairs there are and how many steps listing takes."""
+        index = self.index(ids_in(targets), True, budget)
+        return extrapolate(index.balls, ids_in(candidates), budget)[0], 0
+
+    def suits_listing(self, candidates: Mask, targets: Mask, widest: float, budget: Budget) -> bool:
+        """Say whether a search of the listed pairs is likely to beat row and column generation.
+
+        It never is with many pairs and a mean ball above `widest`.
+        """
+        sizes = int(np.count_nonzero(candidates)), int(np.count_nonzero(targets))
+        if self.is_given or math.prod(sizes) <= FEW_BALLS * widest:
+            return True
+        n_pairs, steps = self.forecast(candidates, targets, Budget(watch=budget.watch))
+        if n_pairs <= FEW_BALLS * widest:
+            return steps <= max(FREE_STEPS, steps_expected(budget))
+        ball = n_pairs / max(sizes)
+        is_in_time = steps + SEARCH_STEPS * n_pairs * ball <= steps_expected(budget)
+        return ball <= widest and is_in_time and n_pairs <= most_entries_at_hand()
+
+    def promise(self) -> Reals | float:
+        """Return a cheap sign of how much each candidate reaches, with a mean of 1."""
+        return 1.0
+
+    def cliques(self, members: Mask, budget: Budget) -> tuple["Reach", Mask] | None:
+        """Return a relation in which each ball is a clique of this one, and its centres.
+
+        Its targets are these, and each of the `members` is a centre. It needs a metric.
+        """
+        return None
+
+    def some_dominators(self, allowed: Mask, needs: Ids, budget: Budget) -> Mask:
+        """Flag allowed vertices among which each target has all that it needs, if it can."""
+        rows = self.nearest_few(allowed, int(needs.max(initial=0)), budget)
+        by_target = Instance(rows.coverers, rows.covers)
+        near: Mask = by_target.covered((needs > 0).view(np.uint8), budget).view(bool)
+        return allowed & near
+
+    def index(self, ids: Ids, of_targets: bool, budget: Budget) -> Index:
+        """Return an index of these targets for the candidates' queries, or the other way round."""
+        rows = self.rows
+        assert rows is not None
+        if of_targets:
+            return RowIndex(rows.covers, ids, rows.n_targets)
+        return RowIndex(rows.coverers, ids, rows.n_candidates)
+
+    def among(self, ids: Ids, of_targets: bool, share: float, budget: Budget) -> Index | None:
+        """Return an index of these for their own queries, within this share of the limit.
+
+        It is None where distances on one side are unknown, or slow to query.
+        """
         return None
 
     def dominated(self, chosen: Mask, budget: Budget) -> Mask:

@@ -3,7 +3,6 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cached_property, partial
 
 import numpy as np
@@ -13,11 +12,19 @@ from hedom_cy._core.crew import run_together
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.rows import grouped, transpose
 from hedom_cy._core.types import Ids, Mask, Offsets, Reals, Rows, ids_in
-from hedom_cy._distances.compiled import Paths, count_up_to, dominated_within
+from hedom_cy._distances.compiled import (
+    Index,
+    PathIndex,
+    Paths,
+    count_up_to,
+    dominated_within,
+    in_cells,
+)
 from hedom_cy._distances.distances import (
     FREE_STEPS,
     Distances,
     Reach,
+    extrapolate,
     from_coverers,
     joined,
     most_entries_at_hand,
@@ -62,6 +69,15 @@ class GraphDistances(Distances):
     is_mirrored: bool  # whether each arc has its reverse
     is_total: bool  # whether a vertex is out of its own reach
 
+    @abstractmethod
+    def _paths(self, limit: float) -> Paths: ...
+
+    def nearest_few(self, chosen: Mask, count: int, budget: Budget) -> Ids:
+        start, sources = self._paths(math.inf).nearest(chosen.view(np.uint8), count, budget)[0]
+        sites = np.full((self.n_targets, count + self.is_total), -1, np.int32)
+        sites[np.arange(sites.shape[1]) < np.diff(start)[:, None]] = sources
+        return sites[:, :count]
+
 
 class HopDistances(GraphDistances):
     are_hops = True
@@ -80,10 +96,13 @@ class HopDistances(GraphDistances):
     def are_whole(self) -> bool:
         return True
 
+    def _paths(self, limit: float) -> Paths:
+        return self.within(limit).paths()
+
     def nearest(
         self, chosen: Mask, budget: Budget, ranks: Ids | None = None, limit: float = math.inf
     ) -> tuple[Ids, Reals]:
-        sites, hops = _nearest(self.within(limit).paths(), chosen, ranks, budget)
+        sites, hops = _nearest(self._paths(limit), chosen, ranks, budget)
         return sites, np.where(sites < 0, math.inf, hops)
 
 
@@ -119,12 +138,14 @@ class LengthDistances(GraphDistances):
     def are_whole(self) -> bool:
         return bool((np.floor(self.lengths) == self.lengths).all())
 
+    def _paths(self, limit: float) -> Paths:
+        """Lengths are added as doubles here, so that a long edge costs no other its digits."""
+        return Paths.by_reals(*self._real_arcs, limit * (1 + PATH_ERROR), self.is_total)
+
     def nearest(
         self, chosen: Mask, budget: Budget, ranks: Ids | None = None, limit: float = math.inf
     ) -> tuple[Ids, Reals]:
-        """Lengths are added as doubles here, so that a long edge costs no other its digits."""
-        paths = Paths.by_reals(*self._real_arcs, limit * (1 + PATH_ERROR), self.is_total)
-        sites, bits = _nearest(paths, chosen, ranks, budget)
+        sites, bits = _nearest(self._paths(limit), chosen, ranks, budget)
         distances = np.where(sites < 0, math.inf, bits.view(np.float64))
         if (np.isinf(distances) & (sites >= 0)).any():
             edge = int(np.where(np.isinf(self.lengths), 0, self.lengths).argmax())
@@ -140,7 +161,7 @@ class GraphReach(Reach):
     _arcs: Rows
 
     @abstractmethod
-    def paths(self, forward: bool = True) -> Paths: ...
+    def paths(self, forward: bool = True, share: float = 1) -> Paths: ...
 
     @property
     def n_arcs(self) -> int:
@@ -230,23 +251,32 @@ class GraphReach(Reach):
         rows = self.paths().balls(order, _new_ids(targets), 2, math.inf, math.inf, budget)
         return _by_id(rows, order, targets, budget)
 
-    def first_listed(
-        self, order: Ids, fewest: int, targets: Mask, budget: Budget
-    ) -> tuple[Ids, Instance] | None:
-        """As many of these as the budget and the memory allow, unless that is too few."""
-        paths, new_ids, room = self.paths(), _new_ids(targets), most_entries_at_hand()
-        batches, count = [], 0
-        part = budget.part(SEARCHING_SHARE)
-        with suppress(OutOfBudget, MemoryError), part, part.strict() as strict:
-            while count < len(order):
-                some = order[count : max(fewest, math.ceil(BATCH_GROWTH * count))]
-                batches.append(paths.balls(some, new_ids, 0, room, 0, strict))
-                count, room = count + len(some), room - len(batches[-1].items)
-        if not batches:
-            return None
-        rows = joined(batches)
-        del batches
-        return order[:count], _by_id(rows, order[:count], targets, Budget(watch=budget.watch))
+    def forecast(self, candidates: Mask, targets: Mask, budget: Budget) -> tuple[float, float]:
+        forward = bool(np.count_nonzero(candidates) <= np.count_nonzero(targets))
+        near, far = (candidates, targets) if forward else (targets, candidates)
+        n_pairs, steps = extrapolate(
+            PathIndex(self.paths(forward), ids_in(far)).balls, ids_in(near), budget
+        )
+        return n_pairs, 2 * steps  # a listing sorts its balls too
+
+    def promise(self) -> Reals:
+        degrees = 1.0 + np.diff(self._arcs.start)
+        return np.asarray(degrees / degrees.mean())
+
+    def cliques(self, members: Mask, budget: Budget) -> tuple[Reach, Mask] | None:
+        half = self.limit / 2 * (1 if self.distances.are_hops else 1 - PATH_ERROR)
+        return self.distances.within(half), np.ones_like(members)
+
+    def _in_cells(self, ids: Ids, budget: Budget) -> Ids:
+        held = np.zeros(self.n_targets, np.uint8)
+        held[ids] = 1
+        return in_cells(self._arcs, held, budget)
+
+    def index(self, ids: Ids, of_targets: bool, budget: Budget) -> Index:
+        return PathIndex(self.paths(forward=of_targets), self._in_cells(ids, budget))
+
+    def among(self, ids: Ids, of_targets: bool, share: float, budget: Budget) -> Index:
+        return PathIndex(self.paths(share=share), ids)
 
 
 class HopReach(GraphReach):
@@ -263,9 +293,9 @@ class HopReach(GraphReach):
         is_plain = self._radius == 1 and not self._is_total
         return Instance(self._arcs, self.distances.reversed_arcs) if is_plain else None
 
-    def paths(self, forward: bool = True) -> Paths:
+    def paths(self, forward: bool = True, share: float = 1) -> Paths:
         arcs = self._arcs if forward else self.distances.reversed_arcs
-        return Paths(arcs, None, self._radius, self._is_total)
+        return Paths(arcs, None, int(share * self._radius), self._is_total)
 
     def dominated(self, chosen: Mask, budget: Budget) -> Mask:
         flags = chosen.view(np.uint8)
@@ -287,9 +317,9 @@ class LengthReach(GraphReach):
             self._backward = distances.arcs(lengths <= WHOLE_LIMIT, lengths, False)
         self._arcs = self._forward[0]
 
-    def paths(self, forward: bool = True) -> Paths:
+    def paths(self, forward: bool = True, share: float = 1) -> Paths:
         arcs, lengths = self._forward if forward else self._backward
-        return Paths(arcs, lengths, WHOLE_LIMIT, self.distances.is_total)
+        return Paths(arcs, lengths, int(share * WHOLE_LIMIT), self.distances.is_total)
 
     def nearest(self, chosen: Mask, budget: Budget) -> tuple[Ids, Reals]:
         sites, distances = super().nearest(chosen, budget)

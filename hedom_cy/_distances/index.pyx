@@ -3,7 +3,7 @@
 from hedom_cy._core.arrays cimport Arena, i32, i64, ids_of, offsets_of, u32
 from hedom_cy._core.bits cimport lowest_bit
 from hedom_cy._core.blocks cimport BLOCK_WIDTH, Block
-from hedom_cy._core.budget cimport Budget, count_steps
+from hedom_cy._core.budget cimport Budget, may_abandon
 
 import numpy as np
 
@@ -18,7 +18,7 @@ cdef class Index:
 
     cdef int hold(self, object ids) except -1:
         self.ids, self.size, self.scratch = ids, len(ids), Arena()
-        self.found = <Block*>self.scratch.zeros(self.size // BLOCK_WIDTH + 1, sizeof(Block))
+        self.found = <Block*>self.scratch.zeros(self.size // BLOCK_WIDTH + 2, sizeof(Block))
         return 0
 
     cdef i32 gather(self, i32 source, i64* steps) except -1 nogil:
@@ -52,6 +52,32 @@ cdef class Index:
                             count, mask = count + 1, mask & (mask - 1)
                     done += 1
                     start[done] = count
-                    count_steps(budget, steps + (count - start[done - 1]) // 4)
+                    may_abandon(budget, steps + (count - start[done - 1]) // 4)
         entries.resize(count, refcheck=False)
         return Rows(starts, entries)
+
+    def net(self, order, Budget budget):
+        """Take each vertex in turn, unless one that was taken reaches it. Return those taken.
+
+        The index must hold its own sources.
+
+        order : Ids (any length), read: positions
+        """
+        cdef const i32* ordered = ids_of(order, 0)
+        cdef const i32* vertex = ids_of(self.ids, 0)
+        cdef i32 n = len(order), count = 0, k, j
+        cdef u32 position
+        cdef i64 steps
+        taken = np.empty(n, np.int32)
+        cdef i32* net = ids_of(taken, 0)
+        cdef Arena arena = Arena()
+        cdef u32* struck = <u32*>arena.zeros(self.size // BLOCK_WIDTH + 1, sizeof(u32))
+        with nogil:
+            for k in range(n):
+                position, steps = ordered[k], k % 2
+                if not struck[position // BLOCK_WIDTH] >> position % BLOCK_WIDTH & 1:
+                    net[count], count, steps = vertex[position], count + 1, 10
+                    for j in range(self.gather(vertex[position], &steps)):
+                        struck[self.found[j].first // BLOCK_WIDTH] |= self.found[j].mask
+                may_abandon(budget, steps)
+        return taken[:count]

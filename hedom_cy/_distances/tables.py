@@ -1,14 +1,16 @@
 """Distances that are looked up: an entry of a table is compared as it stands, and never chained."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.floats import as_meant
 from hedom_cy._core.instance import Instance
-from hedom_cy._core.rows import grouped, tidy_rows, transpose
+from hedom_cy._core.rows import tidy_rows, transpose
 from hedom_cy._core.types import Ids, Mask, Reals, Rows
+from hedom_cy._distances.compiled import entries_within, least_entries, table_of_edges
 from hedom_cy._distances.distances import Distances, ListedReach, Reach
 from hedom_cy._distances.lengths import edge_numbers
 from hedom_cy._errors import InputError, quote
@@ -44,11 +46,17 @@ class TableDistances(Distances):
     """`table` has each target's candidates, in any order. Similarities are held negated."""
 
     def __init__(
-        self, table: Rows, numbers: Reals, n_candidates: int, is_one_set: bool, are_negated: bool
+        self,
+        table: Rows,
+        numbers: Reals,
+        n_candidates: int,
+        is_one_set: bool,
+        are_negated: bool,
+        total: bool,
     ) -> None:
         self._table, self._numbers, self._n_candidates = table, numbers, n_candidates
         self.n_targets, self.is_one_set = len(table.start) - 1, is_one_set
-        self._are_negated = are_negated
+        self._are_negated, self.reaches_itself = are_negated, is_one_set and not total
 
     def _numbers_near(self, limit: float) -> Reals:
         """Narrow floats were widened to their smaller reading, which suits distances alone."""
@@ -60,32 +68,46 @@ class TableDistances(Distances):
         return numbers
 
     def within(self, limit: float, allows_rounding: bool = True) -> Reach:
-        is_near = self._numbers_near(limit) <= limit
-        start = np.append(0, np.cumsum(is_near))[self._table.start]
-        coverers = tidy_rows(start, self._table.items[is_near], Budget())
-        rows = Instance(transpose(coverers, self._n_candidates, Budget()), coverers)
-        return ListedReach(self, limit, rows)
+        return TableReach(self, limit)
+
+    def pairs_within(self, limit: float) -> Instance:
+        near = entries_within(self._table, self._numbers_near(limit), limit)
+        coverers = tidy_rows(*near, Budget())
+        return Instance(transpose(coverers, self._n_candidates, Budget()), coverers)
 
     def are_whole(self) -> bool:
-        return bool((self._numbers % 1 == 0).all())
+        return bool(
+            all((np.floor(some) == some).all() for some in (self._numbers[:1000], self._numbers))
+        )
 
     def nearest(
         self, chosen: Mask, budget: Budget, ranks: Ids | None = None, limit: float = math.inf
     ) -> tuple[Ids, Reals]:
-        numbers = self._numbers_near(limit)
-        places = np.flatnonzero(chosen[self._table.items] & (numbers <= limit))
-        targets = self._table.start.searchsorted(places, "right") - 1
-        candidates, numbers = self._table.items[places], numbers[places]
-        order = np.lexsort((candidates, numbers, targets))
-        if ranks is not None:  # a pair that is listed twice counts once
-            keys = (targets * self._n_candidates + candidates)[order]
-            order = order[np.sort(np.unique(keys, return_index=True)[1])]
-        everyone = np.arange(self.n_targets)
-        wanted = targets[order].searchsorted(everyone) + (0 if ranks is None else ranks - 1)
-        wanted = np.append(order, len(order))[np.clip(wanted, 0, len(order))]
-        is_found = np.append(targets, -1)[wanted] == everyone
-        found = np.where(is_found, np.append(candidates, -1)[wanted], -1).astype(np.int32)
-        return found, np.where(is_found, np.append(numbers, math.inf)[wanted], math.inf)
+        most, flags = 1 if ranks is None else int(ranks.max(initial=1)), chosen.view(np.uint8)
+        found = least_entries(self._table, self._numbers_near(limit), flags, most, limit, budget)
+        places = np.arange(self.n_targets), 0 if ranks is None else np.maximum(ranks - 1, 0)
+        return found[0][places], found[1][places]
+
+    def nearest_few(self, chosen: Mask, count: int, budget: Budget) -> Ids:
+        flags = chosen.view(np.uint8)
+        return least_entries(self._table, self._numbers, flags, count, math.inf, budget)[0]
+
+
+class TableReach(Reach):
+    """It lists its pairs only once they are asked for, which with no limit they seldom are."""
+
+    distances: TableDistances
+
+    @cached_property
+    def rows(self) -> Instance:
+        return self.distances.pairs_within(self.limit)
+
+    @property
+    def is_given(self) -> bool:
+        return False
+
+    def reaches_all(self) -> bool:
+        return self.distances.reaches_itself or super().reaches_all()
 
 
 def _refuse_negative(content: Content, table: Rows, numbers: Reals) -> None:
@@ -106,22 +128,10 @@ def table_distances(
     if content.sets is not None and content.set_distances is not None:
         table, numbers = content.sets, sign * content.set_distances
     else:
-        ends, numbers = (
-            content.ends.reshape(-1, 2),
-            sign * edge_numbers(content, name, "similarity"),
-        )
-        is_pair = (ends[:, 0] != ends[:, 1]) & np.isfinite(numbers)
-        (tails, heads), numbers = ends[is_pair].T, numbers[is_pair]
-        selves = np.arange(0 if total else n, dtype=np.int32)
         # An item is nearer to itself than any other is, however alike they are.
-        own = np.full(len(selves), -math.inf if is_similarity else 0)
-        numbers = np.concatenate([own, *[numbers] * (1 + mirrored)])
-        tails, heads = (
-            np.concatenate([selves, one, *[other] * mirrored])
-            for one, other in ((tails, heads), (heads, tails))
-        )
-        table, bits = grouped(n, heads, tails, numbers.view(np.int64), Budget())
-        numbers = bits.view(np.float64)
+        own = None if total else -math.inf if is_similarity else 0
+        numbers = np.ascontiguousarray(edge_numbers(content, name, "similarity"))
+        table, numbers = table_of_edges(content.ends, numbers, sign, n, own, mirrored)
     if not is_similarity:
         _refuse_negative(content, table, numbers)
-    return TableDistances(table, numbers, n, not content.has_sides, is_similarity)
+    return TableDistances(table, numbers, n, not content.has_sides, is_similarity, total)

@@ -63,9 +63,9 @@ class Problem:
         if terms.value is not None:
             self.values, self.rounded_values = self._of_targets(terms.value, "value")
         if terms.best_effort:
-            self.short = self.wanted > self.satisfied(~self.forbidden, budget)
-            needs = np.ones(len(self.wanted), np.int32) if self.needs is None else self.needs
-            self._take_needs(np.minimum(needs, self.counts(~self.forbidden, budget)))
+            needs, counts = self.needs_of_all, self.counts(~self.forbidden, budget)
+            self.short = counts < needs
+            self._take_needs(np.minimum(needs, counts))
 
     def mask(self, vertices: Iterable[Any] | None, role: str) -> Mask:
         mask = np.zeros(len(self.labels), bool)

@@ -6,11 +6,10 @@ import numpy as np
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
-from hedom_cy._core.sums import EXACT_SUM_LIMIT, largest_provable
-from hedom_cy._core.types import Flags, Ids, Mask, Rows
+from hedom_cy._core.sums import EXACT_SUM_LIMIT, are_whole, largest_provable
+from hedom_cy._core.types import Flags, Ids, Mask
 from hedom_cy._distances.graphs import GraphReach
 from hedom_cy._problem.costs import Units, scaled
-from hedom_cy._problem.limited import picked, pool_around
 from hedom_cy._problem.problem import SUM_TOLERANCE, Problem
 from hedom_cy._problem.surplus import without_surplus
 
@@ -19,19 +18,18 @@ REACH_SHARE = 0.6
 
 
 class Residual:
-    """`instance` has positive costs, unless `masks` names the fixed and the open vertices.
+    """The `open` candidates have positive `costs`, unless `masks` names the fixed and the open.
 
-    `needs` is what its targets still need, or None for one each. The problem must be feasible.
-
-    If the balls cannot all be listed, the instance is not complete: a cover of it is still a valid
-    answer, but a bound says nothing. It then has only a pool of the candidates, or thinned balls,
-    or `is_blank`, and `unlisted_answer` is all that there is.
+    `needs` is what the `targets` still need, or None for one each. The problem must be feasible.
+    `instance` exists once their pairs have been listed.
     """
+
+    instance: Instance
 
     def __init__(
         self, problem: Problem, budget: Budget, masks: tuple[Mask, Mask] | None = None
     ) -> None:
-        self._problem = problem
+        self._problem, self.reach = problem, problem.reach
         weights, unlimited = problem.weights, Budget(watch=budget.watch)
         self._fixed = problem.required
         if weights is not None:
@@ -40,63 +38,35 @@ class Residual:
         self._fixed, self.open = masks or (self._fixed, ~(self._fixed | problem.forbidden))
         self._fixed_cost = problem.cost(self._fixed)
         self.fixed_size = int(np.count_nonzero(problem.required & self._fixed))
-        self.targets = self._left_by(self._fixed, unlimited)
+        self.targets = problem.wanted
+        if self._fixed.any():
+            self.targets = problem.wanted > problem.satisfied(self._fixed, unlimited)
         self.fixed_worth = problem.worth(~self.targets) if problem.is_partial else 0
-        self.reachable = problem.wanted
         if problem.is_partial:
-            self.reachable = problem.satisfied(~problem.forbidden, unlimited)
-            self.targets = self.targets & self.reachable
+            self.targets = self.targets & problem.satisfied(~problem.forbidden, unlimited)
             self.targets &= problem.values is None or problem.values > 0
         self.needs: Ids | None = None
         if problem.needs is not None:
             needs = (problem.needs - problem.counts(self._fixed, unlimited))[self.targets]
             self.needs = needs if needs.max(initial=0) > 1 else None
-        self.is_blank = False
+        self.costs, self._unit = (None, 1.0) if weights is None else scaled(weights[self.open])
+        self.has_whole_costs = self.costs is None or are_whole(self.costs)
+        self.serves_itself = problem.distances.is_one_set and not problem.terms.total
+        self.is_listed = False
         self.thinning_seconds: float | None = None
-        rows = problem.reach.listed(self.open, self.targets, budget)
-        self.is_complete = rows is not None
-        rows = rows or problem.reach.remnant(
-            self.open, self.targets, problem.needs_of_all, unlimited
-        )
-        rows = rows or (self._thinned(unlimited) if masks else self._pooled(budget))
-        costs, self._unit = None, 1.0
-        if weights is not None and not self.is_blank:
-            costs, self._unit = scaled(weights[self.open])
-        self.instance = Instance(rows.covers, rows.coverers, costs)
 
-    def _pooled(self, budget: Budget) -> Instance:
-        problem, fixed = self._problem, self._fixed
-        self._first, self._is_trimmed = picked(
-            problem, fixed, self.open, self.targets, budget, True
-        )
-        pool = pool_around(problem, self._first, self.open, self.targets, budget)
-        if pool is not None:
-            self.open = pool[0]
-            return pool[1]
-        self.is_blank, none = True, Rows(np.zeros(1, np.int64), np.zeros(0, np.int32))
-        return Instance(none, none)
+    def list_pairs(self, budget: Budget) -> None:
+        """Build the instance, if the budget and the memory allow it."""
+        if rows := self.reach.listed(self.open, self.targets, budget):
+            self.instance, self.is_listed = Instance(rows.covers, rows.coverers, self.costs), True
 
-    def _thinned(self, budget: Budget) -> Instance:
-        problem, gauge = self._problem, budget.part()
-        assert isinstance(problem.reach, GraphReach)
-        rows = problem.reach.thinned(self.open, self.targets, problem.weights, gauge)
+    def list_some_pairs(self, budget: Budget) -> None:
+        """Build an instance of which a cover is a valid answer, though a bound says nothing."""
+        assert isinstance(self.reach, GraphReach)
+        gauge = Budget(watch=budget.watch)
+        rows = self.reach.thinned(self.open, self.targets, self._problem.weights, gauge)
+        self.instance = Instance(rows.covers, rows.coverers, self.costs)
         self.thinning_seconds = gauge.seconds_used()
-        return rows
-
-    def unlisted_answer(self, budget: Budget) -> Mask:
-        problem, chosen, is_trimmed = self._problem, self._first, self._is_trimmed
-        if problem.is_partial:
-            chosen, is_trimmed = picked(
-                problem, self._fixed, self.open, self.targets, budget, False
-            )
-        spare = (self._fixed if is_trimmed else chosen) > problem.required
-        return without_surplus(problem, chosen, spare, budget)
-
-    def _left_by(self, chosen: Mask, budget: Budget) -> Mask:
-        problem = self._problem
-        if not chosen.any():
-            return problem.wanted
-        return problem.wanted > problem.satisfied(chosen, budget)
 
     def with_fixed(self, cover: Flags) -> Mask:
         chosen = self._fixed.copy()
@@ -104,24 +74,27 @@ class Residual:
         return chosen
 
     def lift(self, cover: Flags, budget: Budget) -> Mask:
-        """The whole answer, without the free vertices that turned out to be of no use.
+        """Return the whole answer, without the free vertices that turned out to be of no use.
 
-        Nor, if the balls were thinned, those that the true reach shows to be of none.
+        If the balls were thinned, those that the true reach shows to be of no use go too.
         """
         problem, chosen = self._problem, self.with_fixed(cover)
         spare = (self._fixed if self.thinning_seconds is None else chosen) > problem.required
         return without_surplus(problem, chosen, spare, budget)
 
     def most_cost(self) -> float:
-        """The budget that is left, in the instance's units."""
+        """Return the budget that is left, in the units of `costs`."""
         left = (self._problem.most_cost(SUM_TOLERANCE / 2) - self._fixed_cost) / self._unit
-        return max(0.0, float(np.floor(left)) if self.instance.whole_costs else left)
+        return max(0.0, float(np.floor(left)) if self.has_whole_costs else left)
+
+    def cost(self, cover: Flags) -> float:
+        return float(np.count_nonzero(cover) if self.costs is None else self.costs[cover > 0].sum())
 
     @cached_property
     def units(self) -> Units:
-        """They turn the cost of a cover of the instance into that of the whole answer."""
-        instance, exact_below = self.instance, largest_provable(self.instance.costs)
+        """They turn the cost of a cover into that of the whole answer."""
+        exact_below = largest_provable(self.costs)
         if self._problem.rounded_weights:
             exact_below = min(exact_below, EXACT_SUM_LIMIT / self._unit)
         n_terms = len(self.open)
-        return Units(self._fixed_cost, self._unit, instance.whole_costs, n_terms, exact_below)
+        return Units(self._fixed_cost, self._unit, self.has_whole_costs, n_terms, exact_below)

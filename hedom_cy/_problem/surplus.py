@@ -6,10 +6,10 @@ import numpy as np
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
+from hedom_cy._core.sums import DRIFT
 from hedom_cy._core.types import Mask, ids_in
-from hedom_cy._distances.graphs import GraphReach
+from hedom_cy._generation.compiled import Coverage
 from hedom_cy._greedy.compiled import Filling
-from hedom_cy._problem.limited import DRIFT, picked
 from hedom_cy._problem.problem import Problem
 
 
@@ -18,17 +18,20 @@ def without_surplus(problem: Problem, chosen: Mask, spare: Mask, budget: Budget)
     spare = chosen & spare
     if not spare.any():
         return chosen
-    is_searched = isinstance(problem.reach, GraphReach) and problem.reach.rows is None
-    if is_searched and problem.needs is not None:  # rounds would be many, and slow
-        served = problem.wanted & problem.satisfied(chosen, budget)
-        in_full = problem.terms.share is None
-        chosen, is_trimmed = picked(problem, chosen > spare, spare, served, budget, in_full)
-        if is_trimmed:
-            return chosen
-        spare = spare & chosen
+    if problem.needs is not None and problem.reach.rows is None and not problem.is_partial:
+        return _trimmed(problem, chosen, spare, budget)  # rounds would be many, and slow
     while spare.any():
         chosen, spare = _after_a_round(problem, chosen, spare, budget)
     return chosen
+
+
+def _trimmed(problem: Problem, chosen: Mask, spare: Mask, budget: Budget) -> Mask:
+    budget = Budget(watch=budget.watch)
+    index = problem.reach.index(ids_in(problem.wanted), True, budget)
+    coverage = Coverage(index, problem.needs_of_all[index.ids], None, np.ones(len(chosen)))
+    coverage.move_to(chosen, budget)
+    coverage.trim(ids_in(spare), 0, Budget())
+    return coverage.chosen.view(bool)
 
 
 def _after_a_round(

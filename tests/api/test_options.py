@@ -85,9 +85,9 @@ def test_an_impossible_problem_names_the_vertex():
 def test_a_radius_that_cannot_fit_still_gets_an_answer(monkeypatch):
     monkeypatch.setattr("hedom_cy._distances.distances.memory_at_hand", lambda: 8e8)
     star = np.column_stack([np.zeros(10**5, int), np.arange(1, 10**5 + 1)])
+    assert solve(star, radius=2, work_limit=1e7).size == 1
     with pytest.warns(RuntimeWarning, match="search was limited"):
-        result = solve(star, radius=2)
-    assert (result.size, result.optimal) == (1, False)
+        assert solve(star, radius=2, algorithm="hedom5", work_limit=1e7).size == 1
     assert solve(star, radius=2, targets=range(20)).optimal
     assert is_dominating(star, [7], radius=2) and not is_dominating(star, [7], radius=2, total=True)
 
@@ -104,7 +104,7 @@ def test_random_mixes_with_no_memory_for_the_balls(monkeypatch):
         graph, sets = Graph.from_edges(edges, n), as_sets(n, edges, options)
         best = optimum(sets, options.get("weight"))
         if best < math.inf:
-            result = solve(graph, **options)
+            result = solve(graph, **options, work_limit=1e5)
             assert hits_all(sets, result.vertices) and result.lower_bound <= best * (1 + 1e-13)
 
 

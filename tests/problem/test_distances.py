@@ -24,6 +24,7 @@ from hedom_cy import (
     tradeoff,
 )
 from hedom_cy._distances.points import reach
+from hedom_cy._questions.domination.generated import GeneratedDomination
 
 RADIUS = 6_371_008.8
 
@@ -93,26 +94,28 @@ def test_every_question_agrees_with_a_coverage_table(metric, has_sites, either_s
     "options", [{}, {"demand": 2, "best_effort": True}, {"share": 0.8}, {"budget": 3}]
 )
 @pytest.mark.parametrize("has_sites", [False, True])
+@pytest.mark.parametrize("has_time", [False, True])
+@pytest.mark.filterwarnings("ignore:the search was limited")
 def test_balls_that_do_not_fit_still_give_a_valid_answer(
-    has_sites, options, either_search, monkeypatch
+    has_sites, has_time, options, either_search, monkeypatch
 ):
     monkeypatch.setattr(reach, "most_entries_at_hand", lambda: 0)
     monkeypatch.setattr(reach, "FIRST_BATCH", 4)
+    if not has_time:
+        monkeypatch.setattr(GeneratedDomination, "_fill", lambda *_: None)
     for seed in range(6):
         graph, table = cloud("euclidean", seed, has_sites)
         limit = max(table.min(axis=1).max(), np.quantile(table, 0.1))
-        with pytest.warns(RuntimeWarning, match="limited"):
-            result = solve(graph, distance=limit, **options, work_limit=1e5)
+        result = solve(graph, distance=limit, **options, work_limit=1e5)
         assert is_dominating(
             Graph.from_coverage(table <= limit * (1 + 1e-12)), result.vertices, **options
         )
-        assert result.lower_bound == 0
 
 
+@pytest.mark.filterwarnings("ignore:the search was limited")
 def test_a_callback_is_heard_while_pairs_are_found():
     graph = Graph.from_points(np.random.default_rng(0).random((30_000, 20)))
-    with pytest.warns(RuntimeWarning, match="limited"):
-        result = solve(graph, distance=0.1, callback=lambda progress: progress.phase == "pairs")
+    result = solve(graph, distance=0.1, callback=lambda progress: progress.phase == "pairs")
     assert (result.stop_reason, result.size) == ("callback", 30_000)
 
 

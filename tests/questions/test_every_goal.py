@@ -14,7 +14,7 @@ from hedom_cy import Graph, is_dominating, solve
 from hedom_cy._cover import phases
 from hedom_cy._distances.graphs import GraphReach
 from hedom_cy._mip.highs_worker import ThreadWorker
-from hedom_cy._problem import limited
+from hedom_cy._questions.domination import generated
 from hedom_cy._run.effort import whole_budget
 
 each_goal = pytest.mark.parametrize("goal", GOALS)
@@ -62,24 +62,26 @@ def test_the_check_agrees_with_the_definition(goal):
 
 
 @each_goal
-@pytest.mark.parametrize("room", ["for a pool", "for picking", "for nothing"])
+@pytest.mark.parametrize(
+    "room", ["for the greedy algorithm", "for each target in turn", "for nothing"]
+)
 @pytest.mark.filterwarnings("ignore:the search was limited")
 def test_balls_that_do_not_fit_still_give_a_valid_pruned_answer(goal, room, monkeypatch):
     def no_room(*_):
         raise MemoryError
 
     monkeypatch.setattr(GraphReach, "_complete", no_room)
-    if room != "for a pool":
-        monkeypatch.setattr(GraphReach, "first_listed", lambda *_: None)
+    if room != "for the greedy algorithm":
+        monkeypatch.setattr(generated.GeneratedDomination, "_draw_greedy_pool", no_room)
     if room == "for nothing":
-        monkeypatch.setattr(limited, "FREE_STEPS", 0)
-        monkeypatch.setattr(limited, "PICKING_STEPS_PER_ARC", 0)
+        monkeypatch.setattr(generated.GeneratedDomination, "_fill_in_turn", lambda *_: None)
     for seed in range(300):
         case = SmallCase(goal, seed)
         if not {"radius", "distance"} & set(case.options):
             continue
         result = judge_solve(case, work_limit=1e4)
-        if result is not None and goal in ("cover", "demand", "connected") and not result.optimal:
+        is_pruned = goal == "connected" or (goal in ("cover", "demand") and room != "for nothing")
+        if result is not None and is_pruned and not result.optimal:
             chosen = set(result.vertices)
             assert not any(case.is_valid(chosen - {v}) for v in chosen)
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import cdist, pdist
 
-from bench.audit.neighbours import judge_independent_set, judge_k_center
+from bench.audit.neighbours import judge_independent_set
 from hedom_cy import (
     Graph,
     InfeasibleError,
@@ -18,28 +18,16 @@ from hedom_cy import (
     k_center,
     maximum_independent_set,
 )
-from hedom_cy._core.budget import Budget
+from hedom_cy._distances.distances import Reach
 from hedom_cy._distances.points import reach
-from hedom_cy._problem.terms import Terms
-from hedom_cy._questions.k_center import K_CENTER, search
-from hedom_cy._questions.k_center.nearest_sites import Measure
-from hedom_cy._questions.k_center.question import KCenter
-from hedom_cy._questions.k_center.recentring import Recentring
 from tests.helpers import command, pace_text
 
 POINTS = np.random.default_rng(0).random((400, 2))
 
 
-def test_samples_of_the_targets_give_true_bounds(monkeypatch):
-    monkeypatch.setattr(search, "MOST_TARGETS_PER_SITE", 0)
-    monkeypatch.setattr(search, "MOST_LISTED_PAIRS", 20)
-    monkeypatch.setattr(search, "SAMPLED_PER_SITE", 1)
-    assert sum(judge_k_center(seed, "small", work_limit=1e7) for seed in range(60)) > 20
-
-
-def test_a_sampled_search_comes_near_the_proven_least(monkeypatch):
+def test_generation_comes_near_the_proven_least_distance(monkeypatch):
     least = k_center(Graph.from_points(POINTS), 4, work_limit=1e9)
-    monkeypatch.setattr(search, "MOST_LISTED_PAIRS", 0)
+    monkeypatch.setattr(Reach, "suits_listing", lambda *_: False)
     found = k_center(Graph.from_points(POINTS), 4, work_limit=3e7)
     assert (
         least.optimal
@@ -87,10 +75,9 @@ def test_known_independence_numbers():
         assert is_dominating(graph, result.vertices, independent=True)
 
 
-@pytest.mark.filterwarnings("ignore:the search was limited")
 def test_pairs_that_do_not_fit_still_give_a_maximal_set(monkeypatch):
     monkeypatch.setattr(reach, "most_entries_at_hand", lambda: 2000)
-    result = maximum_independent_set(Graph.from_points(POINTS), distance=0.2)
+    result = maximum_independent_set(Graph.from_points(POINTS), distance=0.2, work_limit=1e6)
     assert pdist(POINTS[result.vertices]).min() > 0.2 and not result.optimal
     assert cdist(POINTS, POINTS[result.vertices]).min(axis=1).max() <= 0.2
     assert judge_independent_set(0, "small")
@@ -128,8 +115,8 @@ def test_the_commands_and_their_checks(tmp_path):
 
 
 @pytest.mark.parametrize("dimensions", [2, 12])
-def test_recentred_sites_keep_to_the_terms(dimensions):
-    """Four tight clouds, far apart: an answer has a site in each, whatever the sample."""
+def test_sites_in_crowded_places_keep_to_the_terms(dimensions):
+    """Four tight clouds, far apart: an answer has a site in each."""
     rng = np.random.default_rng(0)
     points = 100 * np.eye(12)[[0, 1]].repeat(2, axis=0)[:, :dimensions] * [[1], [-1], [1], [-1]]
     points = points.repeat(600, axis=0) + rng.random((2400, dimensions))
@@ -141,12 +128,3 @@ def test_recentred_sites_keep_to_the_terms(dimensions):
     assert 0 in result.vertices and not any(v % 2 for v in result.vertices) and result.size == 4
     assert result.distance_bound <= least * (1 + 1e-9)
     assert result.distance == pytest.approx(least)
-
-
-def test_recentring_moves_a_site_towards_the_middle():
-    points = np.random.default_rng(0).random((4000, 2))
-    question = KCenter(Graph.from_points(points), Terms(declaration=K_CENTER), Budget(), 1)
-    aside = np.arange(4000) == cdist(points, [[0.3, 0.35]]).argmin()
-    before = Measure(question.problem, Budget()).of(aside)
-    moved = Recentring(question.problem, points, points, Budget()).moved(before, Budget())
-    assert cdist(points[moved], [[0.5, 0.5]]) < 0.05

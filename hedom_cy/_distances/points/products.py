@@ -1,6 +1,9 @@
 """Listing near pairs in many dimensions, by matrix products in tiles. All pairs are never held."""
 
 import math
+from contextlib import AbstractContextManager, nullcontext
+from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +20,21 @@ PRODUCTS_PER_STEP = 200
 FARTHEST_COORDINATE = 1e15
 
 
+@cache
+def _thread_pools() -> Any:
+    try:
+        from threadpoolctl import ThreadpoolController
+    except ImportError:
+        return None
+    return ThreadpoolController().select(user_api="blas")
+
+
+def _blas_held_to(threads: int) -> AbstractContextManager[object]:
+    """Without the `points` extra, BLAS keeps the threads that its environment gives it."""
+    pools = _thread_pools()
+    return nullcontext() if pools is None else pools.limit(limits=threads)
+
+
 class Products:
     """Answers as an `Index` of some targets does, for many sites at a time.
 
@@ -25,8 +43,15 @@ class Products:
     """
 
     def __init__(
-        self, targets: Reals, ids: Ids, sites: Reals, chord: float, threshold: Threshold
+        self,
+        targets: Reals,
+        ids: Ids,
+        sites: Reals,
+        chord: float,
+        threshold: Threshold,
+        threads: int,
     ) -> None:
+        self._threads = threads
         self._targets, self.ids, self._sites, self._threshold = targets, ids, sites, threshold
         sample = np.sort(targets[ids[:: 1 + len(ids) // 64]], axis=0)
         self._centre = sample[len(sample) // 2] if len(ids) else 0.0  # no outlier moves a median
@@ -57,7 +82,8 @@ class Products:
         left = self._extend(self._sites[sources], is_site=True)
         found, size = [np.empty((2, 0), np.int32)], TILE_ENTRIES // max(1, len(sources))
         for first in range(0, len(self.ids), size):
-            tile = left @ self._extended[first : first + size].T
+            with _blas_held_to(self._threads):
+                tile = left @ self._extended[first : first + size].T
             rows, columns = np.divmod(np.flatnonzero(tile >= 0), tile.shape[1])
             columns += first
             is_near = self._threshold.admits(

@@ -7,14 +7,15 @@ import numpy as np
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
-from hedom_cy._core.rows import grouped, select, tidy_rows, transpose
+from hedom_cy._core.rows import select, tidy_rows, transpose
 from hedom_cy._core.types import Ids, Mask, Reals, Rows, ids_in
-from hedom_cy._distances.compiled import KdTree, PointIndex, Threshold
+from hedom_cy._distances.compiled import Index, KdTree, PointIndex, Threshold
 from hedom_cy._distances.distances import (
     FREE_STEPS,
     RESOLUTION,
     Distances,
     Reach,
+    extrapolate,
     from_coverers,
     joined,
     most_entries_at_hand,
@@ -23,23 +24,19 @@ from hedom_cy._distances.points.products import TILE_ROWS, Products
 from hedom_cy._distances.points.space import Space
 from hedom_cy._errors import InputError, quote
 from hedom_cy._io.content import Content
+from hedom_cy._labels import Labels
 
 # Beyond this, a tree prunes too little, and matrix products list pairs faster.
 MOST_TREE_DIMENSIONS = 8
-# Any first part of the listing must be spread evenly, yet a tree is fastest on neighbours. So it
-# goes over the sites in passes, each so many times as dense as the one before.
-PASS_DENSITY = 4
 # A batch of sites starts small, doubles, and stops growing at about so many pairs.
 FIRST_BATCH, BATCH_PAIRS = 16, 500_000
-# Where the balls will not all fit, or be done in time, listing stops at so many pairs, and so many
-# for each target: by then hardly any target is left without a site.
-POOL_PAIRS, POOL_PAIRS_PER_TARGET = 3_000_000, 12
-# Early passes are slow, so a forecast may overshoot the time by this factor.
-FORECAST_SLACK = 1.5
-
-
-def _rows_of(n: int, rows: Ids, items: Ids, budget: Budget) -> Rows:
-    return tidy_rows(*grouped(n, rows, items, np.zeros(len(rows), np.int64), budget)[0], budget)
+# There, finding the nearest sites compares all coordinates: at most so many for a first answer.
+MOST_RANKED_PRODUCTS = 500_000_000
+# A forecast counts the pairs with at most so many targets.
+MOST_FORECAST_TARGETS = 20_000
+# Cliques are centred on the points, and on the midpoints of so many pairs for each point of a net
+# at this share of the limit. Their radius is this much under half of it, for the sake of rounding.
+PAIRS_PER_POINT, MIDPOINT_NET, CLIQUE_MARGIN = 4, 0.2, 1e-9
 
 
 class PointDistances(Distances):
@@ -49,6 +46,7 @@ class PointDistances(Distances):
         assert content.points is not None
         self._content, self.space = content, Space(content.points, content.sites, content.metric)
         self.n_targets, self.is_one_set = len(content.points), content.sites is None
+        self._largest_trees: dict[bool, tuple[Ids, KdTree]] = {}
 
     def within(self, limit: float, allows_rounding: bool = True) -> "PointReach":
         return PointReach(self, limit, allows_rounding and self.space.is_flat)
@@ -58,15 +56,23 @@ class PointDistances(Distances):
         slack = float(self.space.distances(np.array(chord))) - distance * (1 - RESOLUTION)
         return min(distance * (1 - RESOLUTION) - 2 * max(0.0, slack), math.nextafter(distance, 0))
 
-    def coordinates(self) -> tuple[Reals, Reals]:
-        return self.space.sites, self.space.targets
+    def tree(self, ids: Ids, of_targets: bool, budget: Budget) -> KdTree:
+        """The largest of each side is kept, since that is asked for again and again."""
+        side = of_targets or self.is_one_set
+        known = self._largest_trees.get(side)
+        if known is not None and np.array_equal(known[0], ids):
+            return known[1]
+        tree = KdTree(self.space.targets if side else self.space.sites, ids, budget)
+        if known is None or len(ids) >= len(known[0]):
+            self._largest_trees[side] = ids, tree
+        return tree
 
     def closest(
         self, chosen: Mask, targets: Ids, count: int, limit: float, budget: Budget
     ) -> tuple[Ids, Reals]:
         """Return each target's `count` nearest chosen sites, in order, and their chords."""
         space, sites = self.space, ids_in(chosen)
-        tree, count = KdTree(space.sites, sites, budget), max(1, min(count, len(sites) + 1))
+        tree, count = self.tree(sites, False, budget), max(1, min(count, len(sites) + 1))
         return tree.nearest(space.targets, targets, count, space.longest_chord(limit), budget)
 
     def nearest(
@@ -80,6 +86,20 @@ class PointDistances(Distances):
         if (overflows := np.isinf(chords) & (sites >= 0)).any():
             raise self._too_far(int(sites[overflows.argmax()]), int(overflows.argmax()))
         return sites, np.where(sites < 0, math.inf, self.space.distances(chords))
+
+    def nearest_few(self, chosen: Mask, count: int, budget: Budget) -> Ids:
+        everyone = np.arange(self.n_targets, dtype=np.int32)
+        return self.closest(chosen, everyone, count, math.inf, budget)[0]
+
+    def rankable(self, allowed: Mask, count: int, fewest: int) -> Mask:
+        size = max(fewest, MOST_RANKED_PRODUCTS // max(1, self.space.targets.size))
+        finds_itself = self.is_one_set and count == 1 and allowed.all()
+        is_quick = finds_itself or self.space.targets.shape[1] <= MOST_TREE_DIMENSIONS
+        if is_quick or np.count_nonzero(allowed) <= size:
+            return allowed
+        sample = np.zeros_like(allowed)
+        sample[np.random.default_rng(0).choice(ids_in(allowed), size, replace=False)] = True
+        return sample
 
     def _too_far(self, site: int, target: int) -> InputError:
         content, space = self._content, self.space
@@ -111,22 +131,31 @@ class PointReach(Reach):
     def _are_near(self, sites: Ids, targets: Ids) -> Mask:
         return self._threshold.admits(self.space.sites, sites, self.space.targets, targets)
 
-    def _index(self, targets: Ids, budget: Budget) -> PointIndex | Products:
+    def index(self, ids: Ids, of_targets: bool, budget: Budget) -> Index:
+        sources = self.space.sites if of_targets else self.space.targets
+        return PointIndex(self.distances.tree(ids, of_targets, budget), sources, self._threshold)
+
+    def among(self, ids: Ids, of_targets: bool, share: float, budget: Budget) -> Index | None:
+        points = self.space.targets if of_targets else self.space.sites
+        if points.shape[1] > MOST_TREE_DIMENSIONS:
+            return None
+        threshold = Threshold(share * self._chord, allows_rounding=False)
+        return PointIndex(self.distances.tree(ids, of_targets, budget), points, threshold)
+
+    def _index(self, targets: Ids, budget: Budget) -> Index | Products:
         space = self.space
         if space.targets.shape[1] <= MOST_TREE_DIMENSIONS:
-            return PointIndex(KdTree(space.targets, targets, budget), space.sites, self._threshold)
-        return Products(space.targets, targets, space.sites, self._chord, self._threshold)
+            return self.index(targets, True, budget)
+        return Products(
+            space.targets,
+            targets,
+            space.sites,
+            self._chord,
+            self._threshold,
+            self.distances.threads,
+        )
 
-    def _in_passes(self, sites: Ids, budget: Budget) -> Ids:
-        if self.space.sites.shape[1] <= MOST_TREE_DIMENSIONS:
-            sites = KdTree(self.space.sites, sites, budget).ids
-        passes = []
-        while len(sites) > PASS_DENSITY:
-            passes.append(np.delete(sites, slice(0, None, PASS_DENSITY)))
-            sites = sites[::PASS_DENSITY]
-        return np.concatenate([sites, *reversed(passes)])
-
-    def _batches(self, sites: Ids, index: PointIndex | Products, budget: Budget) -> Iterator[Rows]:
+    def _batches(self, sites: Ids, index: Index | Products, budget: Budget) -> Iterator[Rows]:
         """Yield the balls of the sites, as places among the sorted ids of the index."""
         done, size, places = 0, FIRST_BATCH, np.argsort(np.argsort(index.ids)).astype(np.int32)
         while done < len(sites):
@@ -136,49 +165,54 @@ class PointReach(Reach):
             done += len(some)
             size = max(1, min(2 * size, BATCH_PAIRS * size // (len(positions) + 1), TILE_ROWS))
 
+    def forecast(self, candidates: Mask, targets: Mask, budget: Budget) -> tuple[float, float]:
+        ids, sites, width = ids_in(targets), ids_in(candidates), self.space.targets.shape[1]
+        if width <= MOST_TREE_DIMENSIONS:
+            return extrapolate(self._index(ids, budget).balls, sites, budget)
+        stride = 1 + len(ids) * width // (MOST_TREE_DIMENSIONS * MOST_FORECAST_TARGETS)
+        n_pairs, steps = extrapolate(self._index(ids[::stride], budget).balls, sites, budget)
+        return stride * n_pairs, stride * steps
+
     def listed(self, candidates: Mask, targets: Mask, budget: Budget) -> Instance | None:
-        self._witnesses, ids = None, ids_in(targets)
-        index = self._index(ids, budget)
-        order, room = self._in_passes(ids_in(candidates), budget), most_entries_at_hand()
-        batches, n_sites, n_pairs = [Rows(np.zeros(1, np.int64), order[:0])], 0, 0
-        with budget.part() as part:
-            for balls in self._batches(order, index, part):
-                batches.append(balls)
-                n_sites, n_pairs = n_sites + len(balls.start) - 1, n_pairs + len(balls.items)
-                share = n_sites / len(order)
-                is_hopeless = part.share_used() > FORECAST_SLACK * share or n_pairs > room * share
-                has_a_pool = n_pairs > max(POOL_PAIRS, POOL_PAIRS_PER_TARGET * len(ids))
-                is_late = part.exhausted() and part.work > FREE_STEPS
-                if is_late or n_pairs > room or (is_hopeless and has_a_pool):
-                    break
-        balls, unlimited = joined(batches), Budget(watch=budget.watch)
-        del batches
-        if n_sites < len(order):
-            self._witnesses = balls, order[:n_sites], ids
+        try:
+            return self._complete(candidates, targets, budget)
+        except MemoryError:
             return None
-        everyone = np.arange(len(ids), dtype=np.int32)
-        balls = select(
-            balls, np.argsort(order).astype(np.int32), everyone, len(everyone), unlimited
-        )
-        self._witnesses = balls, np.sort(order), ids
+
+    def _complete(self, candidates: Mask, targets: Mask, budget: Budget) -> Instance | None:
+        ids, sites = ids_in(targets), ids_in(candidates)
+        room, unlimited = most_entries_at_hand(), Budget(watch=budget.watch)
+        if self.space.sites.shape[1] <= MOST_TREE_DIMENSIONS:  # a tree is fastest on neighbours
+            sites = self.distances.tree(sites, False, unlimited).ids
+        batches, n_pairs = [Rows(np.zeros(1, np.int64), sites[:0])], 0
+        with budget.part() as part:
+            for balls in self._batches(sites, self._index(ids, part), part):
+                batches.append(balls)
+                n_pairs += len(balls.items)
+                if n_pairs > room or (part.exhausted() and part.work > FREE_STEPS):
+                    return None
+        balls, everyone = joined(batches), np.arange(len(ids), dtype=np.int32)
+        del batches
+        balls = select(balls, np.argsort(sites).astype(np.int32), everyone, len(ids), unlimited)
+        self._witnesses = balls, np.sort(sites), ids
         if self.distances.is_one_set and np.array_equal(candidates, targets):
             return Instance(balls, balls)
-        return Instance(balls, transpose(balls, len(everyone), unlimited))
+        return Instance(balls, transpose(balls, len(ids), unlimited))
 
-    def remnant(self, candidates: Mask, targets: Mask, needs: Ids, budget: Budget) -> Instance:
-        assert self._witnesses is not None
-        (start, heads), listed, ids = self._witnesses
-        tails, places = np.repeat(listed, np.diff(start)), np.arange(len(ids), dtype=np.int32)
-        is_short = np.bincount(heads, minlength=len(ids)) < needs[ids]
-        selves = places[candidates[ids]] if self.distances.is_one_set else places[:0]
-        is_short[selves] &= needs[ids[selves]] > 1
-        sites, is_near = self._closest(candidates, ids[is_short], int(needs.max(initial=0)), budget)
-        tails = np.concatenate([tails, ids[selves], sites[is_near]])
-        heads = np.concatenate([heads, selves, np.repeat(places[is_short], is_near.sum(axis=1))])
-        ranks = np.cumsum(candidates, dtype=np.int32) - 1
-        balls = _rows_of(int(np.count_nonzero(candidates)), ranks[tails], heads, budget)
-        self._witnesses = balls, ids_in(candidates), ids
-        return Instance(balls, transpose(balls, len(ids), budget))
+    def cliques(self, members: Mask, budget: Budget) -> tuple[Reach, Mask] | None:
+        points, random = self.space.targets, np.random.default_rng(0)
+        centres = points
+        if (near := self.among(ids_in(members), True, MIDPOINT_NET, budget)) is not None:
+            net = near.net(random.permutation(len(near.ids)).astype(np.int32), budget)
+            index = self.index(net, True, budget)
+            start, items = index.balls(net, budget)
+            places = start[:-1] + random.random((PAIRS_PER_POINT, len(net))) * np.diff(start)
+            others = index.ids[items[places.astype(np.int64)]]
+            midpoints = (points[net] / 2 + points[others] / 2)[others != net]
+            centres = np.concatenate([points, midpoints])
+        content = Content(Labels(range(len(centres))), points=points, sites=centres)
+        half = PointDistances(content).within(self._chord / 2 * (1 - CLIQUE_MARGIN), False)
+        return half, np.ones(len(centres), bool)
 
     def _closest(self, chosen: Mask, targets: Ids, count: int, budget: Budget) -> tuple[Ids, Mask]:
         """Return each target's `count` nearest chosen sites, and which of them reach it."""
@@ -207,13 +241,35 @@ class PointReach(Reach):
         if self.space.targets.shape[1] <= MOST_TREE_DIMENSIONS:
             counts[short] = self._closest(chosen, short, int(needs[short].max()), budget)[1].sum(1)
             return counts
-        done = 0
-        while done < len(sites) and len(short):  # those that have enough drop out
-            index, some = self._index(short, budget), sites[done : 2 * done + FIRST_BATCH]
-            for balls in self._batches(some, index, budget):
-                counts[short] += np.bincount(balls.items, minlength=len(short)).astype(np.int32)
-            done, short = done + len(some), short[counts[short] < needs[short]]
+        lacks = np.zeros_like(needs)
+        lacks[short] = needs[short]
+        for _, targets in self._pairs_until_met(sites, lacks, budget):
+            counts += np.bincount(targets, minlength=len(counts)).astype(np.int32)
         return counts
+
+    def _pairs_until_met(self, sites: Ids, lacks: Ids, budget: Budget) -> Iterator[tuple[Ids, Ids]]:
+        """Yield the sites and the targets of near pairs, and count them off what each lacks."""
+        done = 0
+        while done < len(sites) and len(short := ids_in(lacks > 0)):
+            index = self._index(short, budget)
+            for start, places in self._batches(sites[done : 2 * done + FIRST_BATCH], index, budget):
+                some, done = sites[done : done + len(start) - 1], done + len(start) - 1
+                yield np.repeat(some, np.diff(start)), short[places]
+                lacks[short] -= np.bincount(places, minlength=len(short)).astype(np.int32)
+
+    def some_dominators(self, allowed: Mask, needs: Ids, budget: Budget) -> Mask:
+        if self.space.targets.shape[1] <= MOST_TREE_DIMENSIONS:
+            return super().some_dominators(allowed, needs, budget)
+        found, lacks = np.zeros_like(allowed), needs.copy()
+        if self.distances.is_one_set:
+            found = allowed & (needs == 1)
+            lacks[found] = 0
+        for sites, targets in self._pairs_until_met(ids_in(allowed), lacks, budget):
+            order = np.argsort(targets, kind="stable")
+            sites, targets = sites[order], targets[order]
+            ranks = np.arange(len(targets)) - targets.searchsorted(targets)
+            found[sites[ranks < lacks[targets]]] = True
+        return found
 
     def dominated(self, chosen: Mask, budget: Budget) -> Mask:
         return self.counts(chosen, np.ones(self.n_targets, np.int32), budget) > 0

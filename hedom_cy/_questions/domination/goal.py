@@ -1,5 +1,7 @@
 """The minimum set cover, which is the plain goal and the base class of the others."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from hedom_cy._core.budget import Budget
@@ -13,6 +15,9 @@ from hedom_cy._problem.problem import Problem
 from hedom_cy._problem.residual import REACH_SHARE, Residual
 from hedom_cy._problem.surplus import without_surplus
 from hedom_cy._run.incumbent import Incumbent
+
+if TYPE_CHECKING:
+    from hedom_cy._questions.domination.generated import GeneratedDomination
 
 ALGORITHMS = {
     "auto": least_cover,
@@ -29,26 +34,42 @@ SURPLUS_PER_THINNING = 1.0
 class Goal:
     """A *cover* is on the candidates of `residual`. What is *chosen* is on all vertices."""
 
+    # With more to a mean ball, generation does better than listing however long the run.
+    widest_listed_ball = 200
+
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self.problem, self._cover = problem, np.zeros(0, np.uint8)
         with budget.part(REACH_SHARE) as part:
             self.residual = self._open_part(part)
+        self.can_bound = self.residual.thinning_seconds is None
+        # Whether the answer may be far from what was asked for, for lack of time or memory.
+        is_unlisted = problem.terms.uses("algorithm") and not self.residual.is_listed
+        self.is_limited = is_unlisted or not self.can_bound
         budget.keep_back(self._closing_seconds(part))
 
     def _open_part(self, budget: Budget) -> Residual:
-        return Residual(self.problem, budget)
+        residual, terms = Residual(self.problem, budget), self.problem.terms
+        must_list = terms.uses("algorithm") or bool(terms.exact)
+        if must_list or residual.reach.suits_listing(
+            residual.open, residual.targets, self.widest_listed_ball, budget
+        ):
+            residual.list_pairs(budget)
+        return residual
 
     def _closing_seconds(self, opening: Budget) -> float:
         return SURPLUS_PER_THINNING * (self.residual.thinning_seconds or 0)
+
+    def generation(self, start: Mask | None, run: Run) -> "GeneratedDomination":
+        """Return a search that needs no instance, with its first answer."""
+        from hedom_cy._questions.domination.generated import GeneratedCover
+
+        return GeneratedCover(self.residual, start, run)
 
     def cover(self, start: Flags | None, run: Run) -> Flags:
         return ALGORITHMS[self.problem.terms.algorithm](self.residual.instance, start, run)
 
     def lift(self, cover: Flags, budget: Budget) -> Mask:
-        residual = self.residual
-        return (
-            residual.unlisted_answer(budget) if residual.is_blank else residual.lift(cover, budget)
-        )
+        return self.residual.lift(cover, budget)
 
     def without_surplus(self, chosen: Mask, budget: Budget) -> Mask:
         return without_surplus(self.problem, chosen, ~self.problem.required, budget)
@@ -63,7 +84,7 @@ class Goal:
         residual = self.residual
 
         def pass_on_bound() -> None:
-            if residual.is_complete:
+            if self.can_bound:
                 incumbent.take_bound(run.lower_bound, self.units, run.prover)
 
         def on_answer(size: int, open_cost: float) -> None:
@@ -72,13 +93,19 @@ class Goal:
             objective = cost if run.score is None else self.units.objective(run.score)
             incumbent.report(residual.fixed_size + size, cost, objective)
 
-        if not residual.is_blank:
-            run.on_answer = on_answer
+        run.on_answer = on_answer
+        if residual.is_listed or residual.thinning_seconds is not None:
             open_start = None if start is None else start[residual.open].view(np.uint8)
             self._cover = self.cover(open_start, run)
+        else:
+            run.on_stage("greedy")
+            search = self.generation(start, run)
+            search.optimise()
+            self._cover = search.best[residual.open].view(np.uint8)
+            self.is_limited |= search.is_limited
         pass_on_bound()
-        if residual.is_complete and run.proven:
-            score = residual.instance.cost(self._cover) if run.score is None else run.score
+        if self.can_bound and run.proven:
+            score = residual.cost(self._cover) if run.score is None else run.score
             incumbent.take_proof(score, self.units, run.prover)
         return self.lift(self._cover, run.budget)
 

@@ -48,10 +48,10 @@ class Domination(Question):
     def search(self, start: Mask | None, run: Run, incumbent: Incumbent) -> Mask:
         goal = self.open_goal(run.budget)
         chosen = goal.solve(start, run, incumbent)
-        if goal.residual.is_complete:
+        if not goal.is_limited:
             return chosen
         warn_of_limited_search()
-        if start is not None:  # an incomplete instance does not know all that a start dominates
+        if start is not None:  # a limited search may not know all that a start dominates
             start = start | self.problem.required
             if not find_fault(self.problem, start, run.budget):
                 start = goal.without_surplus(start, run.budget)

@@ -4,9 +4,9 @@ import numpy as np
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.run import Run, until_exhausted
-from hedom_cy._core.types import Flags, Mask, Rows, ids_in
+from hedom_cy._core.types import Flags, Mask, Reals, Rows, ids_in
 from hedom_cy._cover.least_cover import least_cover
-from hedom_cy._errors import InfeasibleError, InputError, warn_of_limited_search
+from hedom_cy._errors import InfeasibleError, InputError
 from hedom_cy._graph import Graph
 from hedom_cy._greedy.compiled import independent_greedily
 from hedom_cy._problem.check import rule_fault
@@ -14,12 +14,14 @@ from hedom_cy._problem.costs import Units, scaled
 from hedom_cy._problem.problem import Problem
 from hedom_cy._problem.residual import REACH_SHARE
 from hedom_cy._problem.terms import Terms
-from hedom_cy._questions.independent_set.conflicts import sampled_set, vertex_cover
+from hedom_cy._questions.independent_set.conflicts import vertex_cover
 from hedom_cy._run.incumbent import Evaluation, Incumbent
 from hedom_cy._run.question import Objective, Question
 
 # Filling the answer up and checking it take about this share of the time that listing took.
 CLOSING_PER_LISTING = 0.4
+# With more to a mean ball, generation does better than a vertex cover of the listed pairs.
+WIDEST_CONFLICT_BALL = 50
 
 
 class IndependentSet(Question):
@@ -64,49 +66,65 @@ class IndependentSet(Question):
         return self.problem.restricted(~self.problem.forbidden, np.ones_like(self._open))
 
     def search(self, start: Mask | None, run: Run, incumbent: Incumbent) -> Mask:
-        problem, budget = self.problem, run.budget
+        problem, budget, is_open, balls = self.problem, run.budget, self._open, None
         with budget.part(REACH_SHARE) as part:
-            balls = problem.reach.listed(self._open, self._open, part)
+            if run.exact or problem.reach.suits_listing(
+                is_open, is_open, WIDEST_CONFLICT_BALL, part
+            ):
+                balls = problem.reach.listed(is_open, is_open, part)
         budget.keep_back(CLOSING_PER_LISTING * part.seconds_used())
-        if balls is not None:
-            return self._by_vertex_cover(balls.covers, start, run, incumbent)
-        warn_of_limited_search()
-        unlimited = Budget(watch=budget.watch)
-        return problem.required | sampled_set(problem.reach, self._open, problem.weights, unlimited)
+        weights = None if problem.weights is None else problem.weights[is_open]
+        costs, unit = (None, 1.0) if weights is None else scaled(weights)
+        amounts = np.ones(np.count_nonzero(is_open)) if costs is None else costs
+        units = Units.of_loss(self.trivial_bound(budget), unit, amounts, problem.rounded_weights)
+        n_most = int(np.count_nonzero(problem.required) + np.count_nonzero(amounts))
+
+        def on_cover(size: int, cost: float) -> None:
+            incumbent.take_bound(run.lower_bound, units, run.prover)
+            incumbent.report(n_most - size, units.objective(cost), units.objective(cost))
+
+        run.on_answer = on_cover
+        if balls is None:
+            chosen = self._by_generation(amounts, start, run)
+        else:
+            chosen = self._by_vertex_cover(balls.covers, costs, start, run)
+        incumbent.take_bound(run.lower_bound, units, run.prover)
+        if run.proven:
+            incumbent.take_proof(float(amounts[~chosen[is_open]].sum()), units, run.prover)
+        return chosen
+
+    def _by_generation(self, amounts: Reals, start: Mask | None, run: Run) -> Mask:
+        from hedom_cy._questions.independent_set.generated import GeneratedPacking
+
+        weights = np.zeros(len(self._open))
+        weights[self._open] = amounts
+        search = GeneratedPacking(self.problem.reach, self._open, weights, start, run)
+        search.optimise()
+        return self.problem.required | search.finish()
 
     def _by_vertex_cover(
-        self, balls: Rows, start: Mask | None, run: Run, incumbent: Incumbent
+        self, balls: Rows, costs: Reals | None, start: Mask | None, run: Run
     ) -> Mask:
         problem, is_open, n = self.problem, self._open, len(balls.start) - 1
         weights = None if problem.weights is None else problem.weights[is_open]
-        costs, unit = (None, 1.0) if weights is None else scaled(weights)
-        amounts, most = np.ones(n) if costs is None else costs, self.trivial_bound(run.budget)
-        units = Units.of_loss(most, unit, amounts, problem.rounded_weights)
+        amounts = np.ones(n) if costs is None else costs
         is_worthless = amounts == 0
-        n_most = int(np.count_nonzero(problem.required)) + n - int(is_worthless.sum())
 
         def filled(kept: Flags) -> Mask:
             chosen, unlimited = problem.required.copy(), Budget(watch=run.budget.watch)
             chosen[is_open] = independent_greedily(balls, weights, kept, unlimited)
             return chosen
 
-        def on_cover(size: int, cost: float) -> None:
-            incumbent.take_bound(run.lower_bound, units, run.prover)
-            incumbent.report(n_most - size, units.objective(cost), units.objective(cost))
-
         best = filled(np.zeros(n, np.uint8) if start is None else start[is_open].view(np.uint8))
-        incumbent.report(int(np.count_nonzero(best)), problem.cost(best), problem.cost(best))
-        run.on_answer = on_cover
+        left_out = ~best[is_open][~is_worthless]
+        run.on_answer(int(np.count_nonzero(left_out)), float(amounts[~best[is_open]].sum()))
         with until_exhausted(run), run.budget.strict() as strict:
             instance = vertex_cover(balls, costs, strict)
             if is_worthless.any():
                 rest = ids_in(instance.covered(is_worthless.view(np.uint8), strict) == 0)
                 instance = instance.restrict(ids_in(~is_worthless), rest, strict)
-            left_out = ~best[is_open][~is_worthless]
             cover = least_cover(instance, None if start is None else left_out.view(np.uint8), run)
-            incumbent.take_bound(run.lower_bound, units, run.prover)
-            if run.proven or not instance.n_targets:
-                incumbent.take_proof(instance.cost(cover), units, run.prover)
+            run.proven |= not instance.n_targets
             kept = np.zeros(n, np.uint8)
             kept[~is_worthless] = cover == 0
             return max(filled(kept), best, key=problem.cost)

@@ -9,9 +9,13 @@ from hedom_cy._core.budget import Budget
 from hedom_cy._core.types import Ids, Mask, Reals, ids_in
 from hedom_cy._problem.problem import Problem
 
-# Farthest-first adds one site for each search. This doubles the sites until it has the first share
-# of k, since later ones mend what that spoils; then it adds the second share of those that it has.
-DOUBLING_SHARE, SPREADING_SHARE = 0.25, 0.3
+# Farthest-first adds one site for each search, for so many steps. Then it doubles the sites until
+# it has the first share of k, as later ones mend what that spoils; then it adds the second share.
+SINGLE_SITE_STEPS, DOUBLING_SHARE, SPREADING_SHARE = 2e7, 0.25, 0.3
+# What the Python around one search costs.
+SEARCH_OVERHEAD_STEPS = 30_000
+# Where all sites cannot be ranked, at least so many for each of the k are.
+RANKED_PER_SITE = 4
 
 
 class NearestSites(NamedTuple):
@@ -33,13 +37,19 @@ class NearestSites(NamedTuple):
 
 
 class Measure:
-    def __init__(self, problem: Problem, budget: Budget) -> None:
+    """`ideal` has all sites, or a sample where that is slow. No answer is below `floor`."""
+
+    def __init__(self, problem: Problem, k: int, budget: Budget) -> None:
         self._problem, self.budget = problem, budget
-        self.ideal = self.of(~problem.forbidden)
-        self._best_sites, needs = [self.ideal.sites], problem.needs_of_all
-        for rank in range(1, int(needs.max(initial=0))):
-            sites, _ = problem.distances.nearest(self.ideal.chosen, budget, np.minimum(needs, rank))
-            self._best_sites.append(sites)
+        allowed, most = ~problem.forbidden, int(problem.needs_of_all.max(initial=1))
+        ranked = problem.distances.rankable(allowed, most, RANKED_PER_SITE * max(k, most))
+        self.ideal = self.of(ranked)
+        self.floor = self.ideal.radius if ranked is allowed else 0.0
+        self._best_sites = self.ideal.sites[:, None]
+        if problem.needs is not None:
+            sites = problem.distances.nearest_few(ranked, most, budget)
+            is_needed = np.arange(sites.shape[1]) < problem.needs[:, None]
+            self._best_sites = np.where(is_needed, sites, -1)
 
     def of(self, chosen: Mask) -> NearestSites:
         problem = self._problem
@@ -60,20 +70,22 @@ class Measure:
     def best_sites(self, targets: Ids | Mask) -> Mask:
         """All that these would have if every site were chosen."""
         mask = np.zeros(len(self.ideal.chosen) + 1, bool)
-        for sites in self._best_sites:
-            mask[sites[targets]] = True
+        mask[self._best_sites[targets]] = True
         return mask[:-1]
 
     def spread(self, nearest: NearestSites, k: int) -> NearestSites:
         """Up to k sites, after Gonzalez (1985). With a share, outliers get none."""
+        last_single_step = self.budget.work + SINGLE_SITE_STEPS * (nearest.radius == math.inf)
         while (room := k - (size := int(np.count_nonzero(nearest.chosen)))) > 0:
             can_gain = (nearest.distances > self.ideal.distances) & (
                 nearest.distances <= nearest.radius
             )
-            share = 1 if size < DOUBLING_SHARE * k else SPREADING_SHARE
+            share = 1 if size < DOUBLING_SHARE * k or self.budget.watch.stopped else SPREADING_SHARE
             most = min(room, math.ceil(share * max(1, size)))
+            most = 1 if self.budget.work < last_single_step else most
+            self.budget.charge(SEARCH_OVERHEAD_STEPS)
             added = ids_in(self.best_sites(nearest.farthest(0, most, can_gain)) > nearest.chosen)
-            if not len(added) or self.budget.watch.stopped:
+            if not len(added):
                 break
             chosen = nearest.chosen.copy()
             chosen[added[:room]] = True

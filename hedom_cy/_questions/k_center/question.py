@@ -45,7 +45,7 @@ class KCenter(Question):
 
     @cached_property
     def _measure(self) -> Measure:
-        return Measure(self.problem, self._budget)
+        return Measure(self.problem, self._k, self._budget)
 
     def require_feasible(self, budget: Budget) -> None:
         super().require_feasible(budget)
@@ -56,7 +56,7 @@ class KCenter(Question):
             )
 
     def trivial_bound(self, budget: Budget) -> float:
-        return self._measure.ideal.radius
+        return self._measure.floor
 
     def search(self, start: Mask | None, run: Run, incumbent: Incumbent) -> Mask:
         on_stage, run.on_stage = run.on_stage, lambda name: None  # those of its covers are too many
@@ -82,7 +82,7 @@ class KCenter(Question):
                 break
         served = within.satisfied(chosen, budget) if problem.is_partial else problem.wanted
         values = problem.worth(served), problem.worth(problem.wanted)
-        is_ideal = radius <= self._measure.ideal.radius
+        is_ideal = radius <= self._measure.floor
         return Evaluation(fault, as_reported(distance), is_ideal, *values)
 
     def problem_for(self, objective: float) -> Problem:

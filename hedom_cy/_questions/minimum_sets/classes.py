@@ -19,7 +19,7 @@ from hedom_cy._core.cover import CoverState
 from hedom_cy._core.types import Ids, Offsets
 from hedom_cy._cover.incumbents import Subproblem
 from hedom_cy._questions.minimum_sets.exchanges import even_exchanges
-from hedom_cy._questions.minimum_sets.perturbation import PerturbedCosts
+from hedom_cy._questions.minimum_sets.perturbation import PerturbedCosts, open_oracle
 from hedom_cy._run.monitor import Monitor
 from hedom_cy._run.request import Request
 
@@ -110,11 +110,12 @@ class _Survey:
 
 def find_classes(request: Request) -> Classes:
     with closing(monitor := request.monitor):
-        oracle = PerturbedCosts(request)
-        problem, vertices, survey = oracle.problem, oracle.vertices, _Survey(oracle)
-        always, sometimes = oracle.always.copy(), oracle.loose.copy()
-        undecided = np.zeros_like(always)
-        if oracle.residual.is_complete:
+        problem, oracle = open_oracle(request)
+        always, undecided = problem.required, ~(problem.required | problem.forbidden)
+        sometimes = np.zeros_like(always)
+        if oracle is not None:
+            vertices, survey = oracle.vertices, _Survey(oracle)
+            always, sometimes, undecided = oracle.always.copy(), oracle.loose.copy(), sometimes
             survey.run(monitor)
             is_unsure = (oracle.blurred | oracle.has_lost_costs)[survey.component_of]
             is_believed, in_both = oracle.run.trust.is_intact, survey.seen_in & survey.seen_out
@@ -122,8 +123,6 @@ def find_classes(request: Request) -> Classes:
             sometimes[vertices] = (in_both > is_unsure) & is_believed
             always[vertices] = decided > survey.seen_out
             undecided[vertices] = ~(decided | sometimes[vertices])
-        else:
-            always, sometimes, undecided = problem.required, undecided, oracle.residual.open
     never = ~(always | sometimes | undecided)
     masks = {"always": always, "sometimes": sometimes, "never": never, "undecided": undecided}
     return Classes(

@@ -17,7 +17,7 @@ from hedom_cy._core.types import Flags, Mask
 from hedom_cy._cover.incumbents import Subproblem
 from hedom_cy._errors import InputError
 from hedom_cy._questions.minimum_sets.exchanges import even_exchanges
-from hedom_cy._questions.minimum_sets.perturbation import PerturbedCosts
+from hedom_cy._questions.minimum_sets.perturbation import PerturbedCosts, open_oracle
 from hedom_cy._run.effort import Effort, whole_budget
 from hedom_cy._run.request import Request
 
@@ -133,12 +133,15 @@ class _Lister:
 
 def list_minimum_sets(request: Request) -> Iterator[list[Any]]:
     with closing(monitor := request.monitor):
-        oracle = PerturbedCosts(request)
+        if (oracle := open_oracle(request)[1]) is None:
+            raise TimeoutError(
+                "the pairs could not be listed within the limit, so no set is listed"
+            )
         incumbents, none = oracle.incumbents, np.zeros(len(oracle.vertices), bool)
         monitor.on_note("proving the minimum")
         whole = Subproblem(incumbents, np.arange(len(incumbents.sizes)), monitor.budget)
         first = oracle.perturbed(whole, none * 1.0, none, none, monitor.budget)
-        if not (first.proven and oracle.residual.is_complete):
+        if not first.proven:
             raise _unproven(oracle, "no set is listed")
         if not (oracle.is_exact or first.bound < largest_provable(incumbents.kernel.costs)):
             raise InputError("the weights are too large, or too far apart, to tell ties exactly")

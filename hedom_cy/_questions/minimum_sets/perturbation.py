@@ -7,11 +7,13 @@ import numpy as np
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
+from hedom_cy._core.run import Run
 from hedom_cy._core.sums import EXACT_SUM_LIMIT
 from hedom_cy._core.types import Flags, Ids, Mask, Offsets, Reals, ids_in
 from hedom_cy._cover.incumbents import Incumbents, Subproblem
 from hedom_cy._errors import InputError
 from hedom_cy._kernel.demands import DemandKernel
+from hedom_cy._problem.problem import Problem
 from hedom_cy._problem.residual import REACH_SHARE, Residual
 from hedom_cy._questions.domination.goal import GOAL_RULES_SHARE
 from hedom_cy._questions.domination.plain import Cover, plain_cover
@@ -24,6 +26,18 @@ from hedom_cy._run.request import Request
 ROUNDED_BITS = 49
 
 
+def open_oracle(request: Request) -> tuple[Problem, "PerturbedCosts | None"]:
+    """There is no oracle if the pairs cannot all be listed."""
+    problem, budget = pose(Domination, request).problem, request.monitor.budget
+    masks = problem.required, ~(problem.required | problem.forbidden)
+    with budget.part(REACH_SHARE) as part:
+        residual = Residual(problem, part, masks)
+        residual.list_pairs(part)
+    if not residual.is_listed:
+        return problem, None
+    return problem, PerturbedCosts(problem, residual, new_run(request, budget))
+
+
 class PerturbedCosts:
     """`always` and `loose` are settled by the rules: in every minimum set, and free but of no use.
 
@@ -34,12 +48,8 @@ class PerturbedCosts:
     unlike it. But it may be a near tie, and no minimum: its component is then `blurred`.
     """
 
-    def __init__(self, request: Request) -> None:
-        self.problem = problem = pose(Domination, request).problem
-        self.run = new_run(request, budget := request.monitor.budget)
-        masks = problem.required, ~(problem.required | problem.forbidden)
-        with budget.part(REACH_SHARE) as part:
-            self.residual = residual = Residual(problem, part, masks)
+    def __init__(self, problem: Problem, residual: Residual, run: Run) -> None:
+        self.problem, self.run, budget = problem, run, run.budget
         instance, ids = residual.instance, ids_in(residual.open)
         with budget.part(GOAL_RULES_SHARE) as part:
             self.kernel = kernel = DemandKernel(

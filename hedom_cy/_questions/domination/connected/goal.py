@@ -18,10 +18,14 @@ class ConnectedGoal(Goal):
         self._backbone = backbone = Backbone(problem, budget)
         none = np.zeros_like(backbone.allowed)
         residual = Residual(problem, budget, (none, backbone.allowed))
-        if not residual.is_complete and (backbone.allowed > backbone.first_pieces).any():
-            # Rival pieces would each get only some of the targets.
-            residual = Residual(problem, budget, (none, backbone.allowed & backbone.first_pieces))
-            residual.is_complete = False
+        residual.list_pairs(budget)
+        if not residual.is_listed:
+            if (backbone.allowed > backbone.first_pieces).any():
+                # Rival pieces would each get only some of the targets.
+                residual = Residual(
+                    problem, budget, (none, backbone.allowed & backbone.first_pieces)
+                )
+            residual.list_some_pairs(budget)
         return residual
 
     def _closing_seconds(self, opening: Budget) -> float:
@@ -36,7 +40,7 @@ class ConnectedGoal(Goal):
 
     def lift(self, cover: Flags, budget: Budget) -> Mask:
         chosen = self.residual.with_fixed(cover)
-        return chosen if self.residual.is_complete else self.without_surplus(chosen, budget)
+        return chosen if self.residual.is_listed else self.without_surplus(chosen, budget)
 
     def without_surplus(self, chosen: Mask, budget: Budget) -> Mask:
         return peeled(self.problem, self._backbone.graph, chosen, budget)

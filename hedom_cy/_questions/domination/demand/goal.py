@@ -65,6 +65,9 @@ class MultipleCover(WindowSearch):
 
 
 class DemandGoal(Goal):
+    # The reduction rules gain little where targets need several, so listing pays less.
+    widest_listed_ball = 20
+
     def cover(self, start: Flags | None, run: Run) -> Flags:
         instance, needs = self.residual.instance, self.residual.needs
         if needs is None:

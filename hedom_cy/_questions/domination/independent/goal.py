@@ -27,7 +27,11 @@ class IndependentGoal(Goal):
             raise InfeasibleError(
                 f"all that could dominate vertex {quote(name)} are beside required ones", name
             )
-        return Residual(problem, budget, (required, allowed))
+        residual = Residual(problem, budget, (required, allowed))
+        residual.list_pairs(budget)
+        if not residual.is_listed:
+            residual.list_some_pairs(budget)
+        return residual
 
     def cover(self, start: Flags | None, run: Run) -> Flags:
         residual, graph = self.residual, self.problem.graph._neighbourhoods(False, run.budget)
@@ -38,7 +42,7 @@ class IndependentGoal(Goal):
         search.optimise()
         if math.isfinite(search.score):
             return search.best
-        if search.is_proven and residual.is_complete:
+        if search.is_proven and residual.is_listed:
             raise InfeasibleError(
                 "no independent set of the allowed vertices dominates the targets"
             )

@@ -1,58 +1,76 @@
 """Partial set cover, which is the least cost of a share, and budgeted maximum coverage."""
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from hedom_cy._core.budget import Budget
 from hedom_cy._core.run import Run
 from hedom_cy._core.sums import are_whole
-from hedom_cy._core.types import Flags
+from hedom_cy._core.types import Flags, Mask
 from hedom_cy._problem.costs import Units, as_reported, scaled
-from hedom_cy._problem.problem import SUM_TOLERANCE
+from hedom_cy._problem.problem import SUM_TOLERANCE, Problem
 from hedom_cy._questions.domination.goal import GOAL_RULES_SHARE, Goal
 from hedom_cy._questions.domination.partial.search import PartialCover, SharedState
+
+if TYPE_CHECKING:
+    from hedom_cy._questions.domination.partial.generated import GeneratedPartialCover
 
 
 class PartialGoal(Goal):
     """One of these serves every budget of a trade-off."""
 
     _shared: SharedState | None = None
-    _value_units = Units()  # in which the score is the value that is missed
+    _generated: "GeneratedPartialCover | None" = None
+
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        super().__init__(problem, budget)
+        targets = self.residual.targets
+        values = np.ones(np.count_nonzero(targets))
+        values = values if problem.values is None else problem.values[targets]
+        reachable = as_reported(math.fsum([self.residual.fixed_worth, *values.tolist()]))
+        whole, unit = scaled(values)
+        self._values = np.ones(len(values)) if whole is None else whole
+        # In these, the score is the value that is missed.
+        self._value_units = Units.of_loss(reachable, unit, self._values, problem.rounded_values)
+        # Where sums of values are not exact, nor is the test of whether a share is met.
+        self.can_bound &= problem.terms.share is None or self._value_units.is_exact(0)
 
     def _share_state(self, run: Run) -> SharedState:
-        problem, residual = self.problem, self.residual
-        ones = np.ones(residual.instance.n_targets)
-        values = ones if problem.values is None else problem.values[residual.targets]
-        reachable = as_reported(math.fsum([residual.fixed_worth, *values.tolist()]))
-        whole, unit = scaled(values)
-        values = ones if whole is None else whole
-        self._value_units = Units.of_loss(reachable, unit, values, problem.rounded_values)
-        needs = ones.astype(np.int32) if residual.needs is None else residual.needs
+        residual = self.residual
+        needs = np.ones(len(self._values), np.int32) if residual.needs is None else residual.needs
         with run.budget.part(GOAL_RULES_SHARE) as budget:
-            return SharedState(residual.instance, needs, values, budget)
+            return SharedState(residual.instance, needs, self._values, budget)
 
     @property
     def units(self) -> Units:
         return self._value_units if self.problem.terms.share is None else self.residual.units
 
-    def _least_value(self, shared: SharedState) -> float | None:
+    def _least_value(self) -> float | None:
         if self.problem.terms.share is None:
             return None
         lacking = self.problem.least_worth(SUM_TOLERANCE / 2) - self.residual.fixed_worth
         wanted = max(0.0, lacking / -self._value_units.unit)
-        wanted = math.ceil(wanted) if are_whole(shared.values) else wanted
-        return float(min(shared.values.sum(), wanted))
+        wanted = math.ceil(wanted) if are_whole(self._values) else wanted
+        return float(min(self._values.sum(), wanted))
+
+    def generation(self, start: Mask | None, run: Run) -> "GeneratedPartialCover":
+        from hedom_cy._questions.domination.partial.generated import GeneratedPartialCover
+
+        search = self._generated or GeneratedPartialCover(self.residual, self._values, run)
+        self._generated = search
+        search.begin(self._least_value(), start, run)
+        return search
 
     def cover(self, start: Flags | None, run: Run) -> Flags:
         shared = self._shared = self._shared or self._share_state(run)
-        instance, least_value = self.residual.instance, self._least_value(shared)
-        # Where sums of values are not exact, nor is the test of whether a share is met.
-        can_bound = least_value is None or self._value_units.is_exact(0)
+        instance, least_value = self.residual.instance, self._least_value()
 
         def report(search: PartialCover) -> None:
-            run.lower_bound = max(0.0, min(search.bound, search.score)) * can_bound
+            run.lower_bound = max(0.0, min(search.bound, search.score))
             run.score = search.score if least_value is None else None
-            run.proven = search.is_proven and can_bound
+            run.proven = search.is_proven
             run.report(shared.instance, search.best)
 
         run.on_stage("greedy")

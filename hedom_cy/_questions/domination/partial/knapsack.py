@@ -2,10 +2,7 @@
 
 import numpy as np
 
-from hedom_cy._core.budget import Budget
-from hedom_cy._core.instance import Instance
 from hedom_cy._core.types import Flags, Ids, Reals
-from hedom_cy._questions.domination.partial.compiled import CoverageRelaxation
 
 # A sum of positive terms errs by at most this share for each of them.
 TERM_ERROR = 2.3e-16
@@ -14,19 +11,11 @@ TERM_ERROR = 2.3e-16
 class Knapsack:
     """An answer misses at least `_base` less the earnings of its members."""
 
-    def __init__(
-        self,
-        instance: Instance,
-        needs: Ids,
-        values: Reals,
-        relaxation: CoverageRelaxation,
-        budget: Budget,
-    ) -> None:
-        error = TERM_ERROR * (instance.n_candidates + instance.n_targets + 8)
-        self._error = error
-        self._base = float(np.minimum(values, needs * relaxation.duals).sum()) * (1 - error)
-        self._earnings = relaxation.earnings(budget) * (1 + error)
-        self._costs = np.ones(instance.n_candidates) if instance.costs is None else instance.costs
+    def __init__(self, base: Reals, earnings: Reals, costs: Reals | None) -> None:
+        """`base` has each target's dual value times its need, or its value if that is less."""
+        self._error = error = TERM_ERROR * (len(earnings) + len(base) + 8)
+        self._base, self._earnings = float(base.sum()) * (1 - error), earnings * (1 + error)
+        self._costs = np.ones(len(earnings)) if costs is None else costs
         self._order = np.argsort(-self._earnings / self._costs)
 
     def _curve(self, most_cost: float) -> tuple[Reals, Reals]:

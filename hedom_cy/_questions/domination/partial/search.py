@@ -11,12 +11,11 @@ from hedom_cy._core.budget import Budget
 from hedom_cy._core.crew import run_together
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.run import Run
-from hedom_cy._core.sums import are_whole
+from hedom_cy._core.sums import DRIFT, are_whole
 from hedom_cy._core.types import Flags, Ids, Mask, Reals, ids_in
 from hedom_cy._greedy.compiled import Filling
 from hedom_cy._kernel.compiled import dominated_candidates
 from hedom_cy._mip.program import Program, entries_of
-from hedom_cy._problem.limited import DRIFT
 from hedom_cy._questions.domination.anytime import AnytimeSearch
 from hedom_cy._questions.domination.partial.compiled import CoverageRelaxation, HeatBath
 from hedom_cy._questions.domination.partial.knapsack import Knapsack
@@ -194,7 +193,8 @@ class PartialCover(AnytimeSearch):
         shared.relaxation = shared.relaxation or CoverageRelaxation(*details, self._rate)
         most_cost = (self.score + self.bound) / 2 if self._is_share else self._most_cost
         shared.relaxation.improve(PASSES_PER_READING, most_cost, budget)
-        shared.knapsack = Knapsack(*details, shared.relaxation, budget)
+        base = np.minimum(shared.values, shared.needs * shared.relaxation.duals)
+        shared.knapsack = Knapsack(base, shared.relaxation.earnings(budget), instance.costs)
         bound = self._read(shared.knapsack)
         is_idle = bound - self._reached < LEAST_CLOSING * (self.score - self._reached)
         self._n_idle, self._reached = (self._n_idle + 1, self._reached) if is_idle else (0, bound)

@@ -1,0 +1,1 @@
+"""Row and column generation: covering and packing without listing all pairs that are near."""

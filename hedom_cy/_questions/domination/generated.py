@@ -1,0 +1,270 @@
+"""Set cover and multicover by row and column generation, where pairs are too many to list."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from hedom_cy._core.budget import Budget, OutOfBudget
+from hedom_cy._core.run import Run, steps_expected, until_exhausted
+from hedom_cy._core.types import Ids, Mask, Reals, ids_in
+from hedom_cy._distances.distances import FREE_STEPS, extrapolate
+from hedom_cy._generation.compiled import Balls, Coverage, GeneratingSearch
+from hedom_cy._generation.relaxation import GeneratedRelaxation, Stagnation
+from hedom_cy._generation.sides import Candidates, Side, overtime, room_for_balls
+from hedom_cy._generation.turns import TURN_OVERHEAD_STEPS, GeneratedSearch
+from hedom_cy._problem.residual import Residual
+
+# The pools of the greedy algorithm and of the search are nets at these shares of the limit.
+GREEDY_NET, SEARCH_NET = 0.4, 0.03
+# The greedy algorithm gets this share of the budget.
+GREEDY_SHARE = 0.5
+# It takes about so many times as long as finding its pool's balls. To cover, its pool must give a
+# mean target so many candidates.
+GREEDY_PASSES, FEWEST_GREEDY_CHOICES = 2, 4
+# Where it has no time, each short target tries so many of its candidates.
+N_TRIED_IN_TURN = 4
+# A pool is searched for so many times the steps that it took to draw. The first is searched for at
+# least so many steps, and each next one so many times as long: a new pool unsettles a search.
+STEPS_PER_DRAWING, FIRST_POOL_STEPS, POOL_GROWTH = 10, 2e7, 2
+# Weights are single floats. Once their mean passes the first, it is scaled down to the second.
+HEAVIEST_MEAN, RESCALED_MEAN = 3e4, 100
+REPORTING_STEPS = 4e6
+
+
+@dataclass
+class WarmStart:
+    """The generated rows, their weights and the relaxation, which suit another limit too."""
+
+    targets: Ids = field(default_factory=lambda: np.zeros(0, np.int32))
+    weights: Reals = field(default_factory=lambda: np.zeros(0))
+    relaxation: GeneratedRelaxation | None = None
+
+
+class GeneratedDomination(GeneratedSearch):
+    """What a full cover and a partial one share. Sets of candidates go by vertex."""
+
+    best: Mask
+
+    def __init__(self, residual: Residual, values: Reals | None, run: Run) -> None:
+        """`values` are those of the residual's targets, in the order of their ids."""
+        super().__init__(run)
+        self._residual, reach = residual, residual.reach
+        self.is_limited = False  # whether even the first answer had to be cut short
+        self._candidates = Candidates(
+            reach, residual.open, residual.costs, run.next_seed(), run.budget
+        )
+        self._targets = targets = Side(reach, residual.targets, True, run.budget)
+        self._needs = residual.targets.astype(np.int32)
+        self._needs[residual.targets] = 1 if residual.needs is None else residual.needs
+        self._n_needs = float(self._needs.sum(dtype=float))
+        self._values = np.zeros(len(self._needs))
+        self._values[residual.targets] = 1 if values is None else values
+        by_position = None if values is None else self._values[targets.ids]
+        needs, costs = self._needs[targets.ids], self._candidates.costs
+        self._coverage = Coverage(targets.index, needs, by_position, costs)
+        self._greedy_pool: Balls | None = None
+        self._least_saving = (
+            1.0 if residual.has_whole_costs else 1e-9 * costs[residual.open].min(initial=1)
+        )
+
+    @property
+    def _short(self) -> Ids:
+        """The positions of the targets that the coverage leaves short."""
+        return ids_in(self._coverage.deficits > 0)
+
+    def _draw_greedy_pool(self, has_budget: bool, budget: Budget) -> Balls:
+        """It is as large as there is time for. Raise OutOfBudget if that is too small to cover."""
+        candidates, index = self._candidates, self._targets.index
+        short = self._targets.ids[self._short]
+        n_pairs, steps = extrapolate(index.balls, candidates.ids, budget)
+        share = min(1.0, steps_expected(budget) / (GREEDY_PASSES * steps + 1))
+        if share < 1 and not has_budget and share * n_pairs < FEWEST_GREEDY_CHOICES * len(short):
+            raise OutOfBudget
+        pool = candidates.pool(GREEDY_NET, short, self._values[short], budget, share)
+        return Balls(index, candidates.ids[pool[candidates.ids]], room_for_balls())
+
+    def _fill(self, most_cost: float, most_missed: float, budget: Budget) -> None:
+        """Add candidates greedily if there is time, and then target by target."""
+        with suppress(OutOfBudget, MemoryError), budget.part(GREEDY_SHARE) as part:
+            allowance = part if steps_expected(part) > FREE_STEPS else Budget(math.inf, FREE_STEPS)
+            with allowance.strict() as strict:
+                if self._greedy_pool is None and len(self._short):
+                    self._greedy_pool = self._draw_greedy_pool(most_cost < math.inf, strict)
+                if self._greedy_pool is not None:
+                    self._coverage.fill(self._greedy_pool, most_cost, most_missed, strict)
+        self._fill_in_turn(most_cost, most_missed, budget)
+
+    def _fill_in_turn(self, most_cost: float, most_missed: float, budget: Budget) -> None:
+        """The later tries look at fewer candidates, and the last ends in near linear time."""
+        coverage, ids, back = self._coverage, self._targets.ids, self._candidates.index
+        selves = np.zeros(len(ids), np.uint8)
+        if self._residual.serves_itself:
+            selves[:] = self._residual.open[ids]
+        with budget.part(GREEDY_SHARE) as part:
+            tries = (part, N_TRIED_IN_TURN), (budget, 0), (overtime(self._n_needs), 0)
+            for allowance, n_tried in tries:
+                short = self._short
+                short = short[np.argsort(-self._values[ids[short]], kind="stable")]
+                if coverage.missed > most_missed:
+                    coverage.fill_in_turn(
+                        back, selves, short, n_tried, most_cost, most_missed, allowance
+                    )
+
+    def _trim(self, most_missed: float) -> None:
+        members = ids_in(self._coverage.chosen.view(bool))
+        members = members[np.argsort(-self._candidates.costs[members], kind="stable")]
+        self._coverage.trim(members, most_missed, overtime(self._n_needs))
+
+    def _completed(self, budget: Budget) -> Mask:
+        """Out of time, each target that is still short takes its own dominators."""
+        short, self.is_limited = np.zeros_like(self._targets.members), True
+        short[self._targets.ids[self._short]] = True
+        added = self._residual.reach.some_dominators(
+            self._residual.open, self._needs * short, budget
+        )
+        return (self._coverage.chosen > 0) | added
+
+    def cost(self, chosen: Mask) -> float:
+        return float(self._candidates.costs[chosen].sum())
+
+    def report(self) -> None:
+        self.run.on_answer(int(np.count_nonzero(self.best)), self.cost(self.best))
+
+
+class GeneratedCover(GeneratedDomination):
+    """With `enough`, the search goes on from the start itself, and only for a cover so cheap."""
+
+    def __init__(
+        self,
+        residual: Residual,
+        start: Mask | None,
+        run: Run,
+        rows: WarmStart | None = None,
+        enough: float | None = None,
+    ) -> None:
+        super().__init__(residual, None, run)
+        budget, coverage = run.budget, self._coverage
+        self._rows, self._enough = rows or WarmStart(), enough
+        self.has_whole_scores, self._rate = residual.has_whole_costs, 0.0
+        self._engine: GeneratingSearch | None = None
+        self._pool_steps, self._least_pool_steps = 0.0, FIRST_POOL_STEPS
+        self._relaxation: GeneratedRelaxation | None = None
+        self._room = 2 * room_for_balls()
+        if start is not None:
+            coverage.move_to(start & residual.open, budget)
+        if enough is None or start is None:
+            self._fill(math.inf, 0, budget)
+        else:
+            self._fill_in_turn(math.inf, 0, budget)
+        self._greedy_pool, self._stagnation = None, Stagnation()
+        if len(self._short):
+            self.best = self._completed(budget)
+        else:
+            self._trim(0)
+            self.best = coverage.chosen > 0
+        self.score = self.cost(self.best)
+        if enough is not None and start is not None:
+            coverage.move_to(start & residual.open, budget)
+
+    def _draw_pool(self, budget: Budget) -> GeneratingSearch:
+        targets, rows, before = self._targets, self._rows, budget.work
+        self.keep_rows()
+        priced = rows if len(rows.targets) else WarmStart(targets.ids, self._values[targets.ids])
+        pool = self._candidates.pool(SEARCH_NET, priced.targets, priced.weights, budget)
+        index = self._candidates.index_of(
+            ids_in(pool | self.best | self._coverage.chosen.view(bool)), budget
+        )
+        is_kept = targets.members[rows.targets]
+        positions, weights = targets.positions[rows.targets[is_kept]], rows.weights[is_kept]
+        order, needs = np.argsort(positions), self._needs[targets.ids]
+        ceiling = self.score if self._enough is None else self._enough + self._least_saving
+        engine = GeneratingSearch(
+            self._coverage,
+            index,
+            positions[order],
+            weights[order],
+            needs,
+            ceiling,
+            self._least_saving,
+            self.run.next_seed(),
+            budget,
+        )
+        engine.rate = self._rate
+        self._pool_steps = max(self._least_pool_steps, STEPS_PER_DRAWING * (budget.work - before))
+        self._least_pool_steps *= POOL_GROWTH
+        return engine
+
+    def keep_rows(self) -> None:
+        """Move the rows out of the engine, and drop it. If it is too large, half of them go."""
+        if (engine := self._engine) is not None:
+            positions, weights, was_short = engine.export_rows()
+            scale = RESCALED_MEAN / engine.mean_weight if engine.mean_weight > HEAVIEST_MEAN else 1
+            kept = np.flatnonzero(was_short | (engine.n_bytes <= self._room))
+            if engine.n_bytes > self._room:
+                kept = kept[np.argsort(-weights[kept], kind="stable")[: len(weights) // 2]]
+            self._rows.targets = self._targets.ids[positions[kept]]
+            self._rows.weights = np.ceil(scale * weights[kept])
+            self._rate, self._engine = scale * engine.rate, None
+
+    def _is_pool_spent(self) -> bool:
+        engine = self._engine
+        if engine is None or self._pool_steps <= 0:
+            return True
+        return engine.n_bytes > self._room or engine.mean_weight > HEAVIEST_MEAN
+
+    def search_turn(self, budget: Budget) -> None:
+        if self._is_pool_spent():
+            self._engine = self._draw_pool(budget)
+        engine = self._engine
+        assert engine is not None
+        with budget.part(1, REPORTING_STEPS) as part:
+            engine.run(max(self.bound, self._enough or 0), part)
+        self._pool_steps -= part.work
+        if engine.has_best and engine.ceiling < self.score:
+            found = np.zeros_like(self.best)
+            found[engine.best()] = True
+            if self.cost(found) < self.score:
+                self.best, self.score = found, self.cost(found)
+
+    def optimise(self) -> None:
+        """The search may end just as it finds a cover, before it has dropped what is spare."""
+        first = self.best
+        super().optimise()
+        self._engine = None
+        if self.best is not first and self.score > self.bound:
+            self._coverage.move_to(self.best, self.run.budget)
+            self._trim(0)
+            self.best = self._coverage.chosen > 0
+            self.score = self.cost(self.best)
+            self.tell()
+
+    def reach_enough(self) -> None:
+        """Search, with no bound, until the cover is cheap enough or the budget is over."""
+        with until_exhausted(self.run), self.run.budget.strict() as budget:
+            while self.score > (self._enough or 0) and not budget.exhausted():
+                budget.charge(TURN_OVERHEAD_STEPS)
+                self.search_turn(budget)
+        self.keep_rows()
+
+    def refute(self) -> None:
+        """Raise the bound, with no search, until it rules out a cover that is cheap enough."""
+        enough, budget = self._enough or 0, self.run.budget
+        while self.bound <= enough < self.score and self.can_bound and not budget.exhausted():
+            self.take_bound(budget)
+
+    def bound_turn(self, budget: Budget) -> float:
+        if self._relaxation is None:
+            typical_cost = self.score / np.count_nonzero(self.best)
+            sides = self._candidates, self._targets
+            self._relaxation = GeneratedRelaxation(
+                *sides, self._needs.astype(float), 1, typical_cost, self._rows.relaxation
+            )
+            self._rows.relaxation = self._relaxation
+        else:
+            self._relaxation.separate_rows(self._relaxation.covered(budget)[1], budget)
+        self._relaxation.solve_restricted(self.best, budget)
+        bound = self._relaxation.price_columns(budget)
+        self.can_bound = self._stagnation.goes_on(bound)
+        return bound
