@@ -1,12 +1,14 @@
 """Row and column generation on crowded points. The audit checks its claims against brute force."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from bench.shapes.places import Places
-from hedom_cy import Graph, k_center, maximum_independent_set, solve
+from hedom_cy import Graph, k_center, maximum_independent_set, solve, tradeoff
 from hedom_cy._distances.distances import Reach
 from hedom_cy._distances.points import products, reach
 from hedom_cy._questions.domination import generated
@@ -41,7 +43,7 @@ def test_rows_that_outgrow_the_memory_are_dropped(monkeypatch):
     most, kept[:] = max(kept), []
     monkeypatch.setattr(generated, "room_for_balls", lambda: 10_000)
     assert solve(PLANE, distance=0.12, work_limit=4e7).size < 1.2 * roomy.size
-    assert max(kept) < most / 2
+    assert max(kept) < most / 4
 
 
 def test_weights_do_not_overflow_among_few_rows(monkeypatch):
@@ -89,3 +91,9 @@ def test_one_thread_holds_blas_to_one(monkeypatch):
     if not seen:
         pytest.skip("threadpoolctl does not know this BLAS")
     assert set(seen) == {1} and cdist(vectors, vectors[result.vertices]).min(axis=1).max() <= 1.4
+
+
+def test_a_tradeoff_that_is_stopped_still_rises():
+    graph, stop = Graph.from_points(POINTS[:900]), lambda progress: progress.phase != "pairs"
+    results = tradeoff(graph, range(1, 20), distance=0.1, callback=stop)
+    assert all(a.covered < b.covered <= b.bound for a, b in pairwise(results))

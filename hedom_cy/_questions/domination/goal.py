@@ -59,6 +59,9 @@ class Goal:
     def _closing_seconds(self, opening: Budget) -> float:
         return SURPLUS_PER_THINNING * (self.residual.thinning_seconds or 0)
 
+    def _searches_instance(self, run: Run) -> bool:
+        return self.residual.is_listed or self.residual.thinning_seconds is not None
+
     def generation(self, start: Mask | None, run: Run) -> "GeneratedDomination":
         """Return a search that needs no instance, with its first answer."""
         from hedom_cy._questions.domination.generated import GeneratedCover
@@ -94,7 +97,7 @@ class Goal:
             incumbent.report(residual.fixed_size + size, cost, objective)
 
         run.on_answer = on_answer
-        if residual.is_listed or residual.thinning_seconds is not None:
+        if self._searches_instance(run):
             open_start = None if start is None else start[residual.open].view(np.uint8)
             self._cover = self.cover(open_start, run)
         else:

@@ -55,6 +55,10 @@ class PartialGoal(Goal):
         wanted = math.ceil(wanted) if are_whole(self._values) else wanted
         return float(min(self._values.sum(), wanted))
 
+    def _searches_instance(self, run: Run) -> bool:
+        """After a signal, generation answers the other budgets of a trade-off much sooner."""
+        return self.residual.is_listed and not (self._shared and run.budget.watch.stopped)
+
     def generation(self, start: Mask | None, run: Run) -> "GeneratedPartialCover":
         from hedom_cy._questions.domination.partial.generated import GeneratedPartialCover
 
