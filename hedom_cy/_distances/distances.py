@@ -65,6 +65,7 @@ class Distances(ABC):
     are_hops = False
     is_hitting_set = False
     is_slow_to_list = False  # whether finding the near pairs may take most of a run
+    has_many_dimensions = False  # so many that a range query looks at most of the points
     similarity_at_zero = 0.0  # where they stand for similarities, each is this less the distance
     threads = 1  # for listing
 

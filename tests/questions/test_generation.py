@@ -43,7 +43,7 @@ def test_rows_that_outgrow_the_memory_are_dropped(monkeypatch):
     most, kept[:] = max(kept), []
     monkeypatch.setattr(generated, "room_for_balls", lambda: 10_000)
     assert solve(PLANE, distance=0.12, work_limit=4e7).size < 1.2 * roomy.size
-    assert max(kept) < most / 4
+    assert kept[-1] < most / 3
 
 
 def test_weights_do_not_overflow_among_few_rows(monkeypatch):

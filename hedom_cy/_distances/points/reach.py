@@ -46,6 +46,7 @@ class PointDistances(Distances):
         assert content.points is not None
         self._content, self.space = content, Space(content.points, content.sites, content.metric)
         self.n_targets, self.is_one_set = len(content.points), content.sites is None
+        self.has_many_dimensions = self.space.targets.shape[1] > MOST_TREE_DIMENSIONS
         self._largest_trees: dict[bool, tuple[Ids, KdTree]] = {}
 
     def within(self, limit: float, allows_rounding: bool = True) -> "PointReach":
@@ -94,8 +95,7 @@ class PointDistances(Distances):
     def rankable(self, allowed: Mask, count: int, fewest: int) -> Mask:
         size = max(fewest, MOST_RANKED_PRODUCTS // max(1, self.space.targets.size))
         finds_itself = self.is_one_set and count == 1 and allowed.all()
-        is_quick = finds_itself or self.space.targets.shape[1] <= MOST_TREE_DIMENSIONS
-        if is_quick or np.count_nonzero(allowed) <= size:
+        if finds_itself or not self.has_many_dimensions or np.count_nonzero(allowed) <= size:
             return allowed
         sample = np.zeros_like(allowed)
         sample[np.random.default_rng(0).choice(ids_in(allowed), size, replace=False)] = True
@@ -137,14 +137,14 @@ class PointReach(Reach):
 
     def among(self, ids: Ids, of_targets: bool, share: float, budget: Budget) -> Index | None:
         points = self.space.targets if of_targets else self.space.sites
-        if points.shape[1] > MOST_TREE_DIMENSIONS:
+        if self.distances.has_many_dimensions:
             return None
         threshold = Threshold(share * self._chord, allows_rounding=False)
         return PointIndex(self.distances.tree(ids, of_targets, budget), points, threshold)
 
     def _index(self, targets: Ids, budget: Budget) -> Index | Products:
         space = self.space
-        if space.targets.shape[1] <= MOST_TREE_DIMENSIONS:
+        if not self.distances.has_many_dimensions:
             return self.index(targets, True, budget)
         return Products(
             space.targets,
@@ -167,7 +167,7 @@ class PointReach(Reach):
 
     def forecast(self, candidates: Mask, targets: Mask, budget: Budget) -> tuple[float, float]:
         ids, sites, width = ids_in(targets), ids_in(candidates), self.space.targets.shape[1]
-        if width <= MOST_TREE_DIMENSIONS:
+        if not self.distances.has_many_dimensions:
             return extrapolate(self._index(ids, budget).balls, sites, budget)
         stride = 1 + len(ids) * width // (MOST_TREE_DIMENSIONS * MOST_FORECAST_TARGETS)
         n_pairs, steps = extrapolate(self._index(ids[::stride], budget).balls, sites, budget)
@@ -182,7 +182,7 @@ class PointReach(Reach):
     def _complete(self, candidates: Mask, targets: Mask, budget: Budget) -> Instance | None:
         ids, sites = ids_in(targets), ids_in(candidates)
         room, unlimited = most_entries_at_hand(), Budget(watch=budget.watch)
-        if self.space.sites.shape[1] <= MOST_TREE_DIMENSIONS:  # a tree is fastest on neighbours
+        if not self.distances.has_many_dimensions:  # a tree is fastest on neighbours
             sites = self.distances.tree(sites, False, unlimited).ids
         batches, n_pairs = [Rows(np.zeros(1, np.int64), sites[:0])], 0
         with budget.part() as part:
@@ -238,7 +238,7 @@ class PointReach(Reach):
         if not (len(short) and len(sites)):
             return counts
         counts[short] = 0
-        if self.space.targets.shape[1] <= MOST_TREE_DIMENSIONS:
+        if not self.distances.has_many_dimensions:
             counts[short] = self._closest(chosen, short, int(needs[short].max()), budget)[1].sum(1)
             return counts
         lacks = np.zeros_like(needs)
@@ -258,7 +258,7 @@ class PointReach(Reach):
                 lacks[short] -= np.bincount(places, minlength=len(short)).astype(np.int32)
 
     def some_dominators(self, allowed: Mask, needs: Ids, budget: Budget) -> Mask:
-        if self.space.targets.shape[1] <= MOST_TREE_DIMENSIONS:
+        if not self.distances.has_many_dimensions:
             return super().some_dominators(allowed, needs, budget)
         found, lacks = np.zeros_like(allowed), needs.copy()
         if self.distances.is_one_set:

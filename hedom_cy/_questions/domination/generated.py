@@ -88,7 +88,8 @@ class GeneratedDomination(GeneratedSearch):
     def _fill(self, most_cost: float, most_missed: float, budget: Budget) -> None:
         """Add candidates greedily if there is time, and then target by target."""
         with suppress(OutOfBudget, MemoryError), budget.part(GREEDY_SHARE) as part:
-            allowance = part if steps_expected(part) > FREE_STEPS else Budget(math.inf, FREE_STEPS)
+            has_time = steps_expected(part) > FREE_STEPS and not part.exhausted()
+            allowance = part if has_time else Budget(math.inf, FREE_STEPS)
             with allowance.strict() as strict:
                 if self._greedy_pool is None and len(self._short):
                     self._greedy_pool = self._draw_greedy_pool(most_cost < math.inf, strict)

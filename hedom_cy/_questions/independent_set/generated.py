@@ -105,10 +105,11 @@ class GeneratedPacking(GeneratedSearch):
     def _order_of_sweep(self, budget: Budget) -> Ids:
         """Return the positions, the heaviest first, and then by their distance from a far end."""
         ids, far = self._side.ids, np.zeros(len(self._side.ids))
-        for _ in range(2 if len(ids) else 0):
+        distances = self._side.reach.distances
+        for _ in range(2 if len(ids) and not distances.has_many_dimensions else 0):
             end = np.arange(len(self._weights)) == ids[np.where(far < math.inf, far, 0).argmax()]
             with suppress(InputError):  # a distance has overflowed
-                far = self._side.reach.distances.nearest(end, budget)[1][ids]
+                far = distances.nearest(end, budget)[1][ids]
         return np.lexsort((far, -self._weights[ids])).astype(np.int32)
 
     def _keep(self, chosen: Mask) -> None:
