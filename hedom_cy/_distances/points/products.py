@@ -15,7 +15,7 @@ from hedom_cy._distances.compiled import Threshold
 # Products are taken in tiles of so many entries, which fit the cache, and of so many rows at most.
 TILE_ENTRIES, TILE_ROWS = 1 << 21, 1024
 # So many multiplications count as a step.
-PRODUCTS_PER_STEP = 200
+PRODUCTS_PER_STEP = 500
 # In units of the limit, coordinates are clipped here, so that their squares fit in 32 bits.
 FARTHEST_COORDINATE = 1e15
 

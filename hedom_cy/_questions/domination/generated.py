@@ -13,6 +13,7 @@ from hedom_cy._distances.distances import FREE_STEPS, extrapolate
 from hedom_cy._generation.compiled import Balls, Coverage, GeneratingSearch
 from hedom_cy._generation.relaxation import GeneratedRelaxation, Stagnation
 from hedom_cy._generation.sides import Candidates, Side, overtime, room_for_balls
+from hedom_cy._generation.sweep import swept
 from hedom_cy._generation.turns import TURN_OVERHEAD_STEPS, GeneratedSearch
 from hedom_cy._problem.residual import Residual
 
@@ -122,10 +123,12 @@ class GeneratedDomination(GeneratedSearch):
         """Out of time, each target that is still short takes its own dominators."""
         short, self.is_limited = np.zeros_like(self._targets.members), True
         short[self._targets.ids[self._short]] = True
-        added = self._residual.reach.some_dominators(
-            self._residual.open, self._needs * short, budget
-        )
-        return (self._coverage.chosen > 0) | added
+        residual, chosen, needs = self._residual, self._coverage.chosen > 0, self._needs * short
+        if residual.serves_itself and residual.reach.distances.has_many_dimensions:
+            selves = residual.open & (needs == 1)
+            added, left = swept(residual.reach, ids_in(selves), None, overtime(self._n_needs))
+            chosen, needs = chosen | added, needs * (left | ~selves)
+        return chosen | residual.reach.some_dominators(residual.open, needs, budget)
 
     def cost(self, chosen: Mask) -> float:
         return float(self._candidates.costs[chosen].sum())

@@ -18,6 +18,7 @@ from hedom_cy._errors import InputError, warn_of_limited_search
 from hedom_cy._generation.compiled import Balls, Coverage, PackingAnnealing
 from hedom_cy._generation.relaxation import GeneratedRelaxation, Stagnation
 from hedom_cy._generation.sides import Candidates, Side, overtime, room_for_balls
+from hedom_cy._generation.sweep import swept
 from hedom_cy._generation.turns import CoolingSchedule, GeneratedSearch
 
 # The first and the last temperature, as shares of a mean member's weight.
@@ -118,15 +119,25 @@ class GeneratedPacking(GeneratedSearch):
     def _filled(self, chosen: Mask, budget: Budget) -> Mask:
         """Add the heaviest that are free, in a sweep, until none is or the time is up."""
         coverage, ids = self._coverage, self._side.ids
-        coverage.move_to(chosen, budget)
+        reach = self._side.reach
         for allowance in (budget, overtime(len(ids))):
-            coverage.take_if_short(self._sweep, allowance)
-        return coverage.chosen > 0
+            if reach.distances.has_many_dimensions:
+                is_free = self._side.members > reach.dominated(chosen, budget)
+                order = ids[self._sweep][is_free[ids[self._sweep]]]
+                added, is_free = swept(reach, order, self._weights, allowance)
+                chosen, self._is_maximal = chosen | added, not is_free.any()
+            else:
+                coverage.move_to(chosen, budget)
+                coverage.take_if_short(self._sweep, allowance)
+                chosen, self._is_maximal = coverage.chosen > 0, coverage.deficits.max() <= 0
+            if self._is_maximal:
+                break
+        return chosen
 
     def finish(self) -> Mask:
         if self._engine is not None:
             self._keep(self._filled(self.best, self.run.budget))
-        if (self._coverage.deficits > 0).any():
+        if not self._is_maximal:
             warn_of_limited_search()
         return self.best
 
