@@ -31,6 +31,7 @@ class Coverage:
         self,
         back: Index,
         selves: Flags,
+        keys: Reals,
         order: Ids,
         n_tried: int,
         most_cost: float,

@@ -209,7 +209,7 @@ cdef class Coverage:
             c = self.candidate[random_position(around, &self.rng)]
         return best
 
-    cdef int queue_cheapest(self, Ball around, bint keeps_all) except -1 nogil:
+    cdef int queue_first(self, Ball around, const double* key, bint keeps_all) except -1 nogil:
         cdef i32 k, c
         cdef u32 mask
         cdef Keyed entry
@@ -219,7 +219,7 @@ cdef class Coverage:
             mask = around.blocks[k].mask
             while mask:
                 c = self.candidate[around.blocks[k].first + lowest_bit(mask)]
-                entry, mask = Keyed(-highest_first(self.cost_of[c]), c, 0), mask & (mask - 1)
+                entry, mask = Keyed(-highest_first(key[c]), c, 0), mask & (mask - 1)
                 if not self.is_chosen[c] and (keeps_all or not self.heap.size or entry.key < least):
                     push(&self.heap, entry)
                     least = entry.key
@@ -227,18 +227,20 @@ cdef class Coverage:
         return 0
 
     def fill_in_turn(
-        self, Index back not None, selves, order, i32 n_tried, double most_cost, double most_missed,
-        Budget budget,
+        self, Index back not None, selves, keys, order, i32 n_tried, double most_cost,
+        double most_missed, Budget budget,
     ):
         """Give each target in turn all that it lacks, until little enough is missed.
 
-        It gets its cheapest candidate, unless one of `n_tried` random ones is better.
+        It gets its candidate of least key, unless one of `n_tried` random ones is better.
 
         back : holds the candidates, and its sources are the targets
         selves : Flags (n_positions,), read: the targets that may serve themselves
+        keys : Reals (n_vertices,) above 0, read
         order : Ids (any length), read: positions
         """
         cdef const i32* ordered = ids_of(order, 0)
+        cdef const double* key = reals_of(keys, len(self.chosen))
         cdef const u8* is_candidate = flags_of(selves, self.index.size)
         cdef const i32* target = ids_of(self.index.ids, 0)
         cdef double cheapest = self.kept[2][back.ids].min(initial=INFINITY)
@@ -252,11 +254,11 @@ cdef class Coverage:
                     continue
                 c = target[t]
                 if is_candidate[t] > self.is_chosen[c] and self.cost_of[c] <= cheapest:
-                    if not n_tried:
+                    if not n_tried and self.deficit[t] == 1:
                         self.flip(c)
                 if self.deficit[t] > 0:
                     around = Ball(back.found, back.gather(c, &self.steps))
-                    self.queue_cheapest(around, self.deficit[t] > 1)
+                    self.queue_first(around, key, self.deficit[t] > 1)
                 while self.deficit[t] > 0 and self.heap.size:
                     c = (<Keyed*>self.heap.space.data).item
                     if not self.is_chosen[c]:

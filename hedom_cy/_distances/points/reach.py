@@ -32,6 +32,8 @@ MOST_TREE_DIMENSIONS = 8
 FIRST_BATCH, BATCH_PAIRS = 16, 500_000
 # There, finding the nearest sites compares all coordinates: at most so many for a first answer.
 MOST_RANKED_PRODUCTS = 500_000_000
+# A listing that runs out of its budget is finished if no more than this share is left.
+FINISHED_SHARE = 1 / 3
 # A forecast counts the pairs with at most so many targets.
 MOST_FORECAST_TARGETS = 20_000
 # Cliques are centred on the points, and on the midpoints of so many pairs for each point of a net
@@ -184,12 +186,15 @@ class PointReach(Reach):
         room, unlimited = most_entries_at_hand(), Budget(watch=budget.watch)
         if not self.distances.has_many_dimensions:  # a tree is fastest on neighbours
             sites = self.distances.tree(sites, False, unlimited).ids
-        batches, n_pairs = [Rows(np.zeros(1, np.int64), sites[:0])], 0
+        batches, n_pairs, n_left = [Rows(np.zeros(1, np.int64), sites[:0])], 0, len(sites)
         with budget.part() as part:
             for balls in self._batches(sites, self._index(ids, part), part):
                 batches.append(balls)
-                n_pairs += len(balls.items)
-                if n_pairs > room or (part.exhausted() and part.work > FREE_STEPS):
+                n_pairs, n_left = n_pairs + len(balls.items), n_left - (len(balls.start) - 1)
+                may_end = part.work > FREE_STEPS and (
+                    n_left > FINISHED_SHARE * len(sites) or part.watch.stopped
+                )
+                if n_pairs > room or (part.exhausted() and may_end):
                     return None
         balls, everyone = joined(batches), np.arange(len(ids), dtype=np.int32)
         del batches

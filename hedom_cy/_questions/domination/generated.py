@@ -101,6 +101,7 @@ class GeneratedDomination(GeneratedSearch):
     def _fill_in_turn(self, most_cost: float, most_missed: float, budget: Budget) -> None:
         """The later tries look at fewer candidates, and the last ends in near linear time."""
         coverage, ids, back = self._coverage, self._targets.ids, self._candidates.index
+        keys = self._candidates.costs / self._residual.reach.promise()
         selves = np.zeros(len(ids), np.uint8)
         if self._residual.serves_itself:
             selves[:] = self._residual.open[ids]
@@ -111,13 +112,13 @@ class GeneratedDomination(GeneratedSearch):
                 short = short[np.argsort(-self._values[ids[short]], kind="stable")]
                 if coverage.missed > most_missed:
                     coverage.fill_in_turn(
-                        back, selves, short, n_tried, most_cost, most_missed, allowance
+                        back, selves, keys, short, n_tried, most_cost, most_missed, allowance
                     )
 
     def _trim(self, most_missed: float) -> None:
         members = ids_in(self._coverage.chosen.view(bool))
         members = members[np.argsort(-self._candidates.costs[members], kind="stable")]
-        self._coverage.trim(members, most_missed, overtime(self._n_needs))
+        self._coverage.trim(members, most_missed, overtime(len(self._needs)))
 
     def _completed(self, budget: Budget) -> Mask:
         """Out of time, each target that is still short takes its own dominators."""
