@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
@@ -15,7 +16,7 @@ from hedom_cy._io.content import Content
 
 # Version 1 pickled the objects themselves: `Graph._of`, `Content`, `Labels` and `Rows` stay where
 # they are for its sake.
-GRAPH_STATE_VERSION = 3
+GRAPH_STATE_VERSION = 4
 
 
 class Graph:
@@ -39,6 +40,12 @@ class Graph:
         return graph
 
     @classmethod
+    def _warned_of(cls, content: Content) -> Graph:
+        for warning in content.warnings:
+            warnings.warn(warning, stacklevel=3)
+        return cls._of(content)
+
+    @classmethod
     def from_edges(
         cls, edges: Iterable[Any], n_vertices: int | None = None, *, directed: bool = False
     ) -> Graph:
@@ -51,31 +58,44 @@ class Graph:
         >>> Graph.from_edges([("a", "b"), ("b", "c")])
         <Graph: 3 vertices, 2 edges>
         """
-        return cls._of(objects.from_edges(edges, n_vertices, bool(directed), with_lengths=True))
+        return cls._of(
+            objects.from_edges(
+                objects.adapted(edges), n_vertices, bool(directed), with_lengths=True
+            )
+        )
 
     @classmethod
     def from_adjacency(cls, matrix: Any, *, directed: bool = False) -> Graph:
         """From a square matrix, dense or sparse; a non-zero entry (u, v) is an edge from u to v."""
-        return cls._of(objects.from_adjacency(matrix, bool(directed)))
+        return cls._of(objects.from_adjacency(objects.adapted(matrix), bool(directed)))
 
     @classmethod
     def from_sets(cls, sets: Iterable[Iterable[Hashable]]) -> Graph:
         """A hitting-set instance: `solve` then picks at least one element of each set.
 
-        A mapping or a Series gives the sets under their names.
+        A mapping or a Series gives the sets under their names. To pick the fewest *sets* that hold
+        all the elements, which is the transposed question, use `from_coverage`.
         """
-        return cls._of(objects.from_sets(sets))
+        return cls._of(objects.from_sets(objects.adapted(sets)))
 
     @classmethod
-    def from_coverage(cls, matrix: Any) -> Graph:
+    def from_coverage(cls, matrix: Any, *, columns: Sequence[str | int] | None = None) -> Graph:
         """From a 0/1 table, dense, sparse or a data frame: rows are targets, columns candidates.
 
-        `solve` then picks columns so that each row has a 1 in one of them.
+        `solve` then picks columns so that each row has a 1 in one of them. With `columns`, the
+        table has a row for each pair: they name its candidate and its target, or count them from 1.
+        To pick an *element* of each set, which is the transposed question, use `from_sets`.
 
         >>> Graph.from_coverage([[1, 1, 0], [0, 1, 1]])
         <Graph: 3 vertices, 2 sets>
+        >>> Graph.from_coverage([("test_a", 10), ("test_a", 11), ("test_b", 11)], columns=(1, 2))
+        <Graph: 2 vertices, 2 sets>
         """
-        return cls._of(objects.from_coverage(matrix))
+        if columns is None:
+            return cls._of(objects.from_coverage(objects.adapted(matrix)))
+        from hedom_cy._io.objects.distances import coverage_from_long
+
+        return cls._of(coverage_from_long(objects.adapted(matrix), columns))
 
     @classmethod
     def from_distances(
@@ -96,22 +116,23 @@ class Graph:
         """
         from hedom_cy._io.objects.distances import from_distances
 
-        return cls._of(from_distances(table, columns, bool(mutual)))
+        return cls._warned_of(from_distances(objects.adapted(table), columns, bool(mutual)))
 
     @classmethod
     def from_points(cls, points: Any, sites: Any = None, metric: str | None = None) -> Graph:
-        """From an (n, d) array, a data frame or a GeoDataFrame. `solve` then needs `distance`.
+        """From an (n, d) array, dense or sparse, a data frame, an Arrow table or a GeoDataFrame.
 
-        The points are the targets, and the candidates too unless `sites` are given. `metric` is
-        "euclidean", "cosine" or "haversine": longitude then latitude, and distances in metres.
-        That is the default where column names or a geographic CRS say that they are degrees.
+        The points are the targets, and the candidates too unless `sites` are given. `solve` then
+        needs `distance` or `similarity`. `metric` is "euclidean", "cosine", "jaccard" for rows of
+        0 and 1, or "haversine": longitude then latitude, and distances in metres. That is the
+        default where column names or a geographic CRS say that they are degrees.
 
         >>> Graph.from_points([[0, 0], [3, 4]])
         <Graph: 2 points>
         """
-        from hedom_cy._io.objects.points import from_points
+        from hedom_cy._io.points.objects import from_points
 
-        return cls._of(from_points(points, sites, metric))
+        return cls._warned_of(from_points(points, sites, metric))
 
     @property
     def n_vertices(self) -> int:
@@ -178,4 +199,4 @@ def as_graph(source: object, of_vertices: Sequence[str], of_edges: Sequence[str]
     """Anything that `solve` takes, as a Graph. The last two name the attributes to keep."""
     if isinstance(source, Graph):
         return source
-    return Graph._of(objects.from_any(source, of_vertices, of_edges))
+    return Graph._of(objects.from_any(objects.adapted(source), of_vertices, of_edges))

@@ -1,6 +1,5 @@
 """`read_graph`."""
 
-import warnings
 from collections.abc import Sequence
 
 from hedom_cy._graph import Graph
@@ -38,11 +37,11 @@ def read_graph(
     columns, header, delimiter
         For edge lists: the two columns, by name or counted from 1; whether the first row names
         the columns; the character between them. For distances, `columns` are the candidate, the
-        target and the number; for points, the coordinates.
+        target and the number; for coverage, the first two of those; for points, the coordinates.
     encoding
         By default UTF-8, UTF-16 or UTF-32 as the file shows, or else Windows-1252.
     sheet
-        Of a workbook that has several.
+        Of a workbook that has several; or the layer of a GeoPackage.
     label_attribute, weight_attribute
         The vertex attribute to name the vertices by, and the one with the costs that `solve`
         then uses unless it is given others.
@@ -67,7 +66,4 @@ def read_graph(
     )
     reading = reading._replace(mutual=bool(mutual), sites=sites, metric=metric)
     reading = reading._replace(attributes=list(filter(None, [weight_attribute])))
-    content = read_content(path_or_file, reading)
-    for warning in content.warnings:
-        warnings.warn(warning, stacklevel=2)
-    return Graph._of(content)
+    return Graph._warned_of(read_content(path_or_file, reading))

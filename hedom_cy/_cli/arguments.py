@@ -86,14 +86,18 @@ def _add_reading_options(parser: argparse.ArgumentParser) -> None:
         "--columns",
         metavar="A,B",
         help="by name or counted from 1: an edge's ends; the candidate, target and number in a "
-        "long table of distances; or the coordinates of points",
+        "long table of distances; the candidate and target of coverage; or points' coordinates",
     )
     add("--mutual", action="store_true", help="the distances are among one set of items")
     add("--sites", metavar="FILE", help="the candidates, if they are not the points themselves")
-    add("--metric", help="euclidean, cosine or haversine (degrees in, metres out)")
+    add("--metric", help="euclidean, cosine, jaccard or haversine (degrees in, metres out)")
     add("--header", action=argparse.BooleanOptionalAction, help="its first row names the columns")
     add("--delimiter", metavar="CHAR", help="between its columns; also 'tab' or 'space'")
-    add("--sheet", metavar="NAME", help="of a workbook that has several")
+    add(
+        "--sheet",
+        metavar="NAME",
+        help="of a workbook that has several; or the layer of a GeoPackage",
+    )
     add("--label-attribute", metavar="NAME", help="name the vertices by this attribute in the file")
     add("--encoding", metavar="NAME", help="such as cp1251; answers are always UTF-8")
 

@@ -92,7 +92,7 @@ def can_draw(graph: Graph, places: Places | None) -> bool:
     is_small = (
         0 < graph.n_vertices <= MOST_DRAWN_VERTICES
         and not graph._content.has_sides
-        and not graph._content.is_table
+        and not graph._content.has_distances
     )
     return is_small or places is not None
 

@@ -21,3 +21,15 @@ class Rows(NamedTuple):
 
 def ids_in(mask: Mask) -> Ids:
     return np.flatnonzero(mask).astype(np.int32)
+
+
+class SparseVectors(NamedTuple):
+    """Vector k has its entries from `start[k]` to `start[k + 1]`, by rising axis. None is zero."""
+
+    start: Offsets
+    axes: Ids
+    values: Reals
+    width: int
+
+    def row_of_each(self) -> Ids:
+        return np.repeat(np.arange(len(self.start) - 1, dtype=np.int32), np.diff(self.start))

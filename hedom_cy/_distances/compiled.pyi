@@ -3,7 +3,7 @@ from typing import final
 from typing_extensions import disjoint_base
 
 from hedom_cy._core.budget import Budget
-from hedom_cy._core.types import Flags, Ids, Mask, Offsets, Reals, Rows
+from hedom_cy._core.types import Flags, Ids, Mask, Offsets, Reals, Rows, SparseVectors
 
 # paths.pyx
 @final
@@ -80,3 +80,16 @@ class KdTree:
 @final
 class PointIndex(Index):
     def __init__(self, tree: KdTree, queries: Reals, threshold: Threshold) -> None: ...
+
+# sparse.pyx
+@final
+class SparseRows:
+    def __init__(self, vectors: SparseVectors, are_sets: bool) -> None: ...
+    def lengths(self, ids: Ids, others: SparseRows, other_ids: Ids) -> Reals: ...
+
+@final
+class SparseIndex(Index):
+    def __init__(
+        self, held: SparseRows, ids: Ids, queries: SparseRows, limit: float, budget: Budget
+    ) -> None: ...
+    def nearest(self, sources: Ids, count: int, budget: Budget) -> tuple[Ids, Reals]: ...

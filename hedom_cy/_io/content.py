@@ -32,7 +32,13 @@ class Content:
     set_distances: Reals | None = None  # the entries of the sets, which are then in no order
     points: Reals | None = None  # the targets, and the candidates too unless there are
     sites: Reals | None = None
+    # The fields of SparseVectors, for the points and any sites. Those two then have no columns.
+    sparse: list[tuple[Any, ...]] = field(default_factory=list)
     metric: str = ""
+    is_metric_assumed: bool = False  # so a result that makes no sense under it draws a warning
+    crs: str | None = (
+        None  # a code or WKT. Geographic coordinates are in degrees, whatever its unit
+    )
     format: str = ""
     notes: list[str] = field(default_factory=list)  # what was skipped or assumed
     warnings: list[str] = field(default_factory=list)

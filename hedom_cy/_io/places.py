@@ -10,7 +10,7 @@ from hedom_cy._core.types import Reals
 from hedom_cy._errors import InputError, quote
 from hedom_cy._io.builder import as_reals
 from hedom_cy._io.content import Content
-from hedom_cy._io.points import find_axes
+from hedom_cy._io.points.axes import find_axes
 from hedom_cy._io.source import Source, open_text
 from hedom_cy._io.tables.numbers import Notation, is_number, notation_of
 from hedom_cy._io.tables.rows import Row
@@ -30,7 +30,7 @@ class Places(NamedTuple):
 
 def _find_axes(names: Iterable[str]) -> tuple[int, int, bool] | None:
     found = find_axes(names)
-    return found and (found[0][0], found[0][1], found[1])
+    return found and (found.columns[0], found.columns[1], bool(found.are_degrees))
 
 
 def _places(points: Reals, are_degrees: bool) -> Places | None:
@@ -56,7 +56,7 @@ def _flat(content: Content, some: Reals) -> Reals:
 
 
 def places_in(content: Content) -> Places | None:
-    if content.points is not None:
+    if content.points is not None and not content.sparse:
         points, are_degrees = _flat(content, content.points), content.metric == "haversine"
         if content.sites is None:
             return Places(points, are_degrees)

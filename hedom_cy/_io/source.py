@@ -24,7 +24,7 @@ class Readable(Protocol):
 
 Source = str | os.PathLike[str] | Readable
 
-NUMPY_MARK = b"\x93NUMPY"
+NUMPY_MARK, PARQUET_MARK, SQLITE_MARK = b"\x93NUMPY", b"PAR1\x15", b"SQLite format 3\0"
 BINARY_KINDS = {
     b"\x89PNG": "a PNG picture",
     b"\xff\xd8\xff": "a JPEG picture",
@@ -32,12 +32,13 @@ BINARY_KINDS = {
     b"GIF89a": "a GIF picture",
     b"%PDF-": "a PDF document",
     b"\x28\xb5\x2f\xfd": "packed with zstd; unpack it first",
-    b"PAR1\x15": "a Parquet file; load it in Python, or save it as CSV",
+    PARQUET_MARK: "a Parquet file; use --format points or distances, or else save it as CSV",
     b"ARROW1\0": "an Arrow file; load it in Python, or save it as CSV",
-    NUMPY_MARK: "a NumPy array; for points use --format points, or else load it in Python",
+    NUMPY_MARK: "a NumPy array; use --format points or distances, or else load it in Python",
     b"MATLAB 5.0 MAT": "a MATLAB .mat file; load it in Python",
     b"\x89HDF": "an HDF5 file; load it in Python",
-    b"SQLite format 3\0": "an SQLite database; export a table as CSV",
+    SQLITE_MARK: "an SQLite database; for a GeoPackage use --format points, or export it as CSV",
+    b"\0\0\x27\x0a\0": "a shapefile; give its path, with --format points",
 }
 # The UTF-32 marks come first: one of them begins with a UTF-16 mark.
 BYTE_ORDER_MARKS = {
@@ -124,7 +125,7 @@ class Text:
     ) -> None:
         self.ending = os.path.splitext(name)[1].lower()
         self.sheet = sheet  # if the text was made from a workbook
-        self.array: bytes | None = None  # if it is a .npy file, and no text
+        self.binary: bytes | None = None  # if it is an array, Parquet or a GeoPackage, and no text
         self._blocks = blocks
         self._held: deque[bytes] = deque()
         self._ahead = b""
@@ -205,7 +206,7 @@ def open_text(
     source: Source,
     encoding: str | None = None,
     sheet: str | None = None,
-    takes_arrays: bool = False,
+    takes_binary: bool = False,
 ) -> Iterator[Text]:
     """Any InputError raised inside gains the file's name."""
     with ExitStack() as stack:
@@ -225,9 +226,11 @@ def open_text(
                 )
             else:
                 unpacked = unpacker.unpack(stream.read)
-                if takes_arrays and unpacked.head.startswith(NUMPY_MARK):
+                if takes_binary and unpacked.head.startswith(
+                    (NUMPY_MARK, PARQUET_MARK, SQLITE_MARK)
+                ):
                     text = Text(iter(()))
-                    text.array = b"".join(iter(lambda: unpacked.read(CHUNK_BYTES), b""))
+                    text.binary = b"".join(iter(lambda: unpacked.read(CHUNK_BYTES), b""))
                     yield text
                     return
                 chunks = _as_utf8(unpacked, None if unpacker.sheet else encoding)

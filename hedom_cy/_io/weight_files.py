@@ -10,7 +10,7 @@ from hedom_cy._core.types import Reals
 from hedom_cy._errors import InputError, quote
 from hedom_cy._io.source import Source, open_text
 from hedom_cy._io.tables import names
-from hedom_cy._io.tables.evidence import Evidence
+from hedom_cy._io.tables.evidence import YEARS, Evidence
 from hedom_cy._io.tables.layout import pick_column
 from hedom_cy._io.tables.numbers import Notation, is_amount, notation_of
 from hedom_cy._io.tables.rows import Comments, Row, split_rows
@@ -41,13 +41,17 @@ def _starts_with_costs(rows: list[Row], column: int, labels: Labels) -> bool:
 
 
 def _is_header(rows: list[Row], labels: Labels) -> bool:
-    """pandas writes a Series under the header ``,0``."""
+    """pandas writes a Series under the header ``,0``. The only other numbers in one are years."""
     fields = rows[0][1]
     if not fields[0] and len(fields) == 2 and len(rows) > 1 and all(row[0] for _, row in rows[1:]):
         return True
-    return (
-        not any(map(is_amount, fields)) and find_vertex(next(filter(None, fields)), labels) is None
+    words = [one for one in fields if one and not is_amount(one)]
+    are_years = all(one.isdecimal() and int(one[:5]) in YEARS for one in fields if is_amount(one))
+    is_known = any(
+        find_vertex(one, labels) is not None
+        for one in words[: len(fields) if any(map(is_amount, fields)) else 1]
     )
+    return bool(words) and are_years and not is_known
 
 
 def _named_amounts(header: list[str], evidence: Evidence, noun: str) -> list[int]:

@@ -11,6 +11,7 @@ from hedom_cy._core.floats import NARROW_FLOATS, as_meant
 from hedom_cy._core.sums import EXACT_SUM_LIMIT, are_whole, largest_provable
 from hedom_cy._core.types import Mask, Reals
 from hedom_cy._errors import InputError, quote
+from hedom_cy._io.objects.frames import as_array
 from hedom_cy._labels import Labels
 from hedom_cy._limits import HIGHEST_COST
 
@@ -23,8 +24,8 @@ def _by_index(series: Any, noun: str) -> dict[Any, Any]:
     if len(table) < len(series):
         [(repeated, _)] = Counter(name for name, _ in series.items()).most_common(1)
         raise InputError(f"{quote(repeated)} has several {noun}s; add them up, or keep one")
-    if getattr(series, "dtype", None) in NARROW_FLOATS:
-        return dict(zip(table, as_meant(np.asarray(series)).tolist(), strict=True))
+    if hasattr(series, "dtype") and (numbers := as_array(series)).dtype in NARROW_FLOATS:
+        return dict(zip(table, as_meant(numbers).tolist(), strict=True))
     return table
 
 
@@ -60,7 +61,7 @@ def checked_amounts(
     """One for each label, and whether any had to be rounded. Those not `needed` may be missing."""
     listed = _listed(amounts, noun, labels, attributes)
     try:
-        given = np.asarray(listed)
+        given = as_array(listed)
         if isinstance(amounts, str) and given.dtype.kind == "U":
             given = given.astype(object)  # many formats store their numbers as text
         if given.dtype.kind not in "biufO" or np.ma.is_masked(listed):

@@ -31,12 +31,14 @@ def _refuse_misfits(graph: Graph, terms: Terms) -> None:
                 "a hitting set has no distances; for a table of them, use --format distances"
             )
     if content.points is not None and terms.similarity is not None:
-        if content.metric != "cosine":
+        if content.metric not in ("cosine", "jaccard"):
             raise InputError(
-                f"similarity needs the metric cosine; with {content.metric}, use distance"
+                f"similarity needs the metric cosine or jaccard; {content.metric} has a distance"
             )
         if terms.similarity > 1:
-            raise InputError(f"no cosine is above 1, and the similarity is {terms.similarity:g}")
+            raise InputError(
+                f"no {content.metric} similarity is above 1, as {terms.similarity:g} is"
+            )
 
 
 def distances_of(graph: Graph, terms: Terms, budget: Budget) -> Distances:
@@ -44,7 +46,11 @@ def distances_of(graph: Graph, terms: Terms, budget: Budget) -> Distances:
     _refuse_misfits(graph, terms)
     content, n, total = graph._content, graph.n_vertices, bool(terms.total)
     mirrored, is_similarity = graph._is_mirrored(terms.directed), terms.measure == "similarity"
-    # The first two are imported only when used, to keep start-up short.
+    # The first three are imported only when used, to keep start-up short.
+    if content.sparse:
+        from hedom_cy._distances.points.sparse import SparseDistances
+
+        return SparseDistances(content)
     if content.points is not None:
         from hedom_cy._distances.points.reach import PointDistances
 

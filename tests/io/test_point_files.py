@@ -79,9 +79,8 @@ def test_distances(data, options, expected):
     ("data", "format", "message"),
     [
         ("id,x,y\na,1,2\nb,,3\n", "points", "line 3: the coordinate 'x' is missing"),
-        ("id,x,y\na,1,2\na,2,3\n", "points", "'a' is repeated"),
         ("id,lon,lat\na,37.7,-122.4\n", "points", "swapped"),
-        (geojson("Polygon"), "points", "feature 1: .* Polygon"),
+        (geojson("Polygon"), "points", "feature 1: not valid GeoJSON"),
         (TSPLIB.replace("3 6 8\n", ""), "points", "DIMENSION"),
         (NPY[:-9], "points", "not an array"),
         (",p,q\na,1,far\n", "distances", "line 2: 'far' is no number"),

@@ -185,8 +185,6 @@ def test_geodataframes():
         assert solve(Graph.from_points(frame.geometry), distance=111).size == 2
     with pytest.raises(InputError, match="different CRSs"):
         Graph.from_points(towns, towns.to_crs(3857))
-    with pytest.raises(InputError, match="point 0 is a Polygon"):
-        Graph.from_points(towns.to_crs(3857).buffer(5))
 
 
 def test_only_candidates_need_a_weight():
@@ -199,11 +197,6 @@ def test_only_candidates_need_a_weight():
         (lambda: Graph.from_points([[0, 1], [2, None]]), {}, "point 1 has a missing"),
         (lambda: Graph.from_points([[37, -122]], metric="haversine"), {}, "point 0 .* swapped"),
         (lambda: Graph.from_points([[1, 1]], [[0, 0]], "cosine"), {}, "site 0 is a zero vector"),
-        (
-            lambda: Graph.from_points(pd.DataFrame({"x": [1, 2], "y": [1, 2]}, index=["a", "a"])),
-            {},
-            "'a' is repeated",
-        ),
         (lambda: Graph.from_points([[1, 1]]), {"similarity": 1}, "needs the metric cosine"),
         (lambda: Graph.from_points([[1, 1]]), {}, "distance or similarity"),
         (

@@ -49,6 +49,7 @@ class PointDistances(Distances):
         self._content, self.space = content, Space(content.points, content.sites, content.metric)
         self.n_targets, self.is_one_set = len(content.points), content.sites is None
         self.has_many_dimensions = self.space.targets.shape[1] > MOST_TREE_DIMENSIONS
+        self._pair_cost = self.space.targets.shape[1]
         self._largest_trees: dict[bool, tuple[Ids, KdTree]] = {}
 
     def within(self, limit: float, allows_rounding: bool = True) -> "PointReach":
@@ -95,7 +96,7 @@ class PointDistances(Distances):
         return self.closest(chosen, everyone, count, math.inf, budget)[0]
 
     def rankable(self, allowed: Mask, count: int, fewest: int) -> Mask:
-        size = max(fewest, MOST_RANKED_PRODUCTS // max(1, self.space.targets.size))
+        size = max(fewest, MOST_RANKED_PRODUCTS // max(1, self.n_targets * self._pair_cost))
         finds_itself = self.is_one_set and count == 1 and allowed.all()
         if finds_itself or not self.has_many_dimensions or np.count_nonzero(allowed) <= size:
             return allowed

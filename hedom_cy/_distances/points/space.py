@@ -31,15 +31,22 @@ def _directions(vectors: Reals) -> Reals:
 
 
 class Space:
-    """`targets` and `sites` are the same array if there are no separate sites."""
+    """`targets` and `sites` are the same array if there are no separate sites.
+
+    For sparse vectors they have no columns, and this only turns distances into chords and back.
+    """
 
     def __init__(self, points: Reals, sites: Reals | None, metric: str) -> None:
         self._metric, clouds = metric, [points] if sites is None else [points, sites]
         embed = {"haversine": _on_the_sphere, "cosine": _directions}.get(metric)
-        embedded = [np.ascontiguousarray(embed(one) if embed else one) for one in clouds]
+        embedded = [
+            np.ascontiguousarray(embed(one) if embed and one.shape[1] else one) for one in clouds
+        ]
         self.targets, self.sites, self.is_flat = embedded[0], embedded[-1], embed is None
 
     def longest_chord(self, distance: float) -> float:
+        if self._metric == "jaccard":  # it is its own chord, and may be one less a similarity
+            return distance + SPHERE_ROUNDINGS * EPSILON
         if self.is_flat or math.isinf(distance):
             return distance * (1 + CHORD_SLACK)
         if self._metric == "haversine":

@@ -54,7 +54,9 @@ def _read(text: Text, reading: Reading) -> Content:
         return content
     from hedom_cy._io.formats import gml, matrix_market, tabular
 
-    if format == "mtx" or (format == "coverage" and matrix_market.has_banner(text)):
+    if format == "mtx" or (
+        format == "coverage" and not reading.columns and matrix_market.has_banner(text)
+    ):
         return matrix_market.read(text, reading.keeps_lengths, as_coverage=format == "coverage")
     if format == "distances":
         from hedom_cy._io.formats import distances
@@ -75,8 +77,14 @@ def _checked(reading: Reading) -> Reading:
             raise InputError(f"{quote(delimiter)} cannot be a delimiter")
     if isinstance(columns, str):
         columns = columns.split(",")
-    if columns is not None and format not in (None, *EDGE_TABLES, "distances", "points"):
-        raise InputError("columns apply to edge lists only, and to tables of distances or points")
+    if columns is not None and format not in (
+        None,
+        *EDGE_TABLES,
+        "coverage",
+        "distances",
+        "points",
+    ):
+        raise InputError("columns apply to edge lists only, and to coverage, distances or points")
     if format != "points" and (reading.sites is not None or reading.metric is not None):
         raise InputError("sites and metric apply only to --format points")
     if format != "distances" and reading.mutual:
@@ -90,14 +98,15 @@ def read_content(source: Source, reading: Reading) -> Content:
     reading = _checked(reading)
     if reading.format == "points":
         from hedom_cy._io.attributes import take_costs
-        from hedom_cy._io.formats import points
+        from hedom_cy._io.points import files
 
-        content = points.read(source, reading)
+        content = files.read(source, reading)
         if reading.weight_attribute is not None:
             take_costs(content, reading.weight_attribute, reading.has_candidates)
         return content
-    with open_text(source, reading.encoding, reading.sheet) as text:
-        if next(text.peek(), None) is None:
+    takes_binary = reading.format == "distances"
+    with open_text(source, reading.encoding, reading.sheet, takes_binary) as text:
+        if text.binary is None and next(text.peek(), None) is None:
             raise InputError("the input is empty")
         content = _read(text, reading)
         if text.sheet is not None:

@@ -88,7 +88,8 @@ class _Parser:
     def parse(self) -> None:
         self._accept("strict")
         self.directed = self._expect("graph", "digraph").kind == "digraph"
-        self._accept("name")
+        if self._next.kind == "name":
+            self._name()
         self._block({"node": {}, "edge": {}}, 0)
         self._accept(";")
         self._expect("")

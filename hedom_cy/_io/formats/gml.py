@@ -71,6 +71,11 @@ def _parse(document: str) -> _List:
     return stack[0]
 
 
+def _is_directed(record: _List, default: bool) -> bool:
+    """Gephi says so for each edge too."""
+    return record.get("directed", default) not in (0, "0", "false")
+
+
 def read(text: Text, label_attribute: str | None) -> Content:
     document, builder = text.document(), Builder("GML")
     if not (graphs := _parse(document).lists("graph")):
@@ -81,7 +86,7 @@ def read(text: Text, label_attribute: str | None) -> Content:
             _fail(document, record.place, f"this needs one {key}")
         return name
 
-    graph, directed = graphs[0], graphs[0].get("directed", 0) not in (0, "0", "false")
+    graph, directed = graphs[0], _is_directed(graphs[0], False)
     for node in graph.lists("node"):
         if (name := take(node, "id")) in builder.index:
             _fail(document, node.place, f"a second node has the id {quote(name)}")
@@ -92,9 +97,8 @@ def read(text: Text, label_attribute: str | None) -> Content:
         for end in (tail, head):
             if end not in builder.index:
                 _fail(document, edge.place, f"an edge ends at {quote(end)}, which is no node's id")
-        builder.edge(
-            tail, head, {k: v for k, v in edge.items() if k not in ("id", "key")}, directed
-        )
+        numbers = {k: v for k, v in edge.items() if k not in ("id", "key", "directed")}
+        builder.edge(tail, head, numbers, _is_directed(edge, directed))
     content = builder.content(directed=directed)
     labels = content.attributes.get("label", [None])
     names: list[Any] = list(map(str, labels))

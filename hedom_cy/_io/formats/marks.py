@@ -9,7 +9,8 @@ from hedom_cy._io.source import Text
 PREAMBLE_LINES = 100
 LONGEST_LOOK = 1000
 DOT_COMMENTS = rb"(?:\s|//.*|#.*|/\*(?s:.*?)\*/)*+"
-DOT_OPENING = rb'(strict\s+)?(di)?graph\b%b("[^"]*"|[^\s{\[/]+)?%b\{' % (DOT_COMMENTS, DOT_COMMENTS)
+DOT_NAME = rb'((?:"(?:[^"\\]|\\(?s:.))*+"[\s+]*+)++|<[^{]*>|[^\s{\[/]+)'
+DOT_OPENING = rb"(strict\s+)?(di)?graph\b%b%b?%b\{" % (DOT_COMMENTS, DOT_NAME, DOT_COMMENTS)
 MARKS = {
     "graphml": rb"\A\s*<(?s:.*)(?<=<)(\w+:)?graphml\b",
     "gexf": rb"\A\s*<(?s:.*)(?<=<)gexf\b",

@@ -60,6 +60,8 @@ def _corner(table: Table, shape: Shape) -> Reals | None:
     if not rows or len(set(map(len, rows))) > 1:
         return None
     cells = np.array([[_cell(field) for field in row] for row in rows], float)
+    if len(cells) > 1 and np.isnan(cells.diagonal()).all():  # a mark such as X
+        np.fill_diagonal(cells, 0)
     return cells if np.isnan(cells).mean() <= MOST_FAULTS * all(shape) else None
 
 
@@ -197,8 +199,16 @@ def _read_cells(text: Text, framed: Framed, shape: Shape, words: dict[str, float
     )
     n_columns = len(table.head[-1][1]) - shape.has_names
     column_names = _column_names(table.head[0][1], n_columns) if shape.has_header else []
-    row_names, columns, values = [], [], []
+    row_names, columns, values = [], list[Ids](), []
+    diagonal = {
+        "".join(row[shape.has_names + k :][:1])
+        for k, (_, row) in enumerate(table.head[shape.has_header :][:CORNER])
+    }
+    mark = next((one for one in diagonal if len(diagonal) == 1 and _cell(one) is None), None)
     for row in islice(rows, shape.has_header, None):
+        own = shape.has_names + len(columns)
+        if words is CELL_WORDS and own < len(row[1]) and row[1][own] == mark:
+            row[1][own] = ""
         entries = _values(row, shape.has_names, n_columns, words, notation)
         row_names += row[1][: shape.has_names]
         columns.append(np.flatnonzero(entries).astype(np.int32))

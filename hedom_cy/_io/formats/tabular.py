@@ -43,6 +43,10 @@ def _read(text: Text, reading: Reading) -> Content:
             return lists.read_adjacency_lists(text, reading)
         case "matrix":
             return matrix.read(text, table)
+        case "coverage" if reading.columns is not None:
+            from hedom_cy._io.formats.distances import long
+
+            return long.read_coverage(text, table, reading)
         case "coverage":
             return matrix.read_coverage(text, table, reading.header)
     content = edge_list.read(text, table, reading)
@@ -52,5 +56,6 @@ def _read(text: Text, reading: Reading) -> Content:
 
 def read(text: Text, reading: Reading) -> Content:
     content = _read(text, reading)
-    content.warnings += [*doubt_labels(content.labels), *doubt_gaps(content)]
+    content.warnings += doubt_labels(content.labels)
+    content.warnings += doubt_gaps(content) if len(content.ends) else []
     return content

@@ -5,10 +5,11 @@ from typing import Any
 
 from hedom_cy._io.content import Content
 from hedom_cy._io.objects import libraries
+from hedom_cy._io.objects.frames import adapted
 from hedom_cy._io.objects.matrices import from_adjacency, from_coverage
 from hedom_cy._io.objects.pairs import from_edges, from_sets
 
-__all__ = ["from_adjacency", "from_any", "from_coverage", "from_edges", "from_sets"]
+__all__ = ["adapted", "from_adjacency", "from_any", "from_coverage", "from_edges", "from_sets"]
 
 
 def from_any(source: Any, of_vertices: Sequence[str], of_edges: Sequence[str]) -> Content:

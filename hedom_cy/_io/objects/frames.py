@@ -1,8 +1,9 @@
-"""Data frames of pandas and polars: which columns hold the ends, and what the labels are."""
+"""Data frames of pandas, polars and Arrow: which columns hold the ends, and what the labels are."""
 
 import os
 from collections import Counter
 from collections.abc import Callable
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -15,12 +16,77 @@ from hedom_cy._labels import Labels
 Array = np.ndarray[Any, Any]
 
 
+class _ArrowColumn:
+    def __init__(self, name: str, values: Any) -> None:
+        self.name, self.to_numpy, self.to_list = name, values.to_numpy, values.to_pylist
+
+    def __array__(self, *_: Any, **__: Any) -> Array:
+        return np.asarray(self.to_numpy())
+
+
+class _ArrowFrame:
+    """An Arrow table, with as much as is used here of what a frame of polars has."""
+
+    def __init__(self, table: Any) -> None:
+        self.columns, self.shape = table.schema.names, (table.num_rows, table.num_columns)
+        if hasattr(table, "to_batches"):
+            self.table = table
+        else:
+            self.table = import_module("pyarrow").Table.from_batches([table])
+
+    def __iter__(self) -> Any:
+        return iter(self.columns)
+
+    def __len__(self) -> int:
+        return int(self.shape[0])
+
+    def at(self, place: int) -> _ArrowColumn:
+        values = self.table.column(place)
+        if hasattr(values.type, "value_type") and hasattr(values.type, "index_type"):
+            values = values.cast(values.type.value_type)  # or its gaps would be lost
+        return _ArrowColumn(self.columns[place], values)
+
+    def to_numpy(self) -> Array:
+        arrays = [self.at(k).to_numpy() for k in range(len(self.columns))]
+        return np.column_stack(arrays) if arrays else np.empty(self.shape)
+
+
+def is_arrow(source: object) -> bool:
+    return type(source).__module__.startswith("pyarrow") and hasattr(source, "num_columns")
+
+
+def adapted(source: Any) -> Any:
+    """NumPy would take the columns of an Arrow table for its rows."""
+    return _ArrowFrame(source) if is_arrow(source) else source
+
+
 def is_frame(source: object) -> bool:
     return hasattr(source, "columns") and hasattr(source, "to_numpy")
 
 
+def as_array(source: Any) -> Array:
+    """The nullable floats of pandas keep their width, with NaN for a gap."""
+    kinds = (
+        list(getattr(source, "dtypes", []))
+        if is_frame(source)
+        else [getattr(source, "dtype", None)]
+    )
+    plain = {getattr(kind, "numpy_dtype", None) for kind in kinds}
+    if len(plain) == 1 and (kind := plain.pop()) is not None and kind.kind == "f":
+        return np.asarray(source.to_numpy(kind, na_value=np.nan))
+    return np.asarray(source.to_numpy() if hasattr(source, "to_numpy") else source)
+
+
 def column(frame: Any, place: int) -> Any:
+    if isinstance(frame, _ArrowFrame):
+        return frame.at(place)
     return frame.iloc[:, place] if hasattr(frame, "iloc") else frame[frame.columns[place]]
+
+
+def some_columns(frame: Any, places: list[int]) -> Any:
+    if isinstance(frame, _ArrowFrame):
+        return _ArrowFrame(frame.table.select(places))
+    return frame.iloc[:, places] if hasattr(frame, "iloc") else frame[:, places]
 
 
 def row_names(frame: Any) -> list[Any] | None:
@@ -48,14 +114,24 @@ def refuse_files(source: object, format: str) -> None:
         raise TypeError(f"read a file with read_graph(path, format={format!r})")
 
 
-def as_numbers(source: Any, what: str, widen: Callable[[Array], Reals]) -> Reals:
+def as_numbers(
+    source: Any, what: str, widen: Callable[[Array], Reals], kinds: str = "iuf"
+) -> Reals:
     """NaN where an entry is missing or masked."""
+    if (
+        is_frame(source)
+        and len(set(map(str, getattr(source, "dtypes", "ab")))) > 1
+        and source.shape[1]
+    ):
+        # A common type would widen some narrow floats before they are read as decimals.
+        columns = (column(source, k) for k in range(source.shape[1]))
+        return np.column_stack([as_numbers(one, what, widen, kinds) for one in columns])
     try:
-        array = np.asarray(source.to_numpy() if hasattr(source, "to_numpy") else source)
+        array = as_array(source)
         if array.dtype == object:
             gaps = [one is None or type(one).__name__ == "NAType" for one in array.ravel()]
             array = np.where(np.reshape(gaps, array.shape), np.nan, array).astype(float)
-        if array.dtype.kind not in "iuf":
+        if array.dtype.kind not in kinds:
             raise TypeError(f"not {array.dtype}")
     except (TypeError, ValueError) as error:
         raise InputError(f"{what} must hold numbers ({brief(error)})") from None
@@ -112,7 +188,7 @@ def ends_and_numbers(frame: Any, with_lengths: bool) -> tuple[Array, dict[str, R
     ends, numbers = ends or (0, 1), {}
     for k in range(width if with_lengths else 0):
         if k not in ends and (
-            (values := column(frame, k).to_numpy()).dtype.kind in "iuf" or width == 3
+            (values := as_array(column(frame, k))).dtype.kind in "iuf" or width == 3
         ):
             numbers[str(frame.columns[k])] = as_reals(values)
     return _as_array(frame, ends), numbers

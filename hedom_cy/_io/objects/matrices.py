@@ -21,7 +21,10 @@ ADJACENCY = "an adjacency matrix"
 
 def checked_coordinates(matrix: Any) -> Any:
     """SciPy's converters trust their arrays, so a copy is checked in full before it goes there."""
+    if matrix.ndim != 2:
+        raise InputError(f"a sparse matrix has rows and columns, not the shape {matrix.shape}")
     try:
+        is_padded = matrix.format == "bsr" and matrix.blocksize != (1, 1)
         if matrix.format == "lil" and list(map(len, matrix.rows)) != list(map(len, matrix.data)):
             raise ValueError("its rows and its data differ in length")
         matrix = matrix.copy()
@@ -31,6 +34,8 @@ def checked_coordinates(matrix: Any) -> Any:
             matrix.check_format(full_check=True)
         matrix = matrix.tocoo()
         matrix.sum_duplicates()
+        if is_padded:  # the zeros that fill up its blocks are no entries
+            matrix.eliminate_zeros()
     except (ValueError, IndexError, TypeError) as error:
         raise InputError(f"malformed sparse matrix: {brief(error)}") from None
     return matrix
@@ -95,7 +100,7 @@ def vertices_of(frame: Any) -> tuple[Ids, Ids, Labels]:
 def from_adjacency(matrix: Any, directed: bool) -> Content:
     if frames.is_frame(matrix):
         tails, heads, labels = vertices_of(matrix)
-        rows, columns, values = _entries(_dense(matrix.to_numpy(), ADJACENCY), ADJACENCY)
+        rows, columns, values = _entries(_dense(frames.as_array(matrix), ADJACENCY), ADJACENCY)
         return _weighted(labels, tails[rows], heads[columns], values, directed)
     if library_of(matrix) != "scipy":
         matrix = _dense(matrix, ADJACENCY)
@@ -116,6 +121,14 @@ def _weighted(labels: Labels, tails: Array, heads: Array, values: Array, directe
             np.broadcast_to(1.0, len(values)) if are_ones else as_lengths(values)
         )
     return content
+
+
+def coverage_of_pairs(candidates: tuple[Ids, Labels], targets: tuple[Ids, Labels]) -> Content:
+    """Each side has an id for each pair, and its labels."""
+    order = np.argsort(targets[0], kind="stable")
+    starts = np.append(0, np.cumsum(np.bincount(targets[0]), dtype=np.int64))
+    sets = tidy_rows(starts, candidates[0][order], Budget())
+    return Content(candidates[1], sets=sets, set_names=targets[1].names)
 
 
 def from_coverage(matrix: Any) -> Content:

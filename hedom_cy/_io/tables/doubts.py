@@ -8,7 +8,7 @@ import numpy as np
 
 from hedom_cy._errors import InputError, counted, quote
 from hedom_cy._io.content import Content
-from hedom_cy._io.points import find_axes
+from hedom_cy._io.points.axes import find_axes
 from hedom_cy._io.tables import names
 from hedom_cy._io.tables.evidence import Evidence, Pair
 from hedom_cy._io.tables.layout import Layout
@@ -146,7 +146,7 @@ def doubt_columns(table: Table, layout: Layout) -> Iterator[str]:
         return
     yield from check_ragged(layout.body[is_number(layout.body[0][1][0]) :], layout, table.delimiter)
     _refuse_what_are_no_vertices(layout)
-    axes, are_degrees = find_axes(header := layout.header or []) or ([], False)
+    axes, are_degrees, _ = find_axes(header := layout.header or []) or ([], False, "")
     if set(axes) & set(layout.ends) and (are_degrees or len(header) > 2):
         yield "coordinates were read as vertices; use --format points, or name the two --columns"
     if not table.delimiter and _has_split_names(layout):

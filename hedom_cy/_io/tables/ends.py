@@ -204,10 +204,37 @@ class _Weighing:
         return evidence.variety(other) < 1 or evidence.strength(other) < evidence.strength(pair)
 
 
+def _may_be_remarks(pair: Pair, header: list[str], evidence: Evidence) -> bool:
+    """Two later columns of text share values, but the first two would do as ends too."""
+    first_two = evidence.used[0], evidence.used[1]
+    if min(pair) <= first_two[1] or any(evidence[k].is_numeric for k in pair):
+        return False
+    if (
+        any(names.names_a_vertex(name) for name in header[pair[0] : pair[0] + 1])
+        or names.named_ends(header) == pair
+    ):
+        return False
+    if not all(
+        _may_hold_vertices(k, header, evidence) and len(evidence[k].values) > 1 for k in first_two
+    ):
+        return False
+    return not evidence[first_two[0]].rises and evidence.variety(first_two) >= evidence.variety(
+        pair
+    )
+
+
 def choose_ends(
     header: list[str] | None, evidence: Evidence, is_whole: bool, n_head: int
 ) -> Choice:
     """`n_head`: so many rows of the evidence follow each other from the top."""
+    choice = _likeliest(header, evidence, is_whole, n_head)
+    if len(evidence.used) <= 3 or not _may_be_remarks(choice.ends, header or [], evidence):
+        return choice
+    first_two = evidence.used[0], evidence.used[1]
+    return Choice(*sorted([first_two, choice.ends], key=lambda pair: -evidence.variety(pair)))
+
+
+def _likeliest(header: list[str] | None, evidence: Evidence, is_whole: bool, n_head: int) -> Choice:
     if header and len(evidence.used) > 1 and (named := _by_names(header, evidence)):
         better = _better_than_named(named, header, evidence)
         return Choice(better, named) if better else Choice(named)

@@ -31,6 +31,16 @@ class Framed:
         return self.trimmed(self.table.rows_of(text))
 
 
+def without_last_delimiter(rows: list[Row]) -> list[Row]:
+    """Where every line ends in a delimiter, but perhaps for the header, that opens no column."""
+    body = rows[1:] or rows
+    if any(fields[-1] for _, fields in body):
+        return rows
+    if rows[0][1][-1] and len(rows[0][1]) == len(body[0][1]):
+        return rows  # the header names a column that is empty
+    return [(number, fields if fields[-1] else fields[:-1]) for number, fields in rows]
+
+
 def without_size(table: Table) -> tuple[Table, str]:
     (_, first), *rest = table.head
     sizes = {int(field) for field in first if is_count(field)}

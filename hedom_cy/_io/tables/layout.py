@@ -123,7 +123,7 @@ def has_row_names(table: Table) -> bool:
     return could_be_ends and (names.named_ends(first) is not None or not evidence.overlap((0, 1)))
 
 
-def _commented_header(table: Table, rows: list[Row]) -> list[str] | None:
+def commented_header(table: Table, rows: list[Row]) -> list[str] | None:
     """The last comment above the table that has a name for each column."""
     for comment in reversed(table.comments[-MOST_TITLE_ROWS:]):
         line = comment.lstrip(COMMENTS + "/ ") + "\n"
@@ -146,7 +146,7 @@ def _split_header(
     holds_wanted = bool(wanted) and set(wanted) <= {field.casefold() for field in first}
     if holds_wanted or is_header(rows):
         return first, rows[1:]
-    if commented := _commented_header(table, rows):
+    if commented := commented_header(table, rows):
         are_names = names.named_ends(commented) or names.paired_names(commented)
         later = {field for _, fields in rows[1:] for field in fields}
         is_edge = any(map(is_number, first)) or not later.isdisjoint(first)

@@ -41,7 +41,8 @@ FACET_WORDS = frozenset("id name code label symbol index number num no key".spli
 # A column with one of these in its name measures something, and holds no vertices.
 MEASURE_WORDS = frozenset(
     "weight value cost length distance type score rating count time timestamp date year lat "
-    "latitude lon lng longitude capacity kv voltage organism taxid".split()
+    "latitude lon lng longitude capacity kv voltage organism taxid "
+    "note notes remark remarks comment comments status description".split()
 )
 INDEX_NAMES: tuple[str, ...] = (
     "",
@@ -57,6 +58,11 @@ INDEX_NAMES: tuple[str, ...] = (
     "linkid",
 )
 INDEX_NAMES += ("objectid", "rank", "rownumber")
+ID_WORDS = frozenset("id code geoid fips gid oid uid osmid zip zipcode postcode key".split())
+AMOUNT_WORDS = frozenset(
+    "weight cost price value population pop people demand households inhabitants residents count "
+    "capacity".split()
+)
 VALUE_NAMES = ("weight", "value", "cost", "length", "distance", "type", "score")
 TOTALS = "total totals grandtotal rowtotal columntotal sum sums rowsum rowsums colsums all".split()
 # A header wider than this is a matrix's, and its names are vertices.
@@ -79,6 +85,25 @@ def is_known(name: str) -> bool:
     """Whether it is made of words that headers use."""
     words = set(words_of(name))
     return bool(words) and words <= VERTEX_WORDS | FACET_WORDS | MEASURE_WORDS
+
+
+def is_id_name(name: str) -> bool:
+    """Such as stop_id, and GEOID10 with the year of its census."""
+    words = words_of(name)
+    is_dated_code = (
+        len(words) == 2 and words[0] in ID_WORDS and len(words[0]) > 3 and words[1].isdecimal()
+    )
+    return (
+        plain(name) in INDEX_NAMES
+        or not ID_WORDS.isdisjoint([plain(name), *words[-1:]])
+        or is_dated_code
+    )
+
+
+def is_amount_name(name: str) -> bool:
+    """Whether it names what a place has or costs. A year may follow."""
+    words = [word for word in words_of(name) if not word.isdecimal()]
+    return bool(words) and not AMOUNT_WORDS.isdisjoint((words[0], words[-1])) and len(words) <= 3
 
 
 def is_total(name: str) -> bool:
@@ -127,8 +152,8 @@ def twin_names(fields: list[str]) -> list[Pair]:
 
 
 def is_series(fields: list[str], pair: Pair) -> bool:
-    """Whether the pair is part of V1, V2, V3..., which only numbers the columns."""
-    stems = [re.sub(r"\d+", "", field) for field in fields]
+    """Whether the pair is part of V1, V2, V3... or A, B, C..., which only counts the columns."""
+    stems = [re.sub(r"\d+|(?<=[a-z_ .])[A-Z]$|(?<=[_ .])[a-z]$", "", field) for field in fields]
     return stems.count(stems[pair[0]]) > 2
 
 

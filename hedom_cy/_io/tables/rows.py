@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator
+from itertools import chain, pairwise
 
 from hedom_cy._errors import InputError
 
@@ -51,6 +52,19 @@ class Comments:
         return [row for some in rows for row in some]
 
 
+def _has_stray_quote(line: str, following: str, delimiter: str, width: int) -> bool:
+    """A lone quote opens nothing, if this line and the next are whole rows as they stand."""
+    if not line.count('"') % 2 or line.count(delimiter) != width - 1:
+        return False
+    if not following.strip():
+        return delimiter in line.rpartition('"')[2]
+    return following.count(delimiter) == width - 1
+
+
+def _in_quotes(field: str) -> str:
+    return field if field.count('"') % 2 == 0 else '"' + field.replace('"', '""') + '"'
+
+
 def split_rows(
     lines: Iterable[str], first_number: int, delimiter: str, comments: Comments | None = None
 ) -> Iterator[Row]:
@@ -66,16 +80,17 @@ def split_rows(
             if any(fields) and not (is_comment(line) and comments.take(number, line)):
                 yield number, fields
         return
-    at_row_start = True
-    number = first_number
+    at_row_start, number, width = True, first_number, 0
 
     def without_comments() -> Iterator[str]:
         nonlocal at_row_start, number
-        for current, line in enumerate(lines, first_number):
+        for current, (line, following) in enumerate(pairwise(chain(lines, [""])), first_number):
             if at_row_start:
                 if is_comment(line) and comments.take(current, line):
                     continue
                 number, at_row_start = current, False
+                if '"' in line and _has_stray_quote(line, following, delimiter, width):
+                    line = delimiter.join(map(_in_quotes, line.rstrip("\n").split(delimiter)))
             yield line
         if not at_row_start:
             raise InputError(f"line {number}: a quote is opened and never closed")
@@ -85,6 +100,7 @@ def split_rows(
             at_row_start = True
             fields = [field.strip(PADDING).replace("\xa0", " ") for field in fields]
             if any(fields):
+                width = len(fields)
                 yield number, fields
     except csv.Error as error:
         raise InputError(f"line {number}: {error}; is a quote left open?") from None

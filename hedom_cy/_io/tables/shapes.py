@@ -41,11 +41,27 @@ def _is_table_of_vertices(layout: Layout) -> bool:
         return False
     are_numbers = len(others) > 1 and all(evidence[k].is_numeric for k in others)
     pairs = [pair for pair in names.paired_names(header) if not names.is_series(header, pair)]
-    if names.named_ends(header) or pairs or layout.ends in names.twin_names(header):
+    if (
+        names.named_ends(header)
+        or pairs
+        or (layout.ends in names.twin_names(header) and not names.is_series(header, layout.ends))
+    ):
         return False
-    if first not in layout.ends:  # row names, under an empty corner
-        is_weak = evidence.strength(layout.ends) < 0.5
-        return are_numbers and is_weak and not (header[0] or evidence[first].is_numeric)
+    if first not in layout.ends:
+        # Counts share values as ends do, but then so do the other columns.
+        least = evidence.overlap(layout.ends) / 2
+        spare = (
+            k
+            for k in others
+            if k not in layout.ends and not names.is_measure("".join(header[k : k + 1]))
+        )
+        are_alike = bool(layout.header) and any(
+            evidence.overlap((k, layout.ends[0])) >= least > 0 for k in spare
+        )
+        has_names = not evidence[first].is_numeric and not (
+            header[0] and names.is_id_name(header[0])
+        )
+        return are_numbers and (are_alike or (has_names and bool(layout.header)))
     if evidence.overlap(layout.ends) or any(map(names.names_a_vertex, header[1:2])):
         return False
     if layout.header and names.plain(header[first]) in ("id", "name", "label", "node", "vertex"):

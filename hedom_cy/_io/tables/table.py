@@ -150,8 +150,11 @@ def _fit(rows: list[Row]) -> tuple[bool, ...]:
     )
 
 
-def _choose_delimiter(samples: dict[str, list[Row]], warnings: list[str]) -> str:
+def _choose_delimiter(
+    samples: dict[str, list[Row]], prefers_marks: bool, warnings: list[str]
+) -> str:
     candidates = _candidates(samples)
+    candidates = list(filter(None, candidates)) if prefers_marks and candidates[0] else candidates
     if len(candidates) == 1:
         return candidates[0]
     # Names hold blanks of all kinds, so an even width says nothing for those.
@@ -206,15 +209,18 @@ def _count_titles(rows: list[Row]) -> int:
     return count
 
 
-def sniff(text: Text, delimiter: str | None = None) -> Table:
-    """Sample the table, using up nothing but Excel's ``sep=`` line."""
+def sniff(text: Text, delimiter: str | None = None, prefers_marks: bool = False) -> Table:
+    """Sample the table, using up nothing but Excel's ``sep=`` line.
+
+    With `prefers_marks`, blanks part the columns only if nothing else does.
+    """
     lines: list[str] = []
     n_rows = n_bytes = n_quotes = 0
     for number, raw in text.peek():
         line = text.decode(raw)
         if number == text.line_number and (hint := EXCEL_HINT.fullmatch(line)):
             text.skip_to(number + 1)
-            return sniff(text, delimiter or hint[1])
+            return sniff(text, delimiter or hint[1], prefers_marks)
         lines.append(line + "\n")
         n_bytes, n_quotes = n_bytes + len(raw) + 1, n_quotes + line.count('"')
         n_rows += bool(line.strip(PADDING + DELIMITERS)) and not is_comment(line)
@@ -232,7 +238,7 @@ def sniff(text: Text, delimiter: str | None = None) -> Table:
     else:
         everything = "" if delimiter == BLANKS else "".join("".join(some) for _, some in runs)
         samples = {d: _split(runs, d) for d in (*DELIMITERS, BLANKS) if d in everything}
-        delimiter = _choose_delimiter(samples, warnings)
+        delimiter = _choose_delimiter(samples, prefers_marks, warnings)
         rows = samples[delimiter]
         if not is_plain and (rare := _rare_delimiter(lines, rows)):
             delimiter, rows = rare, _split(runs, rare)

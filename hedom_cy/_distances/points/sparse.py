@@ -1,0 +1,75 @@
+"""Distances among sparse vectors and among sets. They differ from dense ones in their index."""
+
+import numpy as np
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.types import Ids, Mask, Reals, SparseVectors, ids_in
+from hedom_cy._distances.compiled import Index, SparseIndex, SparseRows
+from hedom_cy._distances.distances import Reach, extrapolate
+from hedom_cy._distances.points.reach import PointDistances, PointReach
+from hedom_cy._io.content import Content
+
+# Comparing two sparse vectors costs about as much as comparing so many coordinates.
+SPARSE_PAIR_COST = 8
+
+
+def _compact(clouds: list[SparseVectors]) -> list[SparseVectors]:
+    """Number only the axes that are used, since hashed features leave most of theirs empty."""
+    if clouds[0].width <= sum(len(one.axes) for one in clouds):
+        return clouds
+    used = np.unique(np.concatenate([one.axes for one in clouds]))
+    return [
+        one._replace(axes=used.searchsorted(one.axes).astype(np.int32), width=len(used))
+        for one in clouds
+    ]
+
+
+def _directions(vectors: SparseVectors) -> SparseVectors:
+    """None of them may be empty."""
+    if not len(vectors.values):
+        return vectors
+    rows, firsts = vectors.row_of_each(), vectors.start[:-1]
+    scaled = vectors.values / np.maximum.reduceat(np.abs(vectors.values), firsts)[rows]
+    return vectors._replace(values=scaled / np.sqrt(np.add.reduceat(scaled**2, firsts))[rows])
+
+
+class SparseDistances(PointDistances):
+    def __init__(self, content: Content) -> None:
+        super().__init__(content)
+        clouds = _compact([SparseVectors(*one) for one in content.sparse])
+        clouds = list(map(_directions, clouds)) if content.metric == "cosine" else clouds
+        rows = [SparseRows(one, content.metric == "jaccard") for one in clouds]
+        self.targets, self.sites, self.has_many_dimensions = rows[0], rows[-1], True
+        self._pair_cost = SPARSE_PAIR_COST
+
+    def within(self, limit: float, allows_rounding: bool = True) -> "SparseReach":
+        return SparseReach(self, limit, allows_rounding=False)
+
+    def closest(
+        self, chosen: Mask, targets: Ids, count: int, limit: float, budget: Budget
+    ) -> tuple[Ids, Reals]:
+        sites, chord = ids_in(chosen), self.space.longest_chord(limit)
+        if self.is_one_set and count == 1 and chosen.all():
+            return targets[:, None].copy(), np.zeros((len(targets), 1))
+        index = SparseIndex(self.sites, sites, self.targets, chord, budget)
+        return index.nearest(targets, max(1, min(count, len(sites) + 1)), budget)
+
+
+class SparseReach(PointReach):
+    distances: SparseDistances
+
+    def _are_near(self, sites: Ids, targets: Ids) -> Mask:
+        return self.distances.sites.lengths(sites, self.distances.targets, targets) <= self._chord
+
+    def index(self, ids: Ids, of_targets: bool, budget: Budget) -> Index:
+        held, queries = (self.distances.targets, self.distances.sites)[:: 1 if of_targets else -1]
+        return SparseIndex(held, np.sort(ids), queries, self._chord, budget)
+
+    def _index(self, targets: Ids, budget: Budget) -> Index:
+        return self.index(targets, True, budget)
+
+    def forecast(self, candidates: Mask, targets: Mask, budget: Budget) -> tuple[float, float]:
+        return extrapolate(self._index(ids_in(targets), budget).balls, ids_in(candidates), budget)
+
+    def cliques(self, members: Mask, budget: Budget) -> tuple[Reach, Mask] | None:
+        return None

@@ -1,0 +1,24 @@
+"""Binary files that hold an array or a table."""
+
+import io
+from tokenize import TokenError
+from typing import Any
+
+import numpy as np
+
+from hedom_cy._errors import InputError, brief, import_extra
+
+
+def load_array(data: bytes) -> Any:
+    try:
+        return np.load(io.BytesIO(data), allow_pickle=False)
+    except (ValueError, EOFError, SyntaxError, TokenError) as error:
+        raise InputError(f"not an array that can be read ({brief(error)})") from None
+
+
+def load_parquet(data: bytes) -> Any:
+    parquet = import_extra("pyarrow.parquet", "geo", "a Parquet file")
+    try:
+        return parquet.ParquetFile(io.BytesIO(data)).read(use_threads=False)
+    except (ValueError, OSError, NotImplementedError) as error:
+        raise InputError(f"not a Parquet file that can be read ({brief(error)})") from None
