@@ -1,7 +1,7 @@
 """Range queries and nearest neighbours among sparse vectors, by an inverted index.
 
-The square of a straight line is |a|^2 + |b|^2 - 2 a.b, and so is the number of elements that two sets
-do not share. Where rounding leaves a line in doubt, it is worked out from its two vectors alone.
+The square of a straight line is |a|^2 + |b|^2 - 2 a.b, and so is the number of elements that two
+sets do not share. Where rounding leaves a line in doubt, it is worked out from its own two vectors.
 
 Borrows from index.pyx: Index.
 """
@@ -85,7 +85,10 @@ cdef class SparseIndex(Index):
     cdef u8* is_touched     # per block
     cdef double limit, least_square
 
-    def __init__(self, SparseRows held not None, ids, SparseRows queries not None, double limit, Budget budget):
+    def __init__(
+        self, SparseRows held not None, ids, SparseRows queries not None, double limit,
+        Budget budget,
+    ):
         self.hold(ids)
         self.held, self.queries, self.vertex, self.limit = held, queries, ids_of(ids, 0), limit
         cdef Arena arena = self.scratch
@@ -119,6 +122,12 @@ cdef class SparseIndex(Index):
             return (squares - 2 * product) / max(1.0, squares - product)
         return squares * (1 - CANCELLING_ERROR) - 2 * product
 
+    cdef inline double take_least_length(self, double own, i32 position) noexcept nogil:
+        """It clears the product for the next query."""
+        cdef double product = self.products[position]
+        self.products[position] = 0
+        return self.least_length(own + self.squares[position], product)
+
     cdef bint multiply(self, i32 source, double limit, i64* steps) noexcept nogil:
         """Work out its products. Return whether vectors with no axis in common may be in reach."""
         cdef i64 i, j
@@ -146,7 +155,7 @@ cdef class SparseIndex(Index):
                 continue
             first, mask, self.is_touched[block] = block * BLOCK_WIDTH, 0, False
             for k in range(first, min(self.size, first + BLOCK_WIDTH)):
-                least, self.products[k] = self.least_length(own + self.squares[k], self.products[k]), 0
+                least = self.take_least_length(own, k)
                 if least <= bound and (
                     self.held.are_sets
                     or least + 4 * CANCELLING_ERROR * (own + self.squares[k] + bound) < bound
@@ -176,7 +185,7 @@ cdef class SparseIndex(Index):
                 own, bound, steps = self.queries.square[source[row]], self.bound_of(self.limit), 0
                 self.multiply(source[row], bound, &steps)
                 for k in range(self.size):
-                    least, self.products[k] = self.least_length(own + self.squares[k], self.products[k]), 0
+                    least = self.take_least_length(own, k)
                     if least > bound:
                         continue
                     length, place = least, count - 1

@@ -90,6 +90,10 @@ LAYOUTS = {
     "facts before": pd.concat(
         [pd.DataFrame({"county": list("AABBB"), "pop2020": PEOPLE}, NAMES), FRAME], axis=1
     ).to_csv(),
+    "remarks": FRAME.assign(remark="checked").to_csv(),
+    "names last": FRAME.assign(village=NAMES).to_csv(index=False),
+    "units": FRAME.to_csv().replace("\n", "\n,[km],[km],[km],[km],[km]\n", 1),
+    "bare X": FRAME.astype(str).replace("0", "X").to_csv(index=False, header=False),
     "npy": saved(lambda file: np.save(file, TABLE)),
     "Parquet": saved(FRAME.reset_index(drop=True).to_parquet),
 }
@@ -104,6 +108,11 @@ def test_wide_tables(layout):
 
 def test_a_table_of_points_on_a_line_has_no_header():
     assert distances("0,1,2\n1,0,1\n2,1,0\n", mutual=True).n_vertices == 3
+
+
+def test_a_slip_in_the_first_row_does_not_make_it_a_header():
+    with pytest.raises(InputError, match="line 2: 'about 3' is no number"):
+        distances("#query\tp\tq\tr\na\tabout 3\t1\t2\nb\t1\t2\t3\n")
 
 
 def test_facts_are_kept_as_values():
@@ -130,6 +139,7 @@ def test_a_triangle_of_zeros(triangle):
     [
         (FRAME.assign(Einwohner=np.multiply(PEOPLE, 50)).to_csv(), "'Einwohner' .* far larger"),
         ("k,p,q\n" + "".join(f"{k * k},3,4\n" for k in range(7)), "rises as ids do"),
+        (",p,q\na,1,2\n#2 Road,2,1\nc,1,1\n", "line 3 was skipped as a comment"),
         (",Mill,mill\na,1,2\nb,2,1\n", "differ only by case"),
     ],
 )

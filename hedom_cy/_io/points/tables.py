@@ -13,7 +13,7 @@ from hedom_cy._io.reading import Reading
 from hedom_cy._io.source import Text
 from hedom_cy._io.tables import names
 from hedom_cy._io.tables.evidence import MISSING, Evidence
-from hedom_cy._io.tables.frame import without_last_delimiter
+from hedom_cy._io.tables.frame import all_rows
 from hedom_cy._io.tables.layout import commented_header, pick_column
 from hedom_cy._io.tables.numbers import is_amount, is_number, notation_of, parse_column
 from hedom_cy._io.tables.rows import Row, is_count
@@ -52,13 +52,13 @@ def _is_header(first: list[str], rest: list[Row]) -> bool:
     )
 
 
-def _rows(text: Text, reading: Reading) -> tuple[list[str], list[Row], str]:
+def _rows(text: Text, reading: Reading, warnings: list[str]) -> tuple[list[str], list[Row], str]:
     """Return the header, which may be empty, the rows under it, and the delimiter."""
     table = sniff(text, reading.delimiter, prefers_marks=True)
     if not table.head:
         raise InputError("there are no points in the file")
-    text.skip_to(table.head[0][0])
-    rows, has_header = without_last_delimiter(list(table.rows_of(text))), reading.header
+    (rows, doubts), has_header = all_rows(text, table), reading.header
+    warnings += doubts
     if has_header is None:
         has_header = _is_header(rows[0][1], rows[1:HEAD_ROWS])
     if has_header:
@@ -122,7 +122,8 @@ def _refuse_non_numbers(cloud: Cloud, rows: list[Row], axes: list[int], titles: 
 
 def read(text: Text, reading: Reading) -> Cloud:
     words = None if reading.delimiter or reading.header else _word_vectors(text)
-    header, rows, delimiter = _rows(text, reading) if words is None else ([], words, "")
+    warnings: list[str] = []
+    header, rows, delimiter = _rows(text, reading, warnings) if words is None else ([], words, "")
     if not rows:
         raise InputError("there are no points in the file")
     width = len(header or rows[0][1])
@@ -150,7 +151,7 @@ def read(text: Text, reading: Reading) -> Cloud:
     cloud.are_degrees, cloud.axes = are_degrees, shown if header and are_degrees is None else None
     if are_degrees is None and reading.columns is None:
         doubt = doubt_unnamed(shown, cloud.coordinates)
-    cloud.warnings += [f"{doubt}; settle it with --columns"] * bool(doubt)
+    cloud.warnings += warnings + [f"{doubt}; settle it with --columns"] * bool(doubt)
     cloud.notes.append(
         f"coordinates in {quote(', '.join(shown)) if len(axes) < 4 else f'{len(axes)} columns'}"
     )

@@ -4,10 +4,12 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
+from hedom_cy._errors import quote
 from hedom_cy._io.source import Text
 from hedom_cy._io.tables.evidence import without_point
 from hedom_cy._io.tables.names import is_total, plain
-from hedom_cy._io.tables.rows import Row, filled, is_count
+from hedom_cy._io.tables.numbers import is_number
+from hedom_cy._io.tables.rows import Comments, Row, filled, is_count
 from hedom_cy._io.tables.table import Table
 
 
@@ -39,6 +41,21 @@ def without_last_delimiter(rows: list[Row]) -> list[Row]:
     if rows[0][1][-1] and len(rows[0][1]) == len(body[0][1]):
         return rows  # the header names a column that is empty
     return [(number, fields if fields[-1] else fields[:-1]) for number, fields in rows]
+
+
+def all_rows(text: Text, table: Table) -> tuple[list[Row], list[str]]:
+    """Read the rows from the table's first on. Return also a warning if a comment may be one."""
+    text.skip_to(table.head[0][0])
+    comments = Comments(table.are_tags_labels)
+    rows = list(table.rows_of(text, comments))
+    hidden = (row for row in comments.as_rows(table.delimiter) if len(row[1]) == len(rows[-1][1]))
+    doubts = [
+        f"line {number} was skipped as a comment, but fits the table; "
+        f"if it is a row, put {quote(fields[0])} in quotes"
+        for number, fields in hidden
+        if any(map(is_number, fields[1:]))
+    ]
+    return without_last_delimiter(rows), doubts[:1]
 
 
 def without_size(table: Table) -> tuple[Table, str]:

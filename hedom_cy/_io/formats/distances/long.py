@@ -111,6 +111,8 @@ def looks_like(table: Table) -> bool:
         for k in evidence.used
         if evidence[k].values and not any(map(is_amount, evidence[k].values))
     ]
+    if evidence[0].never_repeats and len(texts) <= 2 and evidence.width - len({0, *texts}) >= 3:
+        return len(set(texts) - {0}) == 2 and evidence.width <= WIDEST_PLAIN
     if evidence.width > WIDEST_PLAIN:
         return bool({0, 1} & set(texts)) and not any(
             evidence[k].never_repeats for k in (0, 1) if k == 0 or k in texts

@@ -23,7 +23,8 @@ from hedom_cy._io.source import Text
 from hedom_cy._io.tables import names
 from hedom_cy._io.tables.edge_rows import as_labels
 from hedom_cy._io.tables.evidence import MISSING, Evidence
-from hedom_cy._io.tables.frame import Framed, places_among, without_last_delimiter, without_size
+from hedom_cy._io.tables.frame import all_rows, places_among, without_size
+from hedom_cy._io.tables.layout import UNIT
 from hedom_cy._io.tables.numbers import is_amount, notation_of, parse_column
 from hedom_cy._io.tables.rows import COMMENTS, Row, is_count, split_rows
 from hedom_cy._io.tables.table import HEAD_ROWS, Table
@@ -149,29 +150,41 @@ def _commented_names(table: Table, width: int) -> list[str] | None:
     return None
 
 
+def _holds_units(fields: list[str]) -> bool:
+    """A row of dashes under a name is a target that nothing reaches."""
+    return all(map(UNIT.fullmatch, fields[1:])) and (
+        any(map(is_word, fields[1:])) or bool(UNIT.fullmatch(fields[0]))
+    )
+
+
+def _is_header(rows: list[Row]) -> bool:
+    """It has an empty corner, words above numbers, or the numbers of the columns."""
+    first, body = rows[0][1], rows[1:HEAD_ROWS]
+    if _has_marked_diagonal(rows):
+        return False
+    has_corner = len(first) < len(rows[-1][1]) or (not first[0] and all(first[1:]))
+    if (has_corner and all(fields[0] for _, fields in body)) or _is_numbering(first, rows[1:]):
+        return True
+    evidence, words = Evidence(body), [k for k, cell in enumerate(first) if is_word(cell)]
+    above_numbers = [k for k in words if body and not any(map(is_word, evidence[k].cells))]
+    is_mostly_words = 2 * len(set(words) - {0}) > len(first) - 1 and len(words) > 1
+    return (
+        is_mostly_words or above_numbers[:1] == [0] or bool(set(words) & set(fact_columns(first)))
+    )
+
+
 def _split_header(table: Table, rows: list[Row], has_header: bool | None) -> list[str] | None:
     """Take any header off the rows, and return it with a name or a gap for each column."""
     first, width = rows[0][1], len(rows[-1][1])
     if has_header is None:
-        are_named = any(is_word(fields[0]) for _, fields in rows[1:HEAD_ROWS] or rows)
-        has_corner = len(first) < width or (not first[0] and all(first[1:]))
-        has_corner = has_corner and all(fields[0] for _, fields in rows[1:HEAD_ROWS])
-        evidence = Evidence(rows[1:HEAD_ROWS])
-        words = [k for k, cell in enumerate(first) if is_word(cell)]
-        words = [
-            k
-            for k in words
-            if len(rows) == 1
-            or not any(map(is_word, evidence[k].cells))
-            or len(words) == len(first)
-        ]
-        has_header = has_corner or any(words) or (words == [0] and not are_named)
-        has_header = has_header or fact_columns(first)[:1] == [0] or _is_numbering(first, rows[1:])
-        if not has_header and (commented := _commented_names(table, width)):
-            return [""] * (width - len(commented)) + commented
+        commented = _commented_names(table, width)
+        has_header = _is_header(rows) and not (commented and _holds_units(first))
+        if not has_header and commented:
+            rows.insert(0, (0, first := commented))
+            has_header = True
     if not has_header:
         return None
-    del rows[0]
+    del rows[: 1 + any(_holds_units(row) for _, row in rows[1:2])]
     return [""] * (width == len(first) + 1) + first
 
 
@@ -191,13 +204,13 @@ def _holds_ids(rows: list[Row], header: list[str]) -> bool:
 
 def _fact_columns(rows: list[Row], header: list[str] | None, is_mutual: bool) -> list[int]:
     """Return the columns that hold no distances. The first of them may name the rows."""
-    sample, facts = rows[:HEAD_ROWS], set[int]()
-    evidence = Evidence(sample)
-    while len(facts) < evidence.width - 1 and evidence[len(facts)].values:
-        words = list(map(is_word, evidence[len(facts)].values))
-        if not (all(words) if facts else any(words)) or (facts and len(rows) < 2):
-            break
-        facts.add(len(facts))
+    evidence = Evidence(sample := rows[:HEAD_ROWS])
+    facts = (
+        {0} if any(map(is_word, evidence[0].cells)) and not _has_marked_diagonal(rows) else set()
+    )
+    for k in range(1, evidence.width if len(rows) > 1 else 0):
+        if is_word(rows[0][1][k]) and not any(map(is_amount, evidence[k].cells)):
+            facts.add(k)
     if header is None:
         return sorted(facts)
     row_names = {fields[0] for _, fields in rows}
@@ -209,16 +222,35 @@ def _fact_columns(rows: list[Row], header: list[str] | None, is_mutual: bool) ->
     return sorted(facts)
 
 
-def _blank_diagonal(rows: list[Row]) -> None:
+def _has_marked_diagonal(rows: list[Row]) -> bool:
     """Some mark the way from a place to itself, as with an X."""
-    marks = {fields[k] if k < len(fields) else "" for k, (_, fields) in enumerate(rows)}
-    if len(rows) > 1 == len(marks) and is_word(marks.pop()):
-        for k, (_, fields) in enumerate(rows):
-            fields[k] = "0"
+    marks = {"".join(fields[k : k + 1]) for k, (_, fields) in enumerate(rows)}
+    return len(rows) > 1 == len(marks) and is_word(marks.pop())
+
+
+def _take_names(columns: dict[int, list[str]], titles: list[str]) -> list[str] | None:
+    """Take out the column that names the rows: of words or ids, and if possible all different."""
+    axes = find_axes(titles)
+    naming = [
+        k
+        for k, cells in columns.items()
+        if k not in (axes.columns if axes else ())
+        and not names.is_amount_name(titles[k])
+        and (k == 0 or names.is_id_name(titles[k]) or len(set(cells)) == len(cells))
+    ]
+    naming.sort(key=lambda k: len(set(columns[k])) < len(columns[k]))
+    return columns.pop(naming[0]) if naming else None
+
+
+def _as_fact(cells: list[str], delimiter: str) -> list[Any]:
+    notation = notation_of(enumerate(cells), delimiter)
+    return (
+        cells if notation.doubt or any(map(is_word, cells)) else list(parse_column(cells, notation))
+    )
 
 
 def read(text: Text, table: Table, reading: Reading) -> Content:
-    rows = without_last_delimiter(list(Framed(without_size(table)[0]).rows_of(text)))
+    rows, doubts = all_rows(text, without_size(table)[0])
     header = _split_header(table, rows, reading.header)
     if not rows:
         raise InputError("a header, and no rows under it")
@@ -226,39 +258,25 @@ def read(text: Text, table: Table, reading: Reading) -> Content:
     for number, fields in rows:
         if len(fields) != width:
             raise InputError(f"line {number}: {len(fields)} columns, where {width} are due")
-    facts = _fact_columns(rows, header, reading.mutual)
-    sites = sorted(set(range(width)) - set(facts))
-    columns = {k: [fields[k] for _, fields in rows] for k in facts}
-    is_named = {k for k in facts if header and names.is_amount_name(header[k])}
-    is_named |= set(axes.columns if (axes := find_axes(header or [])) else ())
-    naming = [
-        k
-        for k in facts
-        if k not in is_named
-        and (k == 0 or names.is_id_name((header or [""] * width)[k]) or is_word(columns[k][0]))
-    ]
-    naming.sort(key=lambda k: len(set(columns[k])) < len(rows))
-    row_names = columns.pop(naming[0]) if naming else None
-    is_rising = 0 in sites and len(rows) >= FEWEST_RISING and Evidence(rows)[0].rises
+    titles = header or _counted(width)
+    facts = {
+        k: [fields[k] for _, fields in rows] for k in _fact_columns(rows, header, reading.mutual)
+    }
+    if not (sites := [k for k in range(width) if k not in facts]):
+        raise InputError("no column holds distances")
+    if sites[0] == 0 and len(rows) >= FEWEST_RISING and Evidence(rows)[0].rises:
+        doubts += ["the first column rises as ids do; if it holds ids, call it 'id'"] * (
+            not reading.mutual
+        )
     rows = [(number, [fields[k] for k in sites]) for number, fields in rows]
-    _blank_diagonal(rows)
-    if header is None and row_names and len(sites) == len(rows):  # as in PHYLIP
-        header = [""] * len(facts) + row_names
-    matrix = Matrix(
-        np.array(numbers_of(rows, table.delimiter)),
-        row_names,
-        header and [header[k] for k in sites],
-    )
-    for k, cells in columns.items():
-        notation = notation_of(enumerate(cells), table.delimiter)
-        are_numbers = not notation.doubt and not any(map(is_word, cells))
-        matrix.facts[header[k] if header else str(k + 1)] = (
-            parse_column(cells, notation).tolist() if are_numbers else cells
-        )
+    for k in range(len(rows) if _has_marked_diagonal(rows) else 0):
+        rows[k][1][k] = "0"
+    matrix = Matrix(np.array(numbers_of(rows, table.delimiter)), _take_names(facts, titles))
+    matrix.facts = {titles[k]: _as_fact(cells, table.delimiter) for k, cells in facts.items()}
+    if header:
+        matrix.column_names = [header[k] for k in sites]
+    elif len(sites) == len(rows):  # as in PHYLIP
+        matrix.column_names = matrix.row_names
     content = matrix.content(reading.mutual)
-    if is_rising and not reading.mutual:
-        content.warnings.append(
-            "the first column was taken as a candidate, but rises as ids do; "
-            "if it holds ids, call it 'id'"
-        )
+    content.warnings += doubts
     return content
