@@ -14,7 +14,7 @@ import numpy as np
 
 from bench.cases import BadAnswerError, Case
 from bench.processes import peak_megabytes, print_header, print_row
-from hedom_cy import Graph, k_center, maximum_independent_set, read_graph, solve
+from hedom_cy import Graph, assign, k_center, maximum_independent_set, read_graph, solve
 
 Figures = tuple[float, str]  # the seconds, and what came of them
 
@@ -50,6 +50,16 @@ def _crowded(n: int, _: Path) -> Figures:
     _require(_nearest(points[result.vertices], points).max() <= distance * (1 + 1e-9))
     outcome = f"{result.size:,} sites, bound {result.bound:,}; {longer.size:,} in six times as long"
     return result.elapsed, outcome
+
+
+def _assignment(n: int, _: Path) -> Figures:
+    points, distance = _plane(n, 100)
+    graph, sites, began = Graph.from_points(points), range(0, n, 100), time.perf_counter()
+    plan = assign(graph, sites, distance=distance)
+    found, n_sites = plan.targets["distance"], len(plan.sites["site"])
+    seconds = time.perf_counter() - began
+    _require(np.allclose(found, _nearest(points[::100], points)[:, 0]))
+    return seconds, f"both tables, for {n_sites:,} sites"
 
 
 def _vectors(n: int, _: Path) -> Figures:
@@ -147,6 +157,7 @@ def _thinning(n: int, _: Path) -> Figures:
 RUNS: dict[str, tuple[Callable[[int, Path], Figures], int]] = {
     "cover, 30 to a ball": (_cover, 1_000_000),
     "cover of clusters, 1% to a ball": (_crowded, 1_000_000),
+    "assign": (_assignment, 1_000_000),
     "vectors of 128": (_vectors, 50_000),
     "long table": (_long_table, 10_000_000),
     "k-center, k = 100": (_centres, 100_000),

@@ -9,6 +9,7 @@
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from hedom_cy._api import (
+        assign,
         classify,
         dominators,
         is_dominating,
@@ -18,21 +19,25 @@ if TYPE_CHECKING:
         read_graph,
         solve,
         tradeoff,
+        write_model,
     )
     from hedom_cy._classes import Classes
     from hedom_cy._errors import InfeasibleError, InputError
     from hedom_cy._graph import Graph
+    from hedom_cy._plan.assignment import Assignment
     from hedom_cy._progress import Progress
     from hedom_cy._result import Result
 
 __version__ = "0.1.0"
 __all__ = [
+    "Assignment",
     "Classes",
     "Graph",
     "InfeasibleError",
     "InputError",
     "Progress",
     "Result",
+    "assign",
     "classify",
     "dominators",
     "is_dominating",
@@ -42,9 +47,11 @@ __all__ = [
     "read_graph",
     "solve",
     "tradeoff",
+    "write_model",
 ]
 
 _HOMES = {
+    "Assignment": "_plan.assignment",
     "Classes": "_classes",
     "Graph": "_graph",
     "InfeasibleError": "_errors",

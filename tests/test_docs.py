@@ -10,7 +10,7 @@ import pytest
 
 import hedom_cy
 from hedom_cy import _graph
-from hedom_cy._api import checking, reading
+from hedom_cy._api import checking, plans, reading
 from hedom_cy._questions import QUESTIONS
 
 from .helpers import ROOT, command
@@ -22,6 +22,7 @@ PAGES = ["docs/python.md", "docs/planning.md", "docs/networks.md", "docs/distanc
 def beside_the_examples(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "agg")
 
 
 def blocks(page, language):
@@ -34,7 +35,7 @@ FOLDERS = sorted({f"hedom_cy._questions.{folder}" for folder, _, _ in QUESTIONS.
 
 
 @pytest.mark.parametrize(
-    "module", [hedom_cy, checking, reading, _graph, *map(importlib.import_module, FOLDERS)]
+    "module", [hedom_cy, checking, plans, reading, _graph, *map(importlib.import_module, FOLDERS)]
 )
 def test_docstrings(module):
     failed, attempted = doctest.testmod(module)

@@ -19,6 +19,7 @@ FLOORS = [
     "__main__ __init__",
     "_cli",
     "_api",
+    "_plan",
     "_questions",
     "_run",
     "_cover _hedom5",

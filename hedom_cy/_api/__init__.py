@@ -1,6 +1,7 @@
 """The public functions. Those that answer a question are declared in its folder."""
 
 from hedom_cy._api.checking import dominators, is_dominating
+from hedom_cy._api.plans import assign, write_model
 from hedom_cy._api.reading import read_graph
 from hedom_cy._questions.domination import solve, tradeoff
 from hedom_cy._questions.independent_set import maximum_independent_set
@@ -8,6 +9,7 @@ from hedom_cy._questions.k_center import k_center
 from hedom_cy._questions.minimum_sets import classify, minimum_sets
 
 __all__ = [
+    "assign",
     "classify",
     "dominators",
     "is_dominating",
@@ -17,4 +19,5 @@ __all__ = [
     "read_graph",
     "solve",
     "tradeoff",
+    "write_model",
 ]

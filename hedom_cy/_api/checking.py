@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Unpack
 
 from hedom_cy._core.budget import Budget
-from hedom_cy._core.types import Mask
+from hedom_cy._core.types import Mask, ids_in
 from hedom_cy._declaration import Declaration
 from hedom_cy._options import PROBLEM_OPTIONS, DominationOptions, Option
-from hedom_cy._problem.assignment import assignment
+from hedom_cy._plan.service import nearest_dominators
 from hedom_cy._problem.check import find_fault
 from hedom_cy._problem.problem import Problem
 from hedom_cy._run.request import refuse_unknown, request_of
@@ -51,4 +51,10 @@ def dominators(
     >>> dominators([(1, 2), (2, 3), (3, 4)], [2])
     {1: 2, 2: 2, 3: 2, 4: None}
     """
-    return {target: nearest for target, nearest, _ in assignment(*_posed(graph, vertices, options))}
+    problem, chosen = _posed(graph, vertices, options)
+    targets, labels = ids_in(problem.wanted | problem.short), problem.labels.all
+    sites = (
+        None if v < 0 else labels[v]
+        for v in nearest_dominators(problem, chosen)[0][targets].tolist()
+    )
+    return dict(zip(problem.target_labels.names_of(targets), sites, strict=True))

@@ -9,6 +9,7 @@ from hedom_cy import __version__
 from hedom_cy._declaration import Declaration
 from hedom_cy._options import PROBLEM_OPTIONS, SEARCH_OPTIONS, Option
 from hedom_cy._questions import QUESTIONS, declaration_of
+from hedom_cy._questions.domination import MODEL
 
 EXAMPLES = """\
 examples:
@@ -21,12 +22,15 @@ examples:
 
 other commands, each with its own --help:
   verify            check an answer: exit 0 if it is valid, 1 if not
+  model             write the integer program, as .lp or .mps
 {commands}
 
 Ctrl-C or SIGTERM prints the best answer so far. Exit 2 is bad input or usage.
 """
 
-COORDINATES_HELP = "for the map: a vertex, x and y on each line; twice for sites and targets"
+COORDINATES_HELP = (
+    "for maps and layers: a vertex, x and y on each line; twice for sites and targets"
+)
 
 Add = Callable[..., object]
 
@@ -105,10 +109,8 @@ def _add_reading_options(parser: argparse.ArgumentParser) -> None:
 def _add_answer_options(add: Add) -> None:
     add("-v", "--verbose", action="store_true", help="the size and time after each stage")
     add("--json", action="store_true", help="the whole result as one JSON object")
-    add("--assign", metavar="FILE", help="write each target's nearest dominator here, as CSV")
-    add(
-        "--plot", metavar="FILE", help="draw the run, and a map or a small graph (needs matplotlib)"
-    )
+    add("--assign", metavar="FILE", help="who goes where: CSV, or a .geojson or .gpkg layer")
+    add("--plot", metavar="FILE", help="draw the map, or else the run (needs matplotlib)")
     add("--coordinates", action="append", metavar="FILE", help=COORDINATES_HELP)
 
 
@@ -129,15 +131,16 @@ def _add_listing_options(add: Add) -> None:
 
 
 # The output options of the commands that give more than one answer.
-OWN_OUTPUT = {
+OWN_OUTPUT: dict[str, Callable[[Add], None]] = {
     "tradeoff": _add_tradeoff_options,
     "classify": _add_classes_options,
     "list": _add_listing_options,
+    "model": lambda add: None,
 }
 
 
 def _searching_parser(command: str) -> _Parser:
-    declaration = declaration_of(command)
+    declaration = MODEL if command == "model" else declaration_of(command)
     if command == "solve":
         others = (f"  {name:18}{line}" for name, (_, _, line) in QUESTIONS.items() if line)
         epilog = EXAMPLES.format(commands="\n".join(others))
@@ -152,7 +155,10 @@ def _searching_parser(command: str) -> _Parser:
         _add_options(parser.add_argument_group(title).add_argument, options, declaration.takes)
     _add_reading_options(parser)
     add = parser.add_argument_group("output").add_argument
-    add("-o", "--output", metavar="FILE", help="write it here, all at once or not at all")
+    text = "write it here, all at once or not at all" + "; .geojson or .gpkg for a layer" * (
+        command not in OWN_OUTPUT
+    )
+    add("-o", "--output", metavar="FILE", required=command == "model", help=text)
     add("-q", "--quiet", action="store_true", help="only errors and warnings on stderr")
     OWN_OUTPUT.get(command, _add_answer_options)(add)
     return parser
@@ -185,7 +191,7 @@ def parser_for(argv: list[str]) -> tuple[str, _Parser]:
     """A graph in a file that is named like one of the newer commands is still solved."""
     if argv[:1] == ["verify"]:
         return "verify", _verify_parser()
-    name = argv[0] if argv and argv[0] in QUESTIONS else "solve"
+    name = argv[0] if argv and argv[0] in (*QUESTIONS, "model") else "solve"
     if name != "solve" and os.path.isfile(name):
         name = name if _searching_parser("solve").parse_known_args(argv)[1] else "solve"
     return name, _searching_parser(name)

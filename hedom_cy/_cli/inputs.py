@@ -6,10 +6,10 @@ from argparse import Namespace
 from typing import Any
 
 from hedom_cy._cli import terminal
-from hedom_cy._cli.output import Destination
 from hedom_cy._declaration import Declaration
 from hedom_cy._errors import InputError
 from hedom_cy._graph import Graph
+from hedom_cy._io.destination import Destination
 from hedom_cy._io.formats import read_content
 from hedom_cy._io.reading import Reading
 from hedom_cy._io.source import Source

@@ -8,10 +8,12 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from hedom_cy._cli import inputs, terminal
-from hedom_cy._cli.output import Destination, deliver, write_to_stdout
+from hedom_cy._cli.output import deliver, write_to_stdout
 from hedom_cy._cli.signals import Signals
 from hedom_cy._errors import InputError
+from hedom_cy._io.destination import Destination
 from hedom_cy._options import SEARCH_OPTIONS
+from hedom_cy._plan.suffixes import suffix_of
 from hedom_cy._run.effort import Effort
 from hedom_cy._run.monitor import Monitor
 from hedom_cy._run.request import Request
@@ -33,17 +35,25 @@ class Job:
         self.output = self._claim(None if args.output == "-" else args.output)
         self._taken += filter(None, [args.initial])
         self.assignment, self.picture = self._claim(args.assign), self._claim(args.plot)
+        layers = [one for one in (args.output, args.assign) if one is not None and suffix_of(one)]
+        if args.output in layers and (not args.declaration.question or args.json):
+            kind = "--json" if args.declaration.question else "this command"
+            raise InputError(f"{args.output}: {kind} does not write a GIS layer; use another name")
         if args.plot is not None:
             from hedom_cy._cli import plot
 
             self.picture_format = plot.format_of(args.plot)
-        elif args.coordinates is not None:
-            raise InputError("--coordinates is of use only with --plot")
+        elif args.coordinates is not None and not layers:
+            raise InputError("--coordinates is of use only with --plot or a GIS layer")
         self.graph = inputs.read_graph(args, terms)
         self._terms = inputs.read_terms(args, terms, self.graph)
         initial = inputs.read_listed(args.initial, self.graph._content.labels, counted=None)
         self._effort = effort.replace(initial=initial)
-        self.places = None if args.plot is None else self._read_places()
+        self.places = self._read_places() if args.plot or layers else None
+        for name in layers:
+            from hedom_cy._plan.files import require_writable
+
+            require_writable(name, self.places)
         inputs.say_what_was_read(self.graph, args)
         self.is_live = terminal.is_watched() and not args.quiet
 

@@ -36,6 +36,9 @@ def launch(argv: list[str], signals: Signals) -> int:
             return verify(args)
         if args.declaration.question:
             return commands.solve(args, signals)
+        if command == "model":
+            signals.restore()
+            return commands.write_model(args, signals)
         from hedom_cy._cli.surveys import SURVEYS
 
         return SURVEYS[command](args, signals)

@@ -1,4 +1,4 @@
-"""Pictures: a run, a trade-off or the classes, with the graph on its map or laid out if small."""
+"""The commands' pictures: a plan's map, or else its run; a trade-off; and the classes."""
 
 import io
 import os
@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from hedom_cy._core.budget import Budget
 from hedom_cy._core.types import Ids, Mask, Reals
 from hedom_cy._errors import InputError, require_extra
 from hedom_cy._graph import Graph
 from hedom_cy._io.places import Places
-from hedom_cy._problem.problem import Problem
+from hedom_cy._plan.map import annotate, draw_plan
+from hedom_cy._plan.service import Service
 from hedom_cy._result import Result
 from hedom_cy._run.question import Objective
 
@@ -21,15 +21,12 @@ PICTURE_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 # Beyond these, a drawing is a hairball and its names overlap.
 MOST_DRAWN_VERTICES = 300
 MOST_NAMED_VERTICES = 60
-MOST_NAMED_SITES = 30
-LONGEST_NAME = 24
 LAYOUT_STEPS = 200
 CHOSEN_COLOUR, OTHER_COLOUR, LINE_COLOUR = "#d55e00", "#b8c4cc", "#0072b2"
 # Each kind of vertex has a colour, a marker and a size.
 STYLES = {
     "dominated": (OTHER_COLOUR, "o", 1.0),
     "other": (OTHER_COLOUR, "o", 1.0),
-    "other site": ("#555555", "D", 0.6),
     "left out": (LINE_COLOUR, "X", 1.3),
     "chosen": (CHOSEN_COLOUR, "s", 1.5),
     "never": (OTHER_COLOUR, "o", 1.0),
@@ -106,35 +103,6 @@ def _draw_graph(axes: Any, graph: Graph, places: Places | None, kinds: Mapping[s
     _draw_map(axes, points, edges, kinds, dict(enumerate(graph.labels if is_few else ())), places)
 
 
-def _draw_service(axes: Any, problem: Problem, chosen: Mask, places: Places) -> None:
-    """Who goes where. With two sides, the targets are drawn as if they came after the sites."""
-    n, has_sides = len(chosen), problem.graph._content.has_sides
-    points, first = places.points, n * has_sides
-    if has_sides:
-        unknown = np.full((len(problem.wanted), 2), np.nan)
-        points = np.concatenate([points, unknown if places.targets is None else places.targets])
-    sites, is_served = (
-        problem.reach.nearest(chosen, Budget())[0],
-        problem.satisfied(chosen, Budget()),
-    )
-    served = np.flatnonzero(problem.wanted & (sites >= 0))
-    kinds = {
-        name: np.zeros(len(points), bool)
-        for name in ("dominated", "other site", "left out", "chosen")
-    }
-    kinds["chosen"][:n], kinds["other site"][:n] = chosen, ~chosen & has_sides
-    kinds["dominated"][first:] = problem.wanted & is_served
-    kinds["left out"][first:] = (problem.wanted > is_served) | problem.short
-    kinds["dominated"] &= ~(kinds["chosen"] | kinds["left out"])
-    named = np.flatnonzero(chosen | (n <= MOST_NAMED_SITES))
-    names = (
-        dict(zip(named, problem.labels.names_of(named), strict=True))
-        if len(named) <= MOST_NAMED_SITES
-        else {}
-    )
-    _draw_map(axes, points, np.column_stack([sites[served], first + served]), kinds, names, places)
-
-
 def _draw_map(
     axes: Any,
     points: Reals,
@@ -162,9 +130,7 @@ def _draw_map(
         if mask.any():
             axes.scatter(*points[mask].T, s=area, label=f"{name} ({mask.sum():,})", **style)
     for place, name in names.items():
-        text = "".join(c if c.isprintable() else " " for c in str(name)[:LONGEST_NAME])
-        options = {"textcoords": "offset points", "ha": "center", "size": 8, "parse_math": False}
-        axes.annotate(text, points[place], xytext=(0, 8), **options)
+        annotate(axes, name, points[place])
     if places is not None:
         latitude = np.nanmean(points[:, 1]) if places.are_degrees else 0
         axes.set_aspect(1 / np.cos(np.radians(latitude)), "datalim")
@@ -183,27 +149,23 @@ def _figure(width: float, height: float) -> Any:
     return Figure(figsize=(width, height), layout="constrained")
 
 
-def of_run(
-    problem: Problem, chosen: Mask, places: Places | None, result: Result, objective: Objective
-) -> Any:
-    if not can_draw(problem.graph, places):
+def of_run(service: Service, places: Places | None, result: Result, objective: Objective) -> Any:
+    problem = service.problem
+    if places is not None:
+        figure = _figure(10, 9)
+        draw_plan(figure.add_subplot(), service, places)
+        return figure
+    if not can_draw(problem.graph, None):
         figure = _figure(7, 5)
         _draw_history(figure.add_subplot(), result, objective)
         return figure
-    figure = _figure(12, 5 if places is None else 7)
-    left, right = figure.subplots(1, 2, width_ratios=[1, 1 if places is None else 2.5])
+    figure, (chosen, missed) = _figure(12, 5), np.zeros((2, len(problem.labels)), bool)
+    left, right = figure.subplots(1, 2)
     _draw_history(left, result, objective)
-    if problem.graph._content.has_distances and places is not None:
-        _draw_service(right, problem, chosen, places)
-        return figure
-    missed = np.zeros_like(chosen)
-    if problem.graph._content.sets is None:
-        missed = (problem.wanted > problem.satisfied(chosen, Budget())) | problem.short
-    kinds = {"dominated": ~(missed | chosen), "left out": missed, "chosen": chosen}
-    if problem.terms.targets is not None or problem.graph._content.sets is not None:
-        kinds["other"] = kinds.pop("dominated")
+    chosen[service.site_ids], missed[service.target_ids] = True, ~service.is_served
+    rest = "dominated" if problem.terms.targets is None else "other"
     _draw_graph(
-        right, problem.graph, places, {name: kinds[name] for name in STYLES if name in kinds}
+        right, problem.graph, None, {rest: ~(missed | chosen), "left out": missed, "chosen": chosen}
     )
     return figure
 

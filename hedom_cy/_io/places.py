@@ -1,8 +1,8 @@
 """Where the vertices lie: from their attributes, or from a file."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import reduce
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from hedom_cy._errors import InputError, quote
 from hedom_cy._io.builder import as_reals
 from hedom_cy._io.content import Content
 from hedom_cy._io.points.axes import find_axes
+from hedom_cy._io.points.crs import Crs
 from hedom_cy._io.source import Source, open_text
 from hedom_cy._io.tables.numbers import Notation, is_number, notation_of
 from hedom_cy._io.tables.rows import Row
@@ -26,6 +27,8 @@ class Places(NamedTuple):
     points: Reals  # (n, 2); NaN for a vertex that has none
     are_degrees: bool
     targets: Reals | None = None  # where they are not the vertices
+    crs: str | None = None
+    are_real: bool = True  # and not just a view of more dimensions
 
 
 def _find_axes(names: Iterable[str]) -> tuple[int, int, bool] | None:
@@ -39,17 +42,18 @@ def _places(points: Reals, are_degrees: bool) -> Places | None:
         return None
     points[~known] = np.nan
     is_city = np.ptp(points[known], axis=0).max() < WIDEST_CITY
-    is_on_earth = (np.abs(points[known]) <= (180, 89)).all()
+    is_city &= np.abs(points[known]).max() > WIDEST_CITY  # and not a drawing around the origin
+    is_on_earth = (np.abs(points[known]) <= (180, 90)).all()
     return Places(points, bool(is_on_earth and (are_degrees or is_city)))
 
 
 def _flat(content: Content, some: Reals) -> Reals:
-    """In many dimensions, along the two principal axes of the points."""
+    """In space from above, and in more dimensions along the two principal axes of the points."""
     points = content.points
     assert points is not None
     if content.metric == "cosine":
         points, some = (one / np.linalg.norm(one, axis=1)[:, None] for one in (points, some))
-    if some.shape[1] <= 2 or not len(points):
+    if some.shape[1] <= 2 + (content.metric == "euclidean") or not len(points):
         return np.pad(some[:, :2], [(0, 0), (0, max(0, 2 - some.shape[1]))])
     axes = np.linalg.eigh(np.cov(points.T, bias=True))[1][:, :-3:-1]
     return np.asarray(some @ axes)
@@ -58,12 +62,60 @@ def _flat(content: Content, some: Reals) -> Reals:
 def places_in(content: Content) -> Places | None:
     if content.points is not None and not content.sparse:
         points, are_degrees = _flat(content, content.points), content.metric == "haversine"
-        if content.sites is None:
-            return Places(points, are_degrees)
-        return Places(_flat(content, content.sites), are_degrees, points)
-    if (axes := _find_axes(content.attributes)) is None:
+        are_degrees |= content.crs is not None and Crs(content.crs).degrees_per_unit > 0
+        are_real = content.points.shape[1] == 2 or (
+            content.points.shape[1] == 3 and not content.crs
+        )
+        places = Places(
+            points, are_degrees, None, content.crs, are_real and content.metric != "cosine"
+        )
+        return (
+            places
+            if content.sites is None
+            else places._replace(points=_flat(content, content.sites), targets=points)
+        )
+    if content.has_sides:
+        return _of_sides(
+            _in_attributes(content.attributes), _in_attributes(content.target_attributes), content
+        )
+    return _in_attributes(content.attributes)
+
+
+def _of_sides(sites: Places | None, targets: Places | None, content: Content) -> Places | None:
+    """One side may have none."""
+    if (known := sites or targets) is None:
         return None
-    columns = list(content.attributes.values())
+    sides = (sites, content.labels), (targets, content.target_labels)
+    points = [
+        np.full((len(labels), 2), np.nan) if one is None else one.points for one, labels in sides
+    ]
+    return Places(points[0], known.are_degrees, points[1])
+
+
+def places_by_label(coordinates: Mapping[Any, Any], content: Content) -> Places:
+    """Take the x and y of each label from a mapping."""
+
+    def of(labels: Labels) -> Places | None:
+        try:
+            points = np.array([coordinates.get(one, (np.nan, np.nan)) for one in labels.all], float)
+            return _places(points.reshape(len(labels), 2), are_degrees=False)
+        except (TypeError, ValueError):
+            raise InputError("coordinates must map each vertex to its x and y") from None
+
+    places = of(content.labels)
+    if (
+        places := _of_sides(places, of(content.target_labels), content)
+        if content.has_sides
+        else places
+    ) is None:
+        raise InputError("the coordinates name none of the graph's vertices")
+    return places
+
+
+def _in_attributes(attributes: Mapping[str, Any]) -> Places | None:
+    if (axes := _find_axes(attributes)) is None:
+        return None
+    columns = list(attributes.values())
     return _places(np.column_stack([as_reals(columns[k]) for k in axes[:2]]), axes[2])
 
 

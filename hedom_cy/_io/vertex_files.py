@@ -37,8 +37,12 @@ def _find_line(line: str, labels: Labels) -> int | None:
 
 def _from_json(document: str, labels: Labels) -> list[int]:
     try:
-        names = json.loads(document)["vertices"]
-    except (ValueError, KeyError, RecursionError) as error:
+        parsed = json.loads(document)
+        if "features" in parsed:  # a layer that this package wrote
+            records = (one["properties"] for one in parsed["features"])
+            parsed = {"vertices": [one["site"] for one in records if one["role"] == "site"]}
+        names = parsed["vertices"]
+    except (ValueError, KeyError, TypeError, RecursionError) as error:
         raise InputError(f"not a JSON result with a list of 'vertices' ({brief(error)})") from None
     if not isinstance(names, list):
         raise InputError("'vertices' must be a list")

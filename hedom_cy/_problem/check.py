@@ -101,7 +101,11 @@ def require_feasible(problem: Problem, budget: Budget, explains: bool = True) ->
         name = problem.labels.name_of(int(both.argmax()))
         raise InfeasibleError(f"vertex {quote(name)} is both required and forbidden", name)
     if (cost := problem.cost(problem.required)) > problem.most_cost():
-        raise InfeasibleError(f"the required vertices cost {cost:,.15g}, which is over the budget")
+        more = float(problem.terms.budget)
+        raise InfeasibleError(
+            f"the required vertices cost {cost:,.15g}, which is over the budget; they count "
+            f"against it, so for {more:,.15g} more than them, give a budget of {cost + more:,.15g}"
+        )
     if problem.terms.independent and (fault := _shape_fault(problem, problem.required, budget)):
         raise InfeasibleError(f"{fault}, and both are required")
     is_plain = problem.needs is None and not problem.forbidden.any() and problem.reach.reaches_all()

@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from hedom_cy._declaration import Declaration
@@ -26,6 +26,10 @@ def refuse_unknown(options: Mapping[str, Any], known: Collection[str]) -> None:
         raise TypeError(f"got an unexpected keyword argument {name!r}")
 
 
+def edge_attributes_for(terms: Terms) -> Sequence[str]:
+    return [terms.length] if terms.length else USUAL_NAMES.get(terms.measure, ())
+
+
 def request_of(declaration: Declaration, source: object, options: Mapping[str, Any]) -> Request:
     """Check the options of a call in Python, start its clock, and convert its graph."""
     refuse_unknown(options, OPTIONS)
@@ -36,5 +40,5 @@ def request_of(declaration: Declaration, source: object, options: Mapping[str, A
     monitor = Monitor(time.monotonic(), effort.callback, is_signalled=lambda: False)
     if effort.seed is None:
         effort = effort.replace(seed=int.from_bytes(os.urandom(8)))
-    of_edges = [terms.length] if terms.length else USUAL_NAMES.get(terms.measure, ())
-    return Request(as_graph(source, terms.vertex_attributes(), of_edges), terms, effort, monitor)
+    graph = as_graph(source, terms.vertex_attributes(), edge_attributes_for(terms))
+    return Request(graph, terms, effort, monitor)

@@ -35,6 +35,19 @@ def is_edge_view(source: object) -> bool:
     return kind.__module__.startswith("networkx.") and kind.__name__.endswith("EdgeView")
 
 
+def vertex_attributes_of(graph: Any) -> list[str]:
+    match library_of(graph):
+        case "networkx":
+            records = (record for _, record in graph.nodes(data=True))
+        case "rustworkx":
+            records = (record for record in graph.nodes() if isinstance(record, dict))
+        case "igraph":
+            return list(graph.vs.attributes())
+        case _:
+            return []
+    return [name for name in dict.fromkeys(chain.from_iterable(records)) if isinstance(name, str)]
+
+
 def _keep_numbers(content: Content, name: str, values: Iterable[Any]) -> None:
     numbers = as_reals(values)
     if not len(numbers) or not np.isnan(numbers).all():

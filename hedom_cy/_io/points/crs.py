@@ -49,6 +49,24 @@ class Crs:
             return True
         return bool(self._known.equals(other._known, ignore_axis_order=True))
 
+    def in_degrees(self, points: Reals) -> Reals:
+        """Return longitudes and latitudes in WGS 84. Geographic points must be in degrees."""
+        if USUAL_DEGREES.fullmatch(self.definition):
+            return points
+        return np.column_stack(self._to_degrees(*(points / (self.degrees_per_unit or 1)).T))
+
+    @cached_property
+    def _to_degrees(self) -> Any:
+        pyproj = import_extra("pyproj", "geo", "a projection")
+        try:
+            return pyproj.Transformer.from_crs(self._known, 4326, always_xy=True).transform
+        except pyproj.exceptions.ProjError:
+            raise InputError(f"{quote(self.name)} has no longitudes and latitudes") from None
+
+    @property
+    def is_in_metres(self) -> bool:
+        return not self.degrees_per_unit and self._known.axis_info[0].unit_conversion_factor == 1
+
     def doubts(self, coordinates: Reals) -> list[str]:
         """Say how a distance between these projected points differs from metres on the ground."""
         if not self._known.is_projected:
@@ -74,8 +92,8 @@ class Crs:
         starts = np.concatenate([probes, probes])
         ends = starts + step * np.eye(2).repeat(len(probes), axis=0)
         try:
-            to_degrees = pyproj.Transformer.from_crs(self._known, 4326, always_xy=True).transform
-        except pyproj.exceptions.ProjError:  # it is not on the Earth
+            to_degrees = self._to_degrees
+        except InputError:  # it is not on the Earth
             return np.empty(0)
         metres = pyproj.Geod(ellps="WGS84").inv(*to_degrees(*starts.T), *to_degrees(*ends.T))[2]
         return np.asarray(PROBE_METRES / metres[metres > 0])

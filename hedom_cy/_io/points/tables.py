@@ -21,6 +21,8 @@ from hedom_cy._io.tables.table import HEAD_ROWS, sniff
 
 HEIGHT_WORDS = frozenset("z elevation elev altitude alt height depth".split())
 WKT_POINT = re.compile(r"(?i)(?:SRID=\d+;)?POINT ?\( ?(\S+) (\S+?) ?\)")
+# A postcode, or an id that is too long for a double, must stay as it was written.
+CODE = re.compile(r"0\d|\d{16,}$")
 # With more numbers than this after a word, a line is a word's vector, and a word may be any sign.
 MOST_PLACE_AXES = 8
 
@@ -157,8 +159,12 @@ def read(text: Text, reading: Reading) -> Cloud:
     )
     others = sorted(set(range(len(titles))) - set(axes))
     for k in others:
-        if any(map(is_amount, evidence[k].values)):
-            with suppress(InputError):  # it is then no attribute, which is said if it is asked for
+        cloud.attributes[titles[k]] = cells = [fields[k] or None for _, fields in rows]
+        values = evidence[k].values
+        if 2 * sum(map(is_amount, values)) > len(values) and not any(
+            map(CODE.match, filter(None, cells))
+        ):
+            with suppress(InputError):  # it then stays text, which is refused if it is asked for
                 cloud.attributes[titles[k]] = numbers(k, delimiter)
             if len(axes) == 2 and not HEIGHT_WORDS.isdisjoint(names.words_of(titles[k])):
                 cloud.notes.append(f"the heights in {quote(titles[k])} are not used")

@@ -5,6 +5,7 @@ from typing import Any, Unpack
 
 from hedom_cy._declaration import Declaration
 from hedom_cy._options import (
+    SEARCH_OPTIONS,
     AlgorithmOptions,
     CoverOptions,
     DemandOption,
@@ -29,6 +30,12 @@ DOMINATION = Declaration(
     SolveOptions,
     f"{__name__}.question.Domination",
     "Find a small dominating set of a graph.",
+)
+MODEL = Declaration(
+    "a model",
+    DominationOptions,
+    description="Write the integer program, as .lp or .mps, for another solver.",
+    ignored=" ".join(SEARCH_OPTIONS),
 )
 TRADEOFF = Declaration(
     "tradeoff",

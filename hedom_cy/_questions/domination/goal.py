@@ -5,11 +5,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hedom_cy._core.budget import Budget
+from hedom_cy._core.instance import Instance
 from hedom_cy._core.run import Run
 from hedom_cy._core.types import Flags, Mask
 from hedom_cy._cover.least_cover import least_cover
 from hedom_cy._greedy.compiled import complete_greedily
 from hedom_cy._hedom5.algorithms import annealing, greedy_ln, hedom5
+from hedom_cy._mip.program import Program
 from hedom_cy._problem.costs import Units
 from hedom_cy._problem.problem import Problem
 from hedom_cy._problem.residual import REACH_SHARE, Residual
@@ -67,6 +69,11 @@ class Goal:
         from hedom_cy._questions.domination.generated import GeneratedCover
 
         return GeneratedCover(self.residual, start, run)
+
+    @staticmethod
+    def whole_program(problem: Problem, instance: Instance) -> Program:
+        """Return the program on all allowed vertices and all targets, which come first in it."""
+        return Program.covering(instance, problem.needs_of_all[problem.wanted])
 
     def cover(self, start: Flags | None, run: Run) -> Flags:
         return ALGORITHMS[self.problem.terms.algorithm](self.residual.instance, start, run)

@@ -1,12 +1,20 @@
 """The least cover that is connected within each component of the graph."""
 
+import math
+
 import numpy as np
 
 from hedom_cy._core.budget import Budget
+from hedom_cy._core.instance import Instance
+from hedom_cy._core.rows import select
 from hedom_cy._core.run import Run
-from hedom_cy._core.types import Flags, Mask
+from hedom_cy._core.types import Flags, Mask, ids_in
+from hedom_cy._mip.program import Program
+from hedom_cy._problem.pieces import label_pieces
+from hedom_cy._problem.problem import Problem
 from hedom_cy._problem.residual import Residual
 from hedom_cy._questions.domination.connected.peeling import peeled
+from hedom_cy._questions.domination.connected.program import connected_program
 from hedom_cy._questions.domination.connected.rules import Backbone
 from hedom_cy._questions.domination.connected.search import ConnectedCover
 from hedom_cy._questions.domination.goal import Goal
@@ -31,6 +39,15 @@ class ConnectedGoal(Goal):
     def _closing_seconds(self, opening: Budget) -> float:
         """The last window and the check each label the pieces, as the rules have just done."""
         return super()._closing_seconds(opening) + opening.seconds_used()
+
+    @staticmethod
+    def whole_program(problem: Problem, instance: Instance) -> Program:
+        ids, n, budget = ids_in(~problem.forbidden), len(problem.labels), Budget()
+        graph = problem.graph._neighbourhoods(False, budget)
+        groups = np.unique(
+            label_pieces(graph, np.ones(n, np.uint8), budget)[ids], return_inverse=True
+        )[1]
+        return connected_program(instance, select(graph, ids, ids, n, budget), groups, -math.inf)[0]
 
     def cover(self, start: Flags | None, run: Run) -> Flags:
         run.on_stage("greedy")

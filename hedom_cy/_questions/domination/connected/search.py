@@ -14,6 +14,7 @@ from hedom_cy._mip.program import Program, entries_of
 from hedom_cy._problem.pieces import label_pieces
 from hedom_cy._problem.residual import Residual
 from hedom_cy._questions.domination.connected.compiled import ConnectedWeighting, grow_connected
+from hedom_cy._questions.domination.connected.program import connected_program
 from hedom_cy._questions.domination.connected.rules import Backbone
 from hedom_cy._questions.domination.plain import plain_bound
 from hedom_cy._questions.domination.windows import Window, WindowSearch
@@ -124,27 +125,8 @@ class ConnectedCover(WindowSearch):
         return Instance(covers, transpose(covers, instance.n_targets, budget), instance.costs)
 
     def program(self) -> Program:
-        """Each chosen vertex is a root, or has an arc from a chosen one that is less deep."""
-        instance, n = self._instance, self._instance.n_candidates
-        tails, heads = entries_of(self._graph)
-        tails, heads = tails[tails != heads], heads[tails != heads]
-        m, vertices = len(tails), np.arange(n)
-        rows, roots, depths = np.arange(m), n + m + vertices, 2 * n + m + vertices
-        arcs, reverse_arcs = n + rows, n + np.lexsort((tails, heads))
-        covering = self._without_selves(self.run.budget) if self._is_whole else instance
-        program = Program.covering(covering, 1, m + n, n)
-        program.add_rows(
-            n, [(heads, arcs, 1), (vertices, roots, 1), (vertices, vertices, -1)], 0, 0
-        )
-        program.add_rows(m, [(rows, arcs, 1), (rows, reverse_arcs, 1), (rows, tails, -1)], upper=0)
-        terms = [
-            (rows, depths[tails], 1),
-            (rows, depths[heads], -1),
-            (rows, arcs, n),
-            (rows, reverse_arcs, n - 2),
-        ]
-        program.add_rows(m, terms, upper=n - 1)
-        program.add_rows(len(self._roots), [(self._groups, roots, 1)], 1, 1)
+        covering = self._without_selves(self.run.budget) if self._is_whole else self._instance
+        program, roots = connected_program(covering, self._graph, self._groups, fewest_roots=1)
         known = np.append(
             np.flatnonzero(self._forced), roots[self._roots[self._forced[self._roots]]]
         )

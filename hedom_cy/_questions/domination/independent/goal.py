@@ -10,9 +10,14 @@ from hedom_cy._core.rows import select
 from hedom_cy._core.run import Run
 from hedom_cy._core.types import Flags, ids_in
 from hedom_cy._errors import InfeasibleError, quote
+from hedom_cy._mip.program import Program
+from hedom_cy._problem.problem import Problem
 from hedom_cy._problem.residual import Residual
 from hedom_cy._questions.domination.goal import Goal
-from hedom_cy._questions.domination.independent.search import IndependentCover
+from hedom_cy._questions.domination.independent.search import (
+    IndependentCover,
+    program_with_conflicts,
+)
 
 
 class IndependentGoal(Goal):
@@ -32,6 +37,13 @@ class IndependentGoal(Goal):
         if not residual.is_listed:
             residual.list_some_pairs(budget)
         return residual
+
+    @staticmethod
+    def whole_program(problem: Problem, instance: Instance) -> Program:
+        ids, graph = ids_in(~problem.forbidden), problem.graph._neighbourhoods(False, Budget())
+        return program_with_conflicts(
+            instance, select(graph, ids, ids, len(problem.labels), Budget()), Budget()
+        )
 
     def cover(self, start: Flags | None, run: Run) -> Flags:
         residual, graph = self.residual, self.problem.graph._neighbourhoods(False, run.budget)

@@ -18,6 +18,21 @@ from hedom_cy._questions.domination.plain import plain_bound
 from hedom_cy._questions.domination.windows import Window, WindowSearch
 
 
+def _cliques(conflicts: Rows, budget: Budget) -> Rows:
+    """Every edge is in one of them, and an answer has one vertex of each at most."""
+    tails, heads = entries_of(conflicts)
+    pairs = np.column_stack([tails, heads])[tails < heads].astype(np.int32)
+    edges = Rows(2 * np.arange(len(pairs) + 1), pairs.ravel())
+    vertex_cover = Instance(transpose(edges, len(conflicts.start) - 1, budget), edges)
+    return with_clique_rows(vertex_cover, budget)[0].coverers
+
+
+def program_with_conflicts(instance: Instance, conflicts: Rows, budget: Budget) -> Program:
+    program, caps = Program.covering(instance), _cliques(conflicts, budget)
+    program.add_rows(len(caps.start) - 1, [(*entries_of(caps), 1)], upper=1)
+    return program
+
+
 class IndependentCover(WindowSearch):
     def __init__(self, instance: Instance, conflicts: Rows, start: Flags | None, run: Run) -> None:
         """Each candidate's row of `conflicts` holds itself too."""
@@ -73,17 +88,9 @@ class IndependentCover(WindowSearch):
             self._linear = self._with_conflicts(strict)
         return True
 
-    def _cliques(self, budget: Budget) -> Rows:
-        """Every edge is in one of them, and an answer has one vertex of each at most."""
-        tails, heads = entries_of(self._conflicts.covers)
-        pairs = np.column_stack([tails, heads])[tails < heads].astype(np.int32)
-        edges = Rows(2 * np.arange(len(pairs) + 1), pairs.ravel())
-        vertex_cover = Instance(transpose(edges, len(self.best), budget), edges)
-        return with_clique_rows(vertex_cover, budget)[0].coverers
-
     def _with_conflicts(self, budget: Budget) -> LinearBound:
         (start, items), n = self._instance.coverers, self._instance.n_candidates
-        caps = self._cliques(budget)
+        caps = _cliques(self._conflicts.covers, budget)
         rows = Rows(np.append(start, start[-1] + caps.start[1:]), np.append(items, caps.items))
         instance = Instance(transpose(rows, n, budget), rows, self._instance.costs)
         typical_cost, n_caps = instance.mean_cost(self.best), len(caps.start) - 1
@@ -91,7 +98,5 @@ class IndependentCover(WindowSearch):
         return LinearBound(Relaxation(instance, typical_cost, budget, n_caps=n_caps), *starts)
 
     def program(self) -> Program:
-        program = Program.covering(self._instance)
-        caps = self._cliques(Budget(watch=self.run.budget.watch))
-        program.add_rows(len(caps.start) - 1, [(*entries_of(caps), 1)], upper=1)
-        return program
+        unlimited = Budget(watch=self.run.budget.watch)
+        return program_with_conflicts(self._instance, self._conflicts.covers, unlimited)

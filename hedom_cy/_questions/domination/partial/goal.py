@@ -1,14 +1,17 @@
 """Partial set cover, which is the least cost of a share, and budgeted maximum coverage."""
 
 import math
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hedom_cy._core.budget import Budget
+from hedom_cy._core.instance import Instance
 from hedom_cy._core.run import Run
-from hedom_cy._core.sums import are_whole
-from hedom_cy._core.types import Flags, Mask
+from hedom_cy._core.sums import EXACT_SUM_LIMIT, are_whole
+from hedom_cy._core.types import Flags, Mask, Reals
+from hedom_cy._mip.program import Program, entries_of
 from hedom_cy._problem.costs import Units, as_reported, scaled
 from hedom_cy._problem.problem import SUM_TOLERANCE, Problem
 from hedom_cy._questions.domination.goal import GOAL_RULES_SHARE, Goal
@@ -16,6 +19,13 @@ from hedom_cy._questions.domination.partial.search import PartialCover, SharedSt
 
 if TYPE_CHECKING:
     from hedom_cy._questions.domination.partial.generated import GeneratedPartialCover
+
+
+def _attainable(limit: float, amounts: Reals, rounded: Callable[[float], int]) -> float:
+    """Round a limit to the unit of the amounts, or a solver's tolerance could let a sum past it."""
+    whole, unit = scaled(amounts)
+    is_whole = (whole is None or are_whole(whole)) and 0 <= limit / unit < EXACT_SUM_LIMIT
+    return as_reported(rounded(limit / unit) * unit) if is_whole else limit
 
 
 class PartialGoal(Goal):
@@ -36,6 +46,31 @@ class PartialGoal(Goal):
         self._value_units = Units.of_loss(reachable, unit, self._values, problem.rounded_values)
         # Where sums of values are not exact, nor is the test of whether a share is met.
         self.can_bound &= problem.terms.share is None or self._value_units.is_exact(0)
+
+    @staticmethod
+    def whole_program(problem: Problem, instance: Instance) -> Program:
+        """After the candidates comes a variable for each target, which says that it is served."""
+        n, m, is_share = instance.n_candidates, instance.n_targets, problem.terms.share is not None
+        costs = np.ones(n) if instance.costs is None else instance.costs
+        values = np.ones(m) if problem.values is None else problem.values[problem.wanted]
+        program = Program(np.append(costs * is_share, values * (not is_share)), n + m)
+        targets, needs = np.arange(m), problem.needs_of_all[problem.wanted]
+        program.add_rows(
+            m, [(*entries_of(instance.coverers), 1), (targets, n + targets, -needs)], 0
+        )
+        if is_share:
+            program.add_rows(
+                1,
+                [(0 * targets, n + targets, values)],
+                lower=_attainable(problem.least_worth(), values, math.ceil),
+            )
+        elif math.isfinite(most_cost := problem.most_cost()):
+            program.add_rows(
+                1,
+                [(np.zeros(n, int), np.arange(n), costs)],
+                upper=_attainable(most_cost, costs, math.floor),
+            )
+        return program
 
     def _share_state(self, run: Run) -> SharedState:
         residual = self.residual

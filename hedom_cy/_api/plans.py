@@ -1,0 +1,69 @@
+"""The public functions that hand a plan, or its model, over to other tools."""
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Unpack
+
+from hedom_cy._declaration import Declaration
+from hedom_cy._options import SEARCH_OPTIONS, DominationOptions, Option
+from hedom_cy._questions.domination import MODEL
+from hedom_cy._result import Result
+
+if TYPE_CHECKING:
+    from hedom_cy._plan.assignment import Assignment
+
+ASSIGNING = Declaration(
+    "an assignment",
+    DominationOptions,
+    arguments={
+        "answer": Option("vertices", "", "A `Result`, or the chosen vertices under their labels."),
+        "coordinates": Option(
+            "function",
+            "",
+            "For a map or a layer, where the input has none: a mapping from labels to x and y.",
+        ),
+    },
+    ignored=" ".join(SEARCH_OPTIONS),
+)
+
+
+@ASSIGNING.documents
+def assign(
+    graph: Any,
+    answer: Result | Iterable[Any],
+    *,
+    coordinates: Mapping[Any, Any] | None = None,
+    **options: Unpack[DominationOptions],
+) -> "Assignment":
+    """Send each target to its nearest chosen vertex, under the options that found the answer.
+
+    Those of the search are passed over. Points and tables with no `distance` have no limit.
+
+    >>> plan = assign([(1, 2), (2, 3), (3, 4)], [2])
+    >>> plan.targets["distance"], plan.targets["served"], plan.sites["load"]
+    ([1, 0, 1, 2], [True, True, True, False], [3])
+    """
+    from hedom_cy._plan.posing import assignment_of
+
+    return assignment_of(ASSIGNING, graph, answer, coordinates, options)
+
+
+@MODEL.documents
+def write_model(
+    graph: Any, path: str | os.PathLike[str], **options: Unpack[DominationOptions]
+) -> dict[Any, str]:
+    """Write the integer program of `solve`, as .lp or .mps. Its optimum is the `objective`.
+
+    Each vertex that may be chosen has a binary variable, and none is reduced away, so constraints
+    can be added. It returns the name of each one's variable: ``x_`` and the label, in which any
+    sign but letters, digits and ``_`` is a point and two hexadecimal digits for each of its bytes.
+    """
+    from hedom_cy._io.destination import Destination
+    from hedom_cy._mip.model_files import writer_for
+    from hedom_cy._questions.domination.model import model_of
+    from hedom_cy._run.request import request_of
+
+    write, destination = writer_for(name := os.fsdecode(path)), Destination(name)
+    model = model_of(request_of(MODEL, graph, options))
+    destination.write(write(model))
+    return dict(zip(model.labels, model.columns, strict=False))

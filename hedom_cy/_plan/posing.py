@@ -1,0 +1,51 @@
+"""From a call of `assign` to the problem under which its answer serves the targets."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._declaration import Declaration
+from hedom_cy._graph import Graph, as_graph
+from hedom_cy._io.objects.libraries import vertex_attributes_of
+from hedom_cy._io.places import places_by_label, places_in
+from hedom_cy._options import PROBLEM_OPTIONS, SEARCH_OPTIONS
+from hedom_cy._plan.assignment import Assignment
+from hedom_cy._plan.service import Service
+from hedom_cy._problem.problem import Problem
+from hedom_cy._problem.terms import Terms
+from hedom_cy._questions.k_center import K_CENTER
+from hedom_cy._result import Result
+from hedom_cy._run.request import edge_attributes_for, refuse_unknown
+
+
+def assignment_of(
+    declaration: Declaration,
+    source: Any,
+    answer: Result | Iterable[Any],
+    coordinates: Mapping[Any, Any] | None,
+    options: Mapping[str, Any],
+) -> Assignment:
+    refuse_unknown(options, PROBLEM_OPTIONS | SEARCH_OPTIONS)
+    if answer is None:
+        raise TypeError("answer must be a Result or a collection of vertices, not None")
+    result, terms = (
+        answer if isinstance(answer, Result) else None,
+        Terms(**options, declaration=declaration),
+    )
+    found_distance = None if result is None else result.distance
+    has_threshold = "radius" in options or terms.measure != "hops"
+    is_measured = isinstance(source, Graph) and source._content.has_distances
+    if not has_threshold and (is_measured or found_distance is not None):
+        terms = terms.replace(declaration=K_CENTER)  # which measures, and has no threshold
+    if result is not None and result.upper_bound is not None:  # an independent set
+        terms = terms.replace(directed=False)
+    terms.check()
+    kept = dict.fromkeys([*terms.vertex_attributes(), *vertex_attributes_of(source)])
+    graph = as_graph(source, list(kept), edge_attributes_for(terms))
+    problem = Problem(graph, terms, Budget())
+    if found_distance is not None and not has_threshold:
+        problem = problem.within(found_distance)
+    chosen = problem.mask(answer.vertices if isinstance(answer, Result) else answer, "answer")
+    content = graph._content
+    places = places_in(content) if coordinates is None else places_by_label(coordinates, content)
+    return Assignment._of(Service(problem, chosen), places)
