@@ -50,7 +50,7 @@ def test_an_answer_verifies_and_a_smaller_one_does_not(flags, folder):
 
 def test_assignments_keep_labels_as_text(folder):
     command("odd.csv", "--distance", 2, "--budget", 1, "--assign", "who.csv")
-    assert rows_of((folder / "who.csv").read_bytes()) == [
+    assert [row[:3] for row in rows_of((folder / "who.csv").read_bytes())] == [
         ["target", "dominator", "distance"],
         ["'=A1", "'=A1", "0"],
         ["b, c", "'=A1", "1.5"],

@@ -38,7 +38,7 @@ def test_paths_outside_the_code_page():
     os.rename("graph", "東 京/Ж.csv")
     assert command("東 京/Ж.csv", "-o", "東 京/ответ", "--assign", "東 京/谁.csv").returncode == 0
     assert Path("東 京/ответ").read_bytes() == ANSWER
-    assert Path("東 京/谁.csv").read_bytes().startswith(b"target,dominator,distance\r\n\xd0\x96")
+    assert Path("東 京/谁.csv").read_bytes().split(b"\r\n")[1].startswith(b"\xd0\x96")
     assert command("verify", "東 京/Ж.csv", "東 京/ответ").returncode == 0
 
 

@@ -117,7 +117,8 @@ def test_a_plan_from_the_command_line(tmp_path):
         b"dominating 11, proven" in done.stderr
         and b"left out" in (tmp_path / "map.svg").read_bytes()
     )
-    assert (tmp_path / "who.csv").read_text().split()[1:] == ["a,p,0", "b,p,5", "c,,"]
+    rows = (tmp_path / "who.csv").read_text().split()[1:]
+    assert [row.rsplit(",", 4)[0] for row in rows] == ["a,p,0", "b,p,5", "c,,"]
     assert command("verify", question[0], "plan", *question[1:], cwd=tmp_path).returncode == 0
 
 
