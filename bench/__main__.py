@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from bench import compare, curves, limits, mip, planner, points, scaling
+from bench import compare, curves, limits, medians, mip, planner, points, scaling
 from bench.audit import runs
 from bench.cases import BadAnswerError, cases_in, generated_cases
 from bench.generators import SHAPES
@@ -27,6 +27,7 @@ SUITES = {
     "points": (points.scale, "a million points, long vectors and tables, k-center and thinning"),
     "shapes": (shapes_suite.run, "every question on awkward shapes, beside the obvious method"),
     "deadlines": (limits.deadlines, "crowded points, vectors and tables under a limit of 1 s"),
+    "medians": (medians.run, "k-median beside FasterPAM, and on a million points"),
     "spopt": (points.beside_spopt, "three planning questions beside PySAL's spopt"),
     "scale": (scaling.scale, "1 and 10 million vertices at mean degree 4"),
     "latency": (scaling.latency, "reading speed, and how soon signals and bad input are answered"),

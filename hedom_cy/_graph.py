@@ -167,6 +167,8 @@ class Graph:
             return len(sets.items) if self._content.is_table else len(sets.start) - 1
         if self._content.points is not None:
             return 0
+        if self._is_mirrored(directed) and self._content.lists_all_pairs():
+            return self.n_vertices * (self.n_vertices - 1) // 2
         arcs = len(self._neighbourhoods(directed, budget).items) - self.n_vertices
         return arcs // 2 if self._is_mirrored(directed) else arcs
 

@@ -85,10 +85,7 @@ class LengthOption(TypedDict, total=False):
     ]
 
 
-class ThresholdOptions(LengthOption, total=False):
-    radius: Annotated[
-        int, Option("integer", "--radius K", "A vertex reaches all within this many hops.", 1)
-    ]
+class DistanceOptions(LengthOption, total=False):
     distance: Annotated[
         float | None,
         Option(
@@ -97,6 +94,12 @@ class ThresholdOptions(LengthOption, total=False):
             "A vertex reaches all within this distance; in a graph, along a shortest path.",
             clashes="radius similarity",
         ),
+    ]
+
+
+class ThresholdOptions(DistanceOptions, total=False):
+    radius: Annotated[
+        int, Option("integer", "--radius K", "A vertex reaches all within this many hops.", 1)
     ]
     similarity: Annotated[
         float | None,
@@ -201,6 +204,22 @@ class DominationOptions(CoverOptions, DemandOption, BestEffortOption, ShareOptio
     ]
 
 
+class PenaltyOption(TypedDict, total=False):
+    penalty: Annotated[
+        float | None,
+        Option(
+            "number",
+            "--penalty P",
+            "For k-median: no target counts as farther than this, and one out of reach counts as "
+            "this.",
+        ),
+    ]
+
+
+class ProblemOptions(DominationOptions, PenaltyOption):
+    """Those of all questions."""
+
+
 class EffortOptions(TypedDict, total=False):
     time_limit: Annotated[
         float | None,
@@ -279,7 +298,7 @@ def options_in(group: Any) -> dict[str, Option]:
     return {name: hint.__metadata__[0] for name, hint in group.__annotations__.items()}
 
 
-PROBLEM_OPTIONS, SEARCH_OPTIONS = options_in(DominationOptions), options_in(AlgorithmOptions)
+PROBLEM_OPTIONS, SEARCH_OPTIONS = options_in(ProblemOptions), options_in(AlgorithmOptions)
 OPTIONS = PROBLEM_OPTIONS | SEARCH_OPTIONS
 _DEFAULTS = {name: option.default for name, option in OPTIONS.items()}
 

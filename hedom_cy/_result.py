@@ -18,6 +18,7 @@ class Point(TypedDict):
     objective: NotRequired[float]  # unless an earlier release stored it
     covered: NotRequired[float]  # under a budget
     distance: NotRequired[float]  # for k-center
+    total_distance: NotRequired[float]  # for k-median
 
 
 class Stage(Point):
@@ -42,7 +43,7 @@ class Result:
         Their number, and their total weight. Without weights, the cost is the size.
     objective
         The number that the question optimises: the cost, the value covered under a budget, the
-        distance of `k_center`, or the weight of an independent set.
+        distance of `k_center`, the total of `k_median`, or the weight of an independent set.
     bound
         No valid answer has a better objective.
     gap
@@ -69,6 +70,8 @@ class Result:
         With `best_effort`, the targets that cannot have all they need.
     distance, distance_bound
         The objective and the bound of `k_center`; otherwise None.
+    total_distance
+        The objective of `k_median`; otherwise None.
     upper_bound
         The bound of `maximum_independent_set`; otherwise None.
     """
@@ -90,6 +93,7 @@ class Result:
     distance: float | None = field(default=None, repr=False)
     distance_bound: float | None = field(default=None, repr=False)
     upper_bound: float | None = field(default=None, repr=False)
+    total_distance: float | None = field(default=None, repr=False)
     objective: float = math.nan
     bound: float = math.nan
     gap: float = math.nan

@@ -15,7 +15,13 @@ from hedom_cy._questions import QUESTIONS
 
 from .helpers import ROOT, command
 
-PAGES = ["docs/python.md", "docs/planning.md", "docs/networks.md", "docs/distances.md"]
+PAGES = [
+    "docs/python.md",
+    "docs/planning.md",
+    "docs/networks.md",
+    "docs/distances.md",
+    "docs/medians.md",
+]
 
 
 @pytest.fixture(autouse=True)

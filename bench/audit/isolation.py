@@ -25,6 +25,8 @@ from hedom_cy._questions.domination.demand import goal as demand
 from hedom_cy._questions.domination.independent import search as independent
 from hedom_cy._questions.domination.plain import Cover
 from hedom_cy._questions.k_center import search
+from hedom_cy._questions.k_median import bounding, rounds
+from hedom_cy._questions.k_median.improvement import Improvement
 from hedom_cy._run import driver
 
 Setting = tuple[Any, str, Any]
@@ -99,6 +101,22 @@ SOLOS = {
     "clique rows": Solo("duals", "cliques", []),
     "cells": Solo("duals cells", "rings", SMALL_CELLS),
     "HiGHS": Solo("", "triples mesh pairs", HIGHS_AT_ONCE),
+}
+
+# The first plan is never improved, and the multipliers hardly are.
+_UNAIDED_MEDIAN: list[Setting] = [
+    (Improvement, "sites", property(lambda self: self.columns.sites[:0])),
+    (Improvement, "anneal", lambda *_: None),
+    (bounding, "MOST_ITERATIONS", 1),
+]
+MEDIAN_PROVERS: dict[str, list[Setting]] = {
+    "branch and bound": _UNAIDED_MEDIAN,
+    "HiGHS": [
+        *_UNAIDED_MEDIAN,
+        (rounds, "MOST_DOUBTFUL_SITES", -1),
+        (rounds, "SETTLING_ROUNDS", 1),
+        (highs_proofs, "start_worker", ThreadWorker),
+    ],
 }
 
 

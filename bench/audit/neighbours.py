@@ -2,14 +2,23 @@
 
 import math
 from fractions import Fraction
-from itertools import combinations, pairwise
+from itertools import chain, combinations, pairwise
 from random import Random
 from typing import Any
 
 from bench.audit.amounts import FAMILIES, as_typed, drawn
 from bench.audit.grounds import KINDS, Ground, Length
 from bench.audit.judges import REPORTING, require
-from hedom_cy import Graph, InfeasibleError, dominators, k_center, maximum_independent_set, solve
+from hedom_cy import (
+    Graph,
+    InfeasibleError,
+    InputError,
+    dominators,
+    k_center,
+    k_median,
+    maximum_independent_set,
+    solve,
+)
 
 # The manual's promise: distances nearer than this share are not told apart.
 NEARLY = Fraction(1, 10**10)
@@ -152,3 +161,50 @@ def judge_forms(seed: int, family: str, **effort: Any) -> bool:
         low, high = max(low for low, _ in ends), min(high for _, high in ends)
         require(low <= high * (1 + NEARLY), f"the forms disagree: {ends}")
     return all(one.optimal for row in results for one in row)
+
+
+def judge_k_median(seed: int, family: str, **effort: Any) -> bool:
+    """Return whether it was proven."""
+    rng = Random(f"k-median {seed}")
+    ground, k = Ground(rng.choice(KINDS), rng), rng.randint(0, 4)
+    threshold, surely, at_most = ground.draw_threshold()
+    options = ground.draw_options(
+        rng,
+        0.25,
+        targets=rng.sample(range(ground.m), ground.m // 2),
+        distance=threshold.get("distance", threshold.get("radius")),
+        penalty=float(ground.draw_threshold()[1]),
+    )
+    values = drawn(rng.choice([family, family, "unit"]), [2] * ground.m, rng)
+    penalty = Fraction(options["penalty"]) if "penalty" in options else math.inf
+
+    def total(chosen: Any, limit: Length) -> Length:
+        limit, costs = limit if "distance" in options else math.inf, []
+        for v in options.get("targets", range(ground.m)):
+            far = min([penalty, *(one for u in chosen if (one := ground.far[u][v]) <= limit)])
+            costs.append(far if far == math.inf else values[v] * far)
+        return math.inf if math.inf in costs else sum(costs)
+
+    sets = [one for one in ground.all_sets if len(one) <= k and ground.allows(one, options)]
+    best = min((total(one, surely) for one in sets), default=math.inf)
+    try:
+        result = k_median(ground.graph, k, value=list(map(as_typed, values)), **options, **effort)
+    except InfeasibleError:
+        require(best == math.inf, "it is called infeasible")
+        return False
+    except TimeoutError:
+        return False
+    except InputError as error:
+        amounts = [one for one in (*values, *chain(*ground.far)) if 0 < one < math.inf]
+        is_extreme = not all(1e-100 < one < 1e100 for one in amounts)
+        require("to add up" in str(error) and is_extreme, f"it is refused: {error}")
+        return False
+    require(tuple(result.vertices) in sets, f"{result.vertices} is not valid")
+    low, high = total(result.vertices, at_most), total(result.vertices, surely)
+    require(low * (1 - NEARLY) <= result.objective, f"its total is {float(low)}")
+    require(high == math.inf or result.objective <= high * (1 + NEARLY), "its total is less")
+    is_whole = ground.kind == "hops" and best < 2**52 and all(one % 1 == 0 for one in values)
+    error = 0 if is_whole else NEARLY * (100 if effort.get("exact") else 1)
+    require(best == math.inf or result.bound <= best * (1 + error), f"{best} is below the bound")
+    require(result.optimal == (result.objective == result.bound), "optimal is wrong")
+    return result.optimal

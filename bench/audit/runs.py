@@ -14,7 +14,13 @@ from bench.audit.amounts import FAMILIES
 from bench.audit.covers import SHAPES, HardCover
 from bench.audit.judges import Case, judge_classes, judge_list, judge_solve, judge_tradeoff
 from bench.audit.medium import judge_bound
-from bench.audit.neighbours import judge_cover, judge_forms, judge_independent_set, judge_k_center
+from bench.audit.neighbours import (
+    judge_cover,
+    judge_forms,
+    judge_independent_set,
+    judge_k_center,
+    judge_k_median,
+)
 from bench.audit.questions import GOALS, SmallCase
 from bench.cases import BadAnswerError
 from bench.processes import print_header, print_row
@@ -101,6 +107,16 @@ def _neighbour(judge: Callable[..., bool], seed: int) -> Tally:
     )
 
 
+def _median_provers(seed: int) -> Tally:
+    """With no local search, the prover has to find the optimum too."""
+    tally = Tally()
+    for name, settings in isolation.MEDIAN_PROVERS.items():
+        with isolation.with_settings(settings):
+            effort = {"work_limit": WORK_FOR_HIGHS, "exact": name == "HiGHS"}
+            tally += Tally(runs=1, proven=judge_k_median(seed, _family(seed), **effort))
+    return tally
+
+
 def _goal_by_generation(goal: str, seed: int) -> Tally:
     tally = Tally()
     for family in (_family(seed), Random(seed).choice(COARSE_FAMILIES)):
@@ -128,6 +144,8 @@ TRIALS: dict[str, Callable[[int], Tally]] = {
     "graph, table and points alike": partial(_neighbour, judge_forms),
     "bounds beside HiGHS": lambda seed: Tally(runs=1, proven=judge_bound(seed)),
     "k-center": partial(_neighbour, judge_k_center),
+    "k-median": partial(_neighbour, judge_k_median),
+    "k-median by each prover": _median_provers,
     "independent-set": partial(_neighbour, judge_independent_set),
     **{
         f"{goal} by generation": partial(_goal_by_generation, goal)

@@ -15,6 +15,7 @@ from hedom_cy import (
     Result,
     classify,
     k_center,
+    k_median,
     maximum_independent_set,
     minimum_sets,
     solve,
@@ -94,6 +95,22 @@ def _k_center(places: Places, k: int, demand: int = 1) -> Contest:
     return Contest(partial(k_center, places.graph, k, demand=demand), measure, farthest_first)
 
 
+def _k_median(places: Places, k: int) -> Contest:
+    def measure(chosen: list[int]) -> float:
+        require(len(chosen) <= k, "it has too many sites")
+        return places.nearest(chosen).sum()
+
+    def greedy() -> list[int]:
+        far = places.far(np.arange(min(places.n, MOST_GREEDY_SITES // 10)))
+        chosen, least = [], np.full(places.n, np.inf)
+        while len(chosen) < k:
+            chosen.append(int(np.minimum(far, least).sum(axis=1).argmin()))
+            least = np.minimum(least, far[chosen[-1]])
+        return chosen
+
+    return Contest(partial(k_median, places.graph, k), measure, greedy)
+
+
 def _independent_set(places: Places) -> Contest | None:
     if places.kind == "sites":
         return None
@@ -159,6 +176,7 @@ CONTESTS: dict[str, Callable[[Places], Contest | None]] = {
     "list": partial(_all_minima, ask_more=_list_agrees),
     "k-center": partial(_k_center, k=12),
     "k-center with a demand": partial(_k_center, k=24, demand=3),
+    "k-median": partial(_k_median, k=12),
     "independent-set": _independent_set,
 }
 

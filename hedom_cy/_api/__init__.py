@@ -6,6 +6,7 @@ from hedom_cy._api.reading import read_graph
 from hedom_cy._questions.domination import solve, tradeoff
 from hedom_cy._questions.independent_set import maximum_independent_set
 from hedom_cy._questions.k_center import k_center
+from hedom_cy._questions.k_median import k_median
 from hedom_cy._questions.minimum_sets import classify, minimum_sets
 
 __all__ = [
@@ -14,6 +15,7 @@ __all__ = [
     "dominators",
     "is_dominating",
     "k_center",
+    "k_median",
     "maximum_independent_set",
     "minimum_sets",
     "read_graph",

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Unpack
 
 from hedom_cy._declaration import Declaration
-from hedom_cy._options import SEARCH_OPTIONS, DominationOptions, Option
+from hedom_cy._options import SEARCH_OPTIONS, DominationOptions, Option, ProblemOptions
 from hedom_cy._questions.domination import MODEL
 from hedom_cy._result import Result
 
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 ASSIGNING = Declaration(
     "an assignment",
-    DominationOptions,
+    ProblemOptions,
     arguments={
         "answer": Option("vertices", "", "A `Result`, or the chosen vertices under their labels."),
         "coordinates": Option(
@@ -33,7 +33,7 @@ def assign(
     answer: Result | Iterable[Any],
     *,
     coordinates: Mapping[Any, Any] | None = None,
-    **options: Unpack[DominationOptions],
+    **options: Unpack[ProblemOptions],
 ) -> "Assignment":
     """Send each target to its nearest chosen vertex, under the options that found the answer.
 

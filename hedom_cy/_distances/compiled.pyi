@@ -93,3 +93,32 @@ class SparseIndex(Index):
         self, held: SparseRows, ids: Ids, queries: SparseRows, limit: float, budget: Budget
     ) -> None: ...
     def nearest(self, sources: Ids, count: int, budget: Budget) -> tuple[Ids, Reals]: ...
+
+# catchments.pyx
+@disjoint_base
+class Catchments:
+    ids: Ids
+    def pairs(
+        self, sites: Ids, radii: Reals, n_needed: int, most_entries: float, budget: Budget
+    ) -> tuple[Rows, Reals]: ...
+    def savings(
+        self, sites: Ids, radii: Reals, multipliers: Reals, values: Reals, budget: Budget
+    ) -> Reals: ...
+
+@final
+class PointCatchments(Catchments):
+    def __init__(self, tree: KdTree, sites: Reals, sphere: float) -> None: ...
+
+@final
+class SparseCatchments(Catchments):
+    def __init__(self, targets: SparseRows, ids: Ids, sites: SparseRows, sphere: float) -> None: ...
+
+@final
+class PathCatchments(Catchments):
+    def __init__(
+        self, arcs: tuple[Rows, Reals], reversed_arcs: tuple[Rows, Reals], ids: Ids
+    ) -> None: ...
+
+@final
+class TableCatchments(Catchments):
+    def __init__(self, table: Rows, numbers: Reals, n_candidates: int, ids: Ids) -> None: ...

@@ -11,7 +11,7 @@ from hedom_cy._core.instance import Instance
 from hedom_cy._core.rows import transpose
 from hedom_cy._core.run import steps_expected
 from hedom_cy._core.types import Ids, Mask, Reals, Rows, ids_in
-from hedom_cy._distances.compiled import Index, RowIndex
+from hedom_cy._distances.compiled import Catchments, Index, RowIndex
 from hedom_cy._limits import TRIVIAL_BYTES, memory_at_hand
 
 # The rows in both directions, and the kernel's copies of them.
@@ -90,6 +90,20 @@ class Distances(ABC):
     def nearest_few(self, chosen: Mask, count: int, budget: Budget) -> Ids:
         """Return a row for each target, with up to its `count` nearest in order, and then -1."""
         raise NotImplementedError
+
+    def two_nearest(self, chosen: Mask, targets: Ids, budget: Budget) -> tuple[Ids, Reals, Reals]:
+        """Return these targets' nearest chosen candidates, and their two least distances."""
+        sites, first = self.nearest(chosen, budget)
+        second = self.nearest(chosen, budget, np.full(self.n_targets, 2, np.int32))[1]
+        return sites[targets], first[targets], second[targets]
+
+    def catchments(self, targets: Ids, budget: Budget) -> Catchments:
+        """Return an index of these targets, in which each can have a radius of its own."""
+        raise NotImplementedError
+
+    def loosened(self, limit: float) -> float:
+        """Return a distance that no pair is beyond which is within the limit, by its `Reach`."""
+        return limit
 
     def rankable(self, allowed: Mask, count: int, fewest: int) -> Mask:
         """Return these, or a sample of at least `fewest` if their `count` nearest take too long."""

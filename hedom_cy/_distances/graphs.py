@@ -13,7 +13,9 @@ from hedom_cy._core.instance import Instance
 from hedom_cy._core.rows import grouped, transpose
 from hedom_cy._core.types import Ids, Mask, Offsets, Reals, Rows, ids_in
 from hedom_cy._distances.compiled import (
+    Catchments,
     Index,
+    PathCatchments,
     PathIndex,
     Paths,
     count_up_to,
@@ -29,7 +31,7 @@ from hedom_cy._distances.distances import (
     joined,
     most_entries_at_hand,
 )
-from hedom_cy._distances.lengths import WHOLE_LIMIT, whole_lengths
+from hedom_cy._distances.lengths import LENGTH_UNITS, WHOLE_LIMIT, whole_lengths
 from hedom_cy._errors import InputError
 
 FREE_STEPS_PER_ARC = 8
@@ -72,6 +74,15 @@ class GraphDistances(Distances):
     @abstractmethod
     def _paths(self, limit: float) -> Paths: ...
 
+    @abstractmethod
+    def _measured_arcs(self, forward: bool) -> tuple[Rows, Reals]: ...
+
+    def catchments(self, targets: Ids, budget: Budget) -> Catchments:
+        arcs, held = self._measured_arcs(forward=True), np.zeros(self.n_targets, np.uint8)
+        held[targets] = 1
+        reversed_arcs = arcs if self.is_mirrored else self._measured_arcs(forward=False)
+        return PathCatchments(arcs, reversed_arcs, in_cells(arcs[0], held, budget))
+
     def nearest_few(self, chosen: Mask, count: int, budget: Budget) -> Ids:
         start, sources = self._paths(math.inf).nearest(chosen.view(np.uint8), count, budget)[0]
         sites = np.full((self.n_targets, count + self.is_total), -1, np.int32)
@@ -98,6 +109,9 @@ class HopDistances(GraphDistances):
 
     def _paths(self, limit: float) -> Paths:
         return self.within(limit).paths()
+
+    def _measured_arcs(self, forward: bool) -> tuple[Rows, Reals]:
+        return self.arcs if forward else self.reversed_arcs, np.ones(len(self.arcs.items))
 
     def nearest(
         self, chosen: Mask, budget: Budget, ranks: Ids | None = None, limit: float = math.inf
@@ -127,10 +141,17 @@ class LengthDistances(GraphDistances):
         tails, heads = ends.T[:: 1 if forward else -1].copy()
         return grouped(self.n_targets, tails, heads, numbers, Budget())
 
+    def _measured_arcs(self, forward: bool) -> tuple[Rows, Reals]:
+        arcs, bits = self.arcs(np.isfinite(self.lengths), self.lengths.view(np.int64), forward)
+        return arcs, bits.view(np.float64)
+
     @cached_property
     def _real_arcs(self) -> tuple[Rows, Reals]:
-        arcs, bits = self.arcs(np.isfinite(self.lengths), self.lengths.view(np.int64), True)
-        return arcs, bits.view(np.float64)
+        return self._measured_arcs(forward=True)
+
+    def loosened(self, limit: float) -> float:
+        """Each length of a path may have been rounded down, and their sum rounded up."""
+        return limit * ((WHOLE_LIMIT + 4 * self.n_targets) / LENGTH_UNITS)
 
     def within(self, limit: float, allows_rounding: bool = True) -> "LengthReach":
         return LengthReach(self, limit)

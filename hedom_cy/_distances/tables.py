@@ -9,8 +9,15 @@ from hedom_cy._core.budget import Budget
 from hedom_cy._core.floats import as_meant
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.rows import tidy_rows, transpose
-from hedom_cy._core.types import Ids, Mask, Reals, Rows
-from hedom_cy._distances.compiled import entries_within, least_entries, table_of_edges
+from hedom_cy._core.sums import are_whole
+from hedom_cy._core.types import Ids, Mask, Reals, Rows, ids_in
+from hedom_cy._distances.compiled import (
+    Catchments,
+    TableCatchments,
+    entries_within,
+    least_entries,
+    table_of_edges,
+)
 from hedom_cy._distances.distances import Distances, ListedReach, Reach
 from hedom_cy._distances.lengths import edge_numbers
 from hedom_cy._errors import InputError, quote
@@ -18,6 +25,10 @@ from hedom_cy._io.content import Content
 
 # A float32 is off its decimal by less than this share.
 NARROW_ERROR = 1e-7
+# A large table is read in square tiles of this side, or in runs of as many entries, for the cache.
+TILE_SIDE = 256
+# Where no more than this share of the candidates is chosen, their entries are looked up.
+LOOKUP_SHARE = 1 / 8
 
 
 class Membership(Distances):
@@ -58,6 +69,9 @@ class TableDistances(Distances):
         self.n_targets, self.is_one_set = len(table.start) - 1, is_one_set
         self._are_negated, self.reaches_itself = are_negated, is_one_set and not total
 
+    def has_empty_row(self) -> bool:
+        return not np.diff(self._table.start).all()
+
     def _numbers_near(self, limit: float) -> Reals:
         """Narrow floats were widened to their smaller reading, which suits distances alone."""
         numbers = self._numbers
@@ -76,21 +90,45 @@ class TableDistances(Distances):
         return Instance(transpose(coverers, self._n_candidates, Budget()), coverers)
 
     def are_whole(self) -> bool:
-        return bool(
-            all((np.floor(some) == some).all() for some in (self._numbers[:1000], self._numbers))
-        )
+        runs = np.array_split(self._numbers, 1 + len(self._numbers) // TILE_SIDE**2)
+        return all(map(are_whole, runs))
+
+    @cached_property
+    def _places(self) -> Ids | None:
+        """Each candidate's place in a row, if all rows have all of them in one order."""
+        (start, items), width = self._table, self._n_candidates
+        if not len(items) or (np.diff(start) != width).any() or len(set(items[:width])) < width:
+            return None
+        first = items[:width].tobytes()
+        is_alike = all(row.tobytes() == first for row in items.reshape(-1, width))
+        return np.argsort(items[:width]).astype(np.int32) if is_alike else None
+
+    def _least(self, chosen: Mask, count: int, limit: float, budget: Budget) -> tuple[Ids, Reals]:
+        table, numbers, sites = self._table, self._numbers_near(limit), ids_in(chosen)
+        if len(sites) <= LOOKUP_SHARE * len(chosen) and self._places is not None:
+            start = len(sites) * np.arange(self.n_targets + 1)
+            table = Rows(start, np.tile(sites, self.n_targets))
+            numbers = numbers.reshape(self.n_targets, -1).take(self._places[sites], axis=1).ravel()
+        return least_entries(table, numbers, chosen.view(np.uint8), count, limit, budget)
 
     def nearest(
         self, chosen: Mask, budget: Budget, ranks: Ids | None = None, limit: float = math.inf
     ) -> tuple[Ids, Reals]:
-        most, flags = 1 if ranks is None else int(ranks.max(initial=1)), chosen.view(np.uint8)
-        found = least_entries(self._table, self._numbers_near(limit), flags, most, limit, budget)
+        found = self._least(
+            chosen, 1 if ranks is None else int(ranks.max(initial=1)), limit, budget
+        )
         places = np.arange(self.n_targets), 0 if ranks is None else np.maximum(ranks - 1, 0)
         return found[0][places], found[1][places]
 
     def nearest_few(self, chosen: Mask, count: int, budget: Budget) -> Ids:
-        flags = chosen.view(np.uint8)
-        return least_entries(self._table, self._numbers, flags, count, math.inf, budget)[0]
+        return self._least(chosen, count, math.inf, budget)[0]
+
+    def two_nearest(self, chosen: Mask, targets: Ids, budget: Budget) -> tuple[Ids, Reals, Reals]:
+        sites, least = self._least(chosen, 2, math.inf, budget)
+        return sites[targets, 0], least[targets, 0], least[targets, 1]
+
+    def catchments(self, targets: Ids, budget: Budget) -> Catchments:
+        return TableCatchments(self._table, self._numbers, self._n_candidates, targets)
 
 
 class TableReach(Reach):
@@ -107,6 +145,8 @@ class TableReach(Reach):
         return False
 
     def reaches_all(self) -> bool:
+        if self.limit == math.inf:
+            return not self.distances.has_empty_row()
         return self.distances.reaches_itself or super().reaches_all()
 
 
@@ -120,13 +160,31 @@ def _refuse_negative(content: Content, table: Rows, numbers: Reals) -> None:
         )
 
 
+def _as_it_stands(content: Content) -> Reals | None:
+    """Return the entries of a full, symmetric table with zeros for a diagonal: it needs no copy."""
+    if not (content.is_table and len(content.edge_attributes) == 1 and content.lists_all_pairs()):
+        return None
+    (numbers,), n = content.edge_attributes.values(), len(content.labels)
+    matrix, tiles = numbers.reshape(n, n), [slice(k, k + TILE_SIDE) for k in range(0, n, TILE_SIDE)]
+    for k, rows in enumerate(tiles):
+        for columns in tiles[k:]:
+            tile = matrix[rows, columns]
+            if np.signbit(tile).any() or (tile != matrix[columns, rows].T).any():
+                return None
+    return None if matrix.diagonal().any() else np.ascontiguousarray(numbers)
+
+
 def table_distances(
     content: Content, name: str | None, is_similarity: bool, mirrored: bool, total: bool
 ) -> TableDistances:
     """Take them from a table of distances, or from the numbers on a graph's edges."""
     n, sign = len(content.labels), -1 if is_similarity else 1
     if content.sets is not None and content.set_distances is not None:
-        table, numbers = content.sets, sign * content.set_distances
+        table, numbers = content.sets, np.ascontiguousarray(content.set_distances)
+        numbers = -numbers if is_similarity else numbers
+    elif not (is_similarity or total or name) and (full := _as_it_stands(content)) is not None:
+        table = Rows(n * np.arange(n + 1), np.tile(np.arange(n, dtype=np.int32), n))
+        return TableDistances(table, full, n, True, False, False)
     else:
         # An item is nearer to itself than any other is, however alike they are.
         own = None if total else -math.inf if is_similarity else 0

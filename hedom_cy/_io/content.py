@@ -64,6 +64,18 @@ class Content:
         first = int(bool(self.format))
         return Labels(range(first, first + len(self.sets.start) - 1))
 
+    def lists_all_pairs(self) -> bool:
+        """Say whether the edges are the entries of a square matrix, row by row."""
+        n = len(self.labels)
+        if len(self.ends) != 2 * n * n or not n:
+            return False
+        row = np.column_stack([np.arange(n, dtype=np.int32), np.zeros(n, np.int32)])
+        for head, given in enumerate(self.ends.reshape(n, n, 2)):
+            row[:, 1] = head
+            if given.tobytes() != row.tobytes():
+                return False
+        return True
+
     def pass_over(self, noun: str, names: Iterable[object]) -> None:
         """Name in the note what was not used."""
         if listed := list(map(quote, names)):

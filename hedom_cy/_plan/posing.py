@@ -14,6 +14,7 @@ from hedom_cy._plan.service import Service
 from hedom_cy._problem.problem import Problem
 from hedom_cy._problem.terms import Terms
 from hedom_cy._questions.k_center import K_CENTER
+from hedom_cy._questions.k_median import K_MEDIAN
 from hedom_cy._result import Result
 from hedom_cy._run.request import edge_attributes_for, refuse_unknown
 
@@ -35,7 +36,9 @@ def assignment_of(
     found_distance = None if result is None else result.distance
     has_threshold = "radius" in options or terms.measure != "hops"
     is_measured = isinstance(source, Graph) and source._content.has_distances
-    if not has_threshold and (is_measured or found_distance is not None):
+    if terms.penalty is not None or (result is not None and result.total_distance is not None):
+        terms = terms.replace(declaration=K_MEDIAN)
+    elif not has_threshold and (is_measured or found_distance is not None):
         terms = terms.replace(declaration=K_CENTER)  # which measures, and has no threshold
     if result is not None and result.upper_bound is not None:  # an independent set
         terms = terms.replace(directed=False)

@@ -42,7 +42,7 @@ def _refuse_misfits(graph: Graph, terms: Terms) -> None:
 
 
 def distances_of(graph: Graph, terms: Terms, budget: Budget) -> Distances:
-    """A question that takes no threshold measures a graph in hops if it has no lengths."""
+    """A question that takes no radius measures a graph in hops if it has no lengths."""
     _refuse_misfits(graph, terms)
     content, n, total = graph._content, graph.n_vertices, bool(terms.total)
     mirrored, is_similarity = graph._is_mirrored(terms.directed), terms.measure == "similarity"
@@ -61,7 +61,9 @@ def distances_of(graph: Graph, terms: Terms, budget: Budget) -> Distances:
         if content.sets is not None and not content.is_table:
             return Membership(content.sets, n, budget)
         return table_distances(content, terms.length, is_similarity, mirrored, total)
-    is_asked = terms.distance is not None or terms.length is not None
+    is_asked = terms.length is not None or (
+        terms.distance is not None and terms.declaration.takes("radius")
+    )
     if terms.measure == "distance" and (is_asked or has_lengths(content)):
         lengths = edge_numbers(content, terms.length, "distance")
         return LengthDistances(

@@ -34,7 +34,7 @@ class Terms(OptionValues):
         """What nearness is measured in: "hops", "distance" or "similarity"."""
         if self.similarity is not None:
             return "similarity"
-        has_threshold = self.declaration.takes("distance") or self.uses("radius")
+        has_threshold = self.declaration.takes("radius") or self.uses("radius")
         return "hops" if self.distance is None and has_threshold else "distance"
 
     def check(self) -> None:

@@ -14,6 +14,7 @@ QUESTIONS = {
     "classify": ("minimum_sets", "CLASSES", "which vertices are in all, some or no minimum sets"),
     "list": ("minimum_sets", "LISTING", "every minimum set"),
     "k-center": ("k_center", "K_CENTER", "the k sites with the shortest longest trip"),
+    "k-median": ("k_median", "K_MEDIAN", "the k sites with the least total distance"),
     "independent-set": ("independent_set", "INDEPENDENT_SET", "the most, with no two adjacent"),
 }
 

@@ -24,6 +24,7 @@ FUNCTIONS = {
     "classify": hedom_cy.classify,
     "list": hedom_cy.minimum_sets,
     "k-center": hedom_cy.k_center,
+    "k-median": hedom_cy.k_median,
     "independent-set": hedom_cy.maximum_independent_set,
 }
 # Each with the fields that hold its objective and its bound, and whether it maximises.
@@ -31,6 +32,7 @@ ASKED = [
     (hedom_cy.solve, {}, "cost", "lower_bound", False),
     (hedom_cy.solve, {"budget": 40}, "covered", "covered_bound", True),
     (hedom_cy.k_center, {"k": 25}, "distance", "distance_bound", False),
+    (hedom_cy.k_median, {"k": 25}, "total_distance", "bound", False),
     (hedom_cy.maximum_independent_set, {}, "cost", "upper_bound", True),
 ]
 GRAPH = nx.random_regular_graph(5, 600, seed=0)
@@ -47,7 +49,9 @@ def test_the_objective_its_bound_and_the_gap(
     for one in (result, *seen):
         low, high = (one.objective, one.bound) if maximises else (one.bound, one.objective)
         assert low <= high and one.gap == (high - low) / high
-    assert 0 < seen[-1].bound < 601 and result.history[-1]["objective"] == result.objective
+    assert 0 < seen[-1].bound < 1000 and result.history[-1]["objective"] == result.objective
+    if objective == "total_distance":  # which came with those three fields
+        return
     earlier = {k: v for k, v in vars(result).items() if k not in ("objective", "bound", "gap")}
     assert hedom_cy._restore("Result", 3, earlier) == result
 

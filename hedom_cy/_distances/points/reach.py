@@ -9,7 +9,14 @@ from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.rows import select, tidy_rows, transpose
 from hedom_cy._core.types import Ids, Mask, Reals, Rows, ids_in
-from hedom_cy._distances.compiled import Index, KdTree, PointIndex, Threshold
+from hedom_cy._distances.compiled import (
+    Catchments,
+    Index,
+    KdTree,
+    PointCatchments,
+    PointIndex,
+    Threshold,
+)
 from hedom_cy._distances.distances import (
     FREE_STEPS,
     RESOLUTION,
@@ -39,6 +46,8 @@ MOST_FORECAST_TARGETS = 20_000
 # Cliques are centred on the points, and on the midpoints of so many pairs for each point of a net
 # at this share of the limit. Their radius is this much under half of it, for the sake of rounding.
 PAIRS_PER_POINT, MIDPOINT_NET, CLIQUE_MARGIN = 4, 0.2, 1e-9
+# This is more than the share of a limit by which the rounding of coordinates lets a pair pass it.
+ROUNDING_ROOM = 2e-8
 
 
 class PointDistances(Distances):
@@ -87,9 +96,25 @@ class PointDistances(Distances):
         sites, chords = self.closest(chosen, everyone, most, limit, budget)
         places = np.clip(0 if ranks is None else ranks - 1, 0, sites.shape[1] - 1)
         sites, chords = sites[everyone, places], chords[everyone, places]
+        return sites, self._measured(sites, everyone, chords)
+
+    def _measured(self, sites: Ids, targets: Ids, chords: Reals) -> Reals:
         if (overflows := np.isinf(chords) & (sites >= 0)).any():
-            raise self._too_far(int(sites[overflows.argmax()]), int(overflows.argmax()))
-        return sites, np.where(sites < 0, math.inf, self.space.distances(chords))
+            raise self._too_far(int(sites[overflows.argmax()]), int(targets[overflows.argmax()]))
+        return np.where(sites < 0, math.inf, self.space.distances(chords))
+
+    def two_nearest(self, chosen: Mask, targets: Ids, budget: Budget) -> tuple[Ids, Reals, Reals]:
+        sites, chords = self.closest(chosen, targets, 2, math.inf, budget)
+        first, second = (self._measured(sites[:, k], targets, chords[:, k]) for k in (0, -1))
+        return sites[:, 0].copy(), first, second
+
+    def catchments(self, targets: Ids, budget: Budget) -> Catchments:
+        tree = self.tree(targets, True, budget)
+        return PointCatchments(tree, self.space.sites, self.space.sphere)
+
+    def loosened(self, limit: float) -> float:
+        chord = self.space.longest_chord(limit) * (1 + ROUNDING_ROOM)
+        return max(limit, float(self.space.distances(np.array(chord))))
 
     def nearest_few(self, chosen: Mask, count: int, budget: Budget) -> Ids:
         everyone = np.arange(self.n_targets, dtype=np.int32)

@@ -4,7 +4,13 @@ import numpy as np
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.types import Ids, Mask, Reals, SparseVectors, ids_in
-from hedom_cy._distances.compiled import Index, SparseIndex, SparseRows
+from hedom_cy._distances.compiled import (
+    Catchments,
+    Index,
+    SparseCatchments,
+    SparseIndex,
+    SparseRows,
+)
 from hedom_cy._distances.distances import Reach, extrapolate
 from hedom_cy._distances.points.reach import PointDistances, PointReach
 from hedom_cy._io.content import Content
@@ -44,6 +50,9 @@ class SparseDistances(PointDistances):
 
     def within(self, limit: float, allows_rounding: bool = True) -> "SparseReach":
         return SparseReach(self, limit, allows_rounding=False)
+
+    def catchments(self, targets: Ids, budget: Budget) -> Catchments:
+        return SparseCatchments(self.targets, targets, self.sites, self.space.sphere)
 
     def closest(
         self, chosen: Mask, targets: Ids, count: int, limit: float, budget: Budget

@@ -1,5 +1,6 @@
 """The decision problem: do k sites suffice within a distance? It is solved as a set cover."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.run import Run
 from hedom_cy._core.types import Mask
-from hedom_cy._errors import InfeasibleError
+from hedom_cy._errors import InfeasibleError, counted
 from hedom_cy._problem.check import require_feasible
 from hedom_cy._problem.problem import Problem
 from hedom_cy._questions.domination.generated import GeneratedCover, WarmStart
@@ -42,7 +43,7 @@ class Decisions:
     def decide(
         self, limit: float, k: int, start: Mask | None, run: Run, steps: float, hopes_for_no: bool
     ) -> Verdict:
-        """The search gets about so many `steps`. With a k of 0 it goes on to the least cover."""
+        """The search gets about so many `steps`."""
         problem, budget = self._problem.within(limit, allows_rounding=False), run.budget
         budget.charge(TRIAL_OVERHEAD_STEPS + len(problem.wanted) + len(problem.required))
         try:
@@ -51,7 +52,7 @@ class Decisions:
         except InfeasibleError:
             return Verdict(None, np.inf)
         problem.terms = problem.terms.replace(exact=run.exact)
-        with budget.part(LISTING_SHARE if k and not run.exact else 1) as opening:
+        with budget.part(LISTING_SHARE if not run.exact else 1) as opening:
             goal = goal_of(problem.terms)(problem, opening)
         if goal.residual.is_listed:
             steps += OPENING_STEPS_PER_ENTRY * goal.residual.instance.n_entries
@@ -59,7 +60,7 @@ class Decisions:
             steps += min(MOST_GENERATING_STEPS, GENERATING_STEPS_PER_TARGET * len(problem.wanted))
         with budget.part(1, steps) as part:
             inner = replace(run, budget=part, seed=run.next_seed())
-            if goal.residual.is_listed or problem.is_partial or not k:
+            if goal.residual.is_listed or problem.is_partial:
                 return _solved(goal, k, start, inner)
             return self._generated(goal, k, start, inner, hopes_for_no)
 
@@ -77,9 +78,31 @@ class Decisions:
         return Verdict(required | search.best, n_required + search.bound)
 
 
-def _solved(goal: Goal, k: int, start: Mask | None, run: Run) -> Verdict:
+def sites_that_reach_all(problem: Problem, k: int, start: Mask | None, run: Run) -> Mask:
+    """Return at most k that reach the targets within the limit, or say how many are needed."""
+    run = replace(run, may_settle=True)
+    with run.budget.part() as part:
+        goal = goal_of(problem.terms)(problem, part)
+        chosen, fewest = _solved(goal, k, start, replace(run, budget=part), stops_at_no=False)
+    assert chosen is not None
+    if (size := int(np.count_nonzero(chosen))) <= k:
+        return chosen
+    needed = f"{size:,}" if fewest == size else f"from {fewest:,.0f} to {size:,}"
+    if fewest <= k:
+        raise TimeoutError(
+            f"no {counted(k, 'vertex', 'vertices')} were found that reach all targets; "
+            f"{needed} are needed"
+        )
+    reach = "at any distance" if math.isinf(problem.limit) else f"within {problem.limit:,.10g}"
+    raise InfeasibleError(
+        f"k is {k:,}, which is too small: to reach the targets {reach}, "
+        f"{needed} vertices are needed"
+    )
+
+
+def _solved(goal: Goal, k: int, start: Mask | None, run: Run, stops_at_no: bool = True) -> Verdict:
     def stop_once_known(size: int, _cost: float, _objective: float) -> None:
-        if size <= k or (k and incumbent.bound > k):
+        if size <= k or (stops_at_no and incumbent.bound > k):
             run.budget.cancel()
 
     problem = goal.problem

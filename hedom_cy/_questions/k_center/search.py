@@ -9,10 +9,9 @@ from hedom_cy._core.run import Run
 from hedom_cy._core.sums import EPSILON
 from hedom_cy._core.types import Mask
 from hedom_cy._distances.distances import RESOLUTION
-from hedom_cy._errors import InfeasibleError, counted
 from hedom_cy._problem.costs import Units, as_reported
 from hedom_cy._problem.problem import Problem
-from hedom_cy._questions.k_center.decision import Decisions, Verdict
+from hedom_cy._questions.k_center.decision import Decisions, Verdict, sites_that_reach_all
 from hedom_cy._questions.k_center.nearest_sites import Measure, NearestSites
 from hedom_cy._run.incumbent import Incumbent
 
@@ -66,31 +65,14 @@ class Search:
             nearest = min(
                 measure.spread(measure.of(initial), k), nearest, key=lambda one: one.radius
             )
-        self._keep(nearest if nearest.radius < math.inf else self._reach_all())
+        if nearest.radius == math.inf:
+            cover = sites_that_reach_all(problem.within(math.inf), k, None, self._run)
+            nearest = measure.spread(measure.of(cover), k)
+        self._keep(nearest)
 
     def _keep(self, nearest: NearestSites) -> None:
         self.best, size = nearest, int(np.count_nonzero(nearest.chosen))
         self._incumbent.report(size, size, as_reported(nearest.radius))
-
-    def _reach_all(self) -> NearestSites:
-        measure, run = self.measure, replace(self._run, may_settle=True)
-        verdict = self._decisions.decide(math.inf, 0, None, run, math.inf, hopes_for_no=False)
-        assert verdict.chosen is not None
-        nearest = measure.of(verdict.chosen)
-        if (size := int(np.count_nonzero(nearest.chosen))) <= self._k:
-            return measure.spread(nearest, self._k)
-        needed = (
-            f"{size:,}" if verdict.fewest == size else f"from {verdict.fewest:,.0f} to {size:,}"
-        )
-        if verdict.fewest <= self._k:
-            raise TimeoutError(
-                f"no {counted(self._k, 'vertex', 'vertices')} were found that reach all targets; "
-                f"{needed} are needed"
-            )
-        raise InfeasibleError(
-            f"k is {self._k:,}, which is too small: to reach the targets at any distance, "
-            f"{needed} vertices are needed"
-        )
 
     @property
     def is_proven(self) -> bool:

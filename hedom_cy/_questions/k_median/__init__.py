@@ -1,0 +1,51 @@
+"""The k-median, or p-median, problem: k sites that minimise the total distance to the targets."""
+
+from typing import Any, Unpack
+
+from hedom_cy._declaration import Declaration
+from hedom_cy._options import (
+    DistanceOptions,
+    Option,
+    PenaltyOption,
+    SearchOptions,
+    SiteOptions,
+    TargetOptions,
+    ValueOption,
+)
+from hedom_cy._result import Result
+
+
+class KMedianOptions(
+    SiteOptions, TargetOptions, DistanceOptions, ValueOption, PenaltyOption, SearchOptions
+):
+    pass
+
+
+K_MEDIAN = Declaration(
+    "k-median",
+    KMedianOptions,
+    f"{__name__}.question.KMedian",
+    "Find at most K vertices such that the sum of the targets' distances to them is least.",
+    {"k": Option("integer", "-k K", "The most vertices to choose, required ones included.")},
+    reasons={
+        "radius": "give distance, which is in hops if the graph has no lengths",
+        "weight": "for what each target counts, give value",
+    },
+)
+
+
+@K_MEDIAN.documents
+def k_median(graph: Any, k: int, **options: Unpack[KMedianOptions]) -> Result:
+    """Choose at most k vertices with the least sum, over the targets, of value times distance.
+
+    That sum is the result's `objective`. Each target goes to its nearest chosen vertex, in hops if
+    the graph has no lengths. With `distance`, none may go farther than that. A target that is out
+    of reach counts as `penalty`; with no penalty, it raises InfeasibleError.
+
+    >>> result = k_median([(1, 2, 5), (2, 3, 5), (3, 4, 1), (4, 5, 9)], 2)
+    >>> result.objective, result.optimal
+    (15, True)
+    """
+    from hedom_cy._run.driver import ask
+
+    return ask(K_MEDIAN, graph, options, k=k)

@@ -1,0 +1,97 @@
+"""The k-median problem as a question."""
+
+import copy
+import math
+import operator
+from functools import cached_property
+
+import numpy as np
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.floats import as_meant
+from hedom_cy._core.run import Run
+from hedom_cy._core.types import Mask, Reals
+from hedom_cy._errors import InfeasibleError, InputError, counted
+from hedom_cy._graph import Graph
+from hedom_cy._problem.check import require_feasible, rule_fault
+from hedom_cy._problem.costs import as_reported
+from hedom_cy._problem.problem import Problem
+from hedom_cy._problem.terms import Terms
+from hedom_cy._questions.k_median.search import Search
+from hedom_cy._questions.k_median.trips import total_of
+from hedom_cy._run.incumbent import Evaluation, Incumbent
+from hedom_cy._run.question import Objective, Question
+
+
+class KMedian(Question):
+    objective = Objective(
+        "total distance", field="total_distance", bound_phrase="none do with less than {:,.10g}"
+    )
+
+    def __init__(self, graph: Graph, terms: Terms, budget: Budget, k: int) -> None:
+        self._k, self._budget = operator.index(k), budget
+        if self._k < 0:
+            raise InputError("k must not be negative")
+        self.problem = Problem(graph, terms, budget)
+        if self.problem.weights is not None:
+            raise InputError(
+                f"k-median does not take weights: {terms.declaration.reasons['weight']}"
+            )
+        self._penalty = (
+            math.inf if terms.penalty is None else float(as_meant(np.array(terms.penalty)))
+        )
+
+    def require_feasible(self, budget: Budget) -> None:
+        problem = copy.copy(self.problem)
+        if self._penalty < math.inf:  # then no target has to be reached
+            problem.wanted = np.zeros_like(problem.wanted)
+        require_feasible(problem, budget)
+        if (n_required := int(np.count_nonzero(problem.required))) > self._k:
+            raise InfeasibleError(
+                f"k is {self._k:,}, which is too small: "
+                f"{counted(n_required, 'vertex is', 'vertices are')} required"
+            )
+
+    def _distances(self, chosen: Mask, budget: Budget) -> Reals:
+        """Return how far each target is from these, which is infinite if it is out of reach."""
+        problem = self.problem
+        sites, distances = problem.nearest(chosen, budget, anywhere=math.isinf(problem.limit))
+        return np.where(sites < 0, math.inf, distances)
+
+    @cached_property
+    def _floors(self) -> Reals:
+        """No target counts as nearer than this. It is 0 where that would take long to find."""
+        problem, allowed = self.problem, ~self.problem.forbidden
+        is_own_site = problem.distances.is_one_set and not (problem.wanted > allowed).any()
+        if is_own_site or problem.distances.rankable(allowed, 1, 0) is not allowed:
+            return np.zeros(len(problem.wanted))
+        return np.minimum(self._distances(allowed, self._budget), self._penalty)
+
+    def trivial_bound(self, budget: Budget) -> float:
+        return as_reported(total_of(self.problem, self._floors))
+
+    def search(self, start: Mask | None, run: Run, incumbent: Incumbent) -> Mask:
+        k = min(self._k, len(self.problem.labels))
+        return Search(self.problem, k, self._penalty, self._floors, run, incumbent).run(start)
+
+    def evaluate(self, chosen: Mask, budget: Budget) -> Evaluation:
+        problem = self.problem
+        if (size := int(np.count_nonzero(chosen))) > self._k:
+            return Evaluation(f"it has {size:,} vertices, and k is {self._k:,}")
+        if fault := rule_fault(problem, chosen):
+            return Evaluation(fault)
+        distances = self._distances(chosen, budget)
+        counted_as = np.minimum(distances, self._penalty)
+        if (missed := problem.wanted & np.isinf(counted_as)).any():
+            return Evaluation(f"{problem.target_name(missed)} is out of reach")
+        matters = problem.wanted if problem.values is None else problem.values > 0
+        return Evaluation(
+            None,
+            as_reported(total_of(problem, counted_as)),
+            bool((counted_as <= self._floors)[matters].all()),
+            problem.worth(np.isfinite(distances)),
+            problem.worth(problem.wanted),
+        )
+
+    def phrase(self, objective: float, covered: float | None) -> str:
+        return "" if math.isinf(objective) else f"with a total distance of {objective:,.12g}"
