@@ -141,9 +141,10 @@ class Rounds:
     def _swap(self, cooling_steps: float = 0) -> None:
         """Make a round of swaps with candidates that are drawn afresh."""
         radii, best = self._radii(), self.best
-        columns = self._listed(
-            self._proposals(PROPOSALS_PER_SITE * self._k + MORE_PROPOSALS), radii
-        )
+        others = self._proposals(PROPOSALS_PER_SITE * self._k + MORE_PROPOSALS)
+        if self.is_over:
+            return
+        columns = self._listed(others, radii)
         kept, caps = ids_in(np.ones(len(columns.sites), bool)), self._trips.caps(radii, best.total)
         improvement = Improvement(columns, kept, caps, self._k, best.chosen, self._run)
         if steps := cooling_steps * len(columns.costs):

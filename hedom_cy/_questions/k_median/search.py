@@ -19,8 +19,8 @@ from hedom_cy._run.incumbent import Incumbent
 
 # A sample has so many targets for each site, and so many more. It must be under this share.
 SAMPLED_PER_SITE, MORE_SAMPLED, LARGEST_SAMPLE_SHARE = 60, 3000, 0.34
-# Measuring the last plan and checking it take about this share of the time of the first plan.
-CLOSING_PER_SEEDING = 0.9
+# Ending a round, measuring its plan and checking it take so many times as long as the first plan.
+CLOSING_PER_SEEDING = 1.3
 
 
 class Search:
