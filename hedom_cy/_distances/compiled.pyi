@@ -22,7 +22,12 @@ class Paths:
         room: int = 0,
     ) -> Rows: ...
     def nearest(
-        self, chosen: Flags, most: int, budget: Budget, ranks: Ids | None = None
+        self,
+        chosen: Flags,
+        most: int,
+        budget: Budget,
+        ranks: Ids | None = None,
+        firsts: Offsets | None = None,
     ) -> tuple[Rows, Offsets]: ...
 
 # counting.pyx

@@ -93,9 +93,7 @@ class Distances(ABC):
 
     def two_nearest(self, chosen: Mask, targets: Ids, budget: Budget) -> tuple[Ids, Reals, Reals]:
         """Return these targets' nearest chosen candidates, and their two least distances."""
-        sites, first = self.nearest(chosen, budget)
-        second = self.nearest(chosen, budget, np.full(self.n_targets, 2, np.int32))[1]
-        return sites[targets], first[targets], second[targets]
+        raise NotImplementedError
 
     def catchments(self, targets: Ids, budget: Budget) -> Catchments:
         """Return an index of these targets, in which each can have a radius of its own."""

@@ -77,6 +77,19 @@ class GraphDistances(Distances):
     @abstractmethod
     def _measured_arcs(self, forward: bool) -> tuple[Rows, Reals]: ...
 
+    def two_nearest(self, chosen: Mask, targets: Ids, budget: Budget) -> tuple[Ids, Reals, Reals]:
+        ranks, firsts = np.full(self.n_targets, 2, np.int32), np.zeros(self.n_targets, np.int64)
+        paths = self._paths(math.inf)
+        (start, sources), seconds = paths.nearest(chosen.view(np.uint8), 2, budget, ranks, firsts)
+        counts = np.diff(start)[targets]
+        sites = np.append(sources, np.int32(-1))[np.where(counts > 0, start[targets], -1)]
+        first, second = (one[targets] for one in (firsts, seconds))
+        if not self.are_hops:
+            first, second = first.view(np.float64), second.view(np.float64)
+            if np.isinf(first).any():
+                self.nearest(chosen, budget)  # which names the edge that overflows
+        return sites, np.where(counts > 0, first, math.inf), np.where(counts > 1, second, math.inf)
+
     def catchments(self, targets: Ids, budget: Budget) -> Catchments:
         arcs, held = self._measured_arcs(forward=True), np.zeros(self.n_targets, np.uint8)
         held[targets] = 1

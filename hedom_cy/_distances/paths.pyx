@@ -22,6 +22,7 @@ cdef enum:
 cdef struct Labels:
     i32* sources    # per vertex: `room` places, for the first sources that reach it
     i32* counts
+    i64* firsts     # if not NULL: the distance from the first source
     i64* distances  # from the first, or with `total` the first other one; else -1
     const i32* ranks  # if not NULL: from the one of this rank instead
     i32 room
@@ -39,6 +40,8 @@ cdef inline bint add_label(Labels* labels, Keyed entry) noexcept nogil:
             return False
     sources[count] = entry.tag
     labels.counts[v] += 1
+    if labels.firsts != NULL and not count:
+        labels.firsts[v] = entry.key
     if labels.ranks != NULL and count + 1 < labels.ranks[v]:
         return True
     if labels.distances[v] < 0 and (entry.tag != v or not labels.total):
@@ -328,7 +331,7 @@ cdef class Paths:
             count_steps(budget, 1 + arcs.start[v + 1] - arcs.start[v])
         return 0
 
-    def nearest(self, chosen, i32 most, Budget budget, ranks=None):
+    def nearest(self, chosen, i32 most, Budget budget, ranks=None, firsts=None):
         """One search from all chosen vertices at once, in which each vertex passes on `most`.
 
         Return unsorted Rows (n_vertices) of those that reached it, nearest first, and how far the
@@ -336,15 +339,18 @@ cdef class Paths:
 
         chosen : Flags (n_vertices,), read
         ranks : Ids (n_vertices,) or None, read
+        firsts : Offsets (n_vertices,) or None, written: how far the nearest is, where there is one
         """
         cdef i32 n = self.arcs.count, room = max(1, most) + self.total
         cdef const u8* is_chosen = flags_of(chosen, n)
         sources, distances = np.full((n, room), -1, np.int32), np.full(n, -1, np.int64)
         cdef Arena arena = Arena()
         cdef Labels labels = Labels(
-            ids_of(sources.ravel(), 0), arena.ids(n), offsets_of(distances, 0), NULL, room,
+            ids_of(sources.ravel(), 0), arena.ids(n), NULL, offsets_of(distances, 0), NULL, room,
             self.total,
         )
+        if firsts is not None:
+            labels.firsts = offsets_of(firsts, n)
         if ranks is not None:
             labels.ranks = ids_of(ranks, n)
         cdef Keyed* queue = NULL

@@ -26,7 +26,7 @@ from hedom_cy._questions.k_median.trips import LISTED_REACH, Plan, Trips
 STEPS_PER_PAIR, FEWEST_PAIRS, MOST_PAIRS = 250, 500_000, 8_000_000
 # What the Python around a round costs.
 ROUND_OVERHEAD_STEPS = 100_000
-# Its listing may take this share of what is left of the budget.
+# Its listing may take this share of the budget left. The first gains the most, and gets twice that.
 ROUND_LISTING_SHARE = 0.3
 # Descent tries so many candidates for each site, and so many more.
 PROPOSALS_PER_SITE, MORE_PROPOSALS = 6, 60
@@ -78,7 +78,7 @@ class Rounds:
         self._most_pairs = min(MOST_PAIRS, most_entries_at_hand() / 3, affordable)
         self._strayed, self._cooling_steps = plan.first, float(COOLING_STEPS)
         self._branching_steps = self._steps_since_branching = 0.0
-        self._centres = Centres.of(trips)
+        self._centres, self._is_first_round = Centres.of(trips), True
         self._keep(plan)
         if not k:
             self._take_bound(plan.total, "rules")
@@ -133,7 +133,9 @@ class Rounds:
         """List the pairs of the plan's sites, and of as many others as there is room for."""
         sites = ids_in(self.best.chosen)
         self._run.budget.charge(ROUND_OVERHEAD_STEPS + 10 * len(self._trips.allowed))
-        with self._run.budget.part(ROUND_LISTING_SHARE) as part:
+        share = 2 * ROUND_LISTING_SHARE if self._is_first_round else ROUND_LISTING_SHARE
+        self._is_first_round = False
+        with self._run.budget.part(share) as part:
             return self._trips.columns(
                 distinct(sites, others), radii, len(sites), self._most_pairs, part
             )
@@ -158,8 +160,12 @@ class Rounds:
             self._swap()
 
     def _relocate(self) -> None:
-        if self._centres is not None:
-            with self._run.budget.part(RELOCATION_SHARE) as part:
+        """Move the sites of points freely, if the bound is not going to guide the search."""
+        budget = self._run.budget
+        if self._centres is None or self.is_over:
+            return
+        if not self._is_guided(Dual(self._trips, self._k, self.best, budget)):
+            with budget.part(RELOCATION_SHARE) as part:
                 sites = self._centres.relocated(self.best, part)
             self.offer(sites)
 
@@ -177,10 +183,7 @@ class Rounds:
 
     def search(self) -> None:
         run, n_idle = self._run, 0
-        if not self.is_over and not self._is_guided(
-            Dual(self._trips, self._k, self.best, run.budget)
-        ):
-            self._relocate()
+        self._relocate()
         self.descend()
         if self.is_over:
             return

@@ -9,6 +9,7 @@ from hedom_cy._core.run import Run, until_exhausted
 from hedom_cy._core.sums import EPSILON
 from hedom_cy._core.types import Mask, Reals, ids_in
 from hedom_cy._distances.distances import RESOLUTION
+from hedom_cy._distances.graphs import GraphDistances
 from hedom_cy._problem.costs import Units, scaled
 from hedom_cy._problem.problem import Problem
 from hedom_cy._questions.k_center.decision import sites_that_reach_all
@@ -68,6 +69,8 @@ class Search:
     def _start_on_sample(self, whole: Rounds) -> None:
         size, budget = SAMPLED_PER_SITE * self._k + MORE_SAMPLED, self._run.budget
         if size > LARGEST_SAMPLE_SHARE * len(self._trips.ids) or self._problem.limit < math.inf:
+            return
+        if isinstance(self._problem.distances, GraphDistances):  # a search passes all vertices
             return
         trips = self._trips.sample(size, whole.best, self._random, budget)
         with budget.part(0.5) as part:

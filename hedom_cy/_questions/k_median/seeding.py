@@ -41,12 +41,16 @@ class Seeding:
         self._random, self._k, distances = random, k, trips.problem.distances
         self._sites = np.arange(distances.n_targets, dtype=np.int32)
         self._floors = np.zeros(distances.n_targets)
+        self._promise = np.ones(distances.n_targets)
+        if distances.are_hops:  # where a hub makes the best site
+            self._promise *= trips.problem.reach.promise() ** 2
         if not (distances.is_one_set and (~trips.problem.forbidden)[trips.ids].all()):
             self._sites, self._floors = distances.nearest(
                 distances.rankable(trips.allowed, 1, 4 * k), budget, limit=trips.problem.limit
             )
 
     def _sites_for(self, trips: Trips, weights: Reals, count: int) -> Ids:
+        weights = weights * self._promise[trips.ids]
         sites = self._sites[trips.ids[drawn(weights, count, self._random)]]
         sites = sites[sites >= 0]
         return distinct(sites[trips.allowed[sites]])
