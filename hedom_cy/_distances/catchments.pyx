@@ -82,9 +82,12 @@ cdef class Catchments:
             raise NotImplementedError
 
     cdef double saving_of(self, i32 site, i64* steps) except -1 nogil:
-        cdef double total = 0
+        return self.with_savings(0, self.gather(site, steps))
+
+    cdef double with_savings(self, double total, i32 count) noexcept nogil:
+        """Add what the first `count` of the targets in `found` save."""
         cdef i32 k, t
-        for k in range(self.gather(site, steps)):
+        for k in range(count):
             t = self.found[k]
             total += max(0.0, self.multiplier[t] - self.value[t] * (SHORTENED * self.lengths[k]))
         return total
@@ -236,16 +239,10 @@ cdef class PointCatchments(Catchments):
         return self.count
 
     cdef double saving_of(self, i32 site, i64* steps) except -1 nogil:
-        cdef i32 k, t
         self.count, self.saving = 0, 0
         if self.size:
             self.visit(0, self.sites + site * self.tree.width, True, steps)
-        for k in range(self.count):
-            t = self.found[k]
-            self.saving += max(
-                0.0, self.multiplier[t] - self.value[t] * (SHORTENED * self.lengths[k])
-            )
-        return self.saving
+        return self.with_savings(self.saving, self.count)
 
 
 cdef inline double distance_of(double chord, double sphere) noexcept nogil:

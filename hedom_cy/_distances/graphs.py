@@ -39,10 +39,6 @@ FREE_STEPS_PER_ARC = 8
 SAMPLING_STRIDE = 64
 # One search can carry so many dominators to each vertex; its time grows with their square.
 MOST_LABELS = 3
-# Sorting the balls takes about twice as long as searching them.
-SEARCHING_SHARE = 0.3
-# The batch of balls that a budget cuts short is lost.
-BATCH_GROWTH = 1.2
 # A sum in doubles, of up to two billion lengths, errs by less than this share.
 PATH_ERROR = 1e-6
 

@@ -15,7 +15,7 @@ from hedom_cy._core.arrays cimport Arena, flags_of, i32, i64, ids_of, reals_of, 
 from hedom_cy._core.bits cimport lowest_bit
 from hedom_cy._core.blocks cimport BLOCK_WIDTH, Block
 from hedom_cy._core.budget cimport Budget, count_steps
-from hedom_cy._core.rng cimport random_below
+from hedom_cy._core.selection cimport Ranked, select_nth
 
 import numpy as np
 
@@ -140,11 +140,6 @@ cdef struct TreeNode:
     double cut
 
 
-cdef struct Coordinate:
-    double key
-    i32 id
-
-
 cdef struct Neighbours:
     const double* point
     i32* ids
@@ -154,28 +149,8 @@ cdef struct Neighbours:
     i64 steps
 
 
-cdef inline bint is_before(Coordinate a, Coordinate b) noexcept nogil:
+cdef inline bint is_before(Ranked a, Ranked b) noexcept nogil:
     return a.key < b.key or (a.key == b.key and a.id < b.id)
-
-
-cdef void select_nth(Coordinate* items, i32 length, i32 nth, u64* rng) noexcept nogil:
-    """Quickselect, with a partition that does not branch."""
-    cdef i32 low = 0, high = length - 1, k, middle
-    cdef Coordinate pivot, item
-    while low < high:
-        k = low + random_below(rng, high - low + 1)
-        pivot, items[k], middle = items[k], items[high], low
-        for k in range(low, high):
-            item = items[k]
-            items[k] = items[middle]
-            items[middle] = item
-            middle += (item.key < pivot.key) | ((item.key == pivot.key) & (item.id < pivot.id))
-        items[high] = items[middle]
-        items[middle] = pivot
-        if nth <= middle:
-            high = middle - 1
-        if nth >= middle:
-            low = middle + 1
 
 
 @cython.final
@@ -208,7 +183,7 @@ cdef class KdTree:
         self.boxes = self.arena.reals(4 * n_leaves * self.width)
         self.nodes = <TreeNode*>self.arena.zeros(2 * n_leaves, sizeof(TreeNode))
         cdef Arena scratch = Arena()
-        cdef Coordinate* keys = <Coordinate*>scratch.zeros(self.size, sizeof(Coordinate))
+        cdef Ranked* keys = <Ranked*>scratch.zeros(self.size, sizeof(Ranked))
         with nogil:
             if self.size:
                 self.build(0, self.size, keys, budget)
@@ -246,7 +221,7 @@ cdef class KdTree:
                     box[axis] = min(box[axis], lane[axis * BLOCK_WIDTH])
                     box[width + axis] = max(box[width + axis], lane[axis * BLOCK_WIDTH])
 
-    cdef i32 build(self, i32 first, i32 end, Coordinate* keys, Budget budget) except -1 nogil:
+    cdef i32 build(self, i32 first, i32 end, Ranked* keys, Budget budget) except -1 nogil:
         cdef i32 number = self.n_nodes, length = end - first, middle, k
         cdef i64 width = self.width
         cdef TreeNode* node = self.nodes + number
@@ -259,9 +234,9 @@ cdef class KdTree:
         else:
             node.axis = self.widest_axis(first, end)
             for k in range(length):
-                keys[k] = Coordinate(self.point_at(first + k)[node.axis], self.id_at[first + k])
+                keys[k] = Ranked(self.point_at(first + k)[node.axis], self.id_at[first + k])
             middle = ((length - 1) // self.leaf_size + 1) // 2 * self.leaf_size
-            select_nth(keys, length, middle, &self.rng)
+            select_nth(keys, length, middle, False, &self.rng)
             node.cut = keys[middle].key
             for k in range(length):
                 self.id_at[first + k] = keys[k].id
@@ -345,14 +320,14 @@ cdef class KdTree:
         cdef double[BLOCK_WIDTH] squares
         cdef double scale
         cdef u32 maybe, sure
-        cdef Coordinate offer
+        cdef Ranked offer
         near.steps += 1 + self.width // 16
         if self.square_to_box(number, near.point, near.scale) > near.outer:
             return
         if node.is_one_place:
             offer.key = length_between(near.point, self.point_at(first), self.width)
             offer.id = node.least_id
-            if not is_before(offer, Coordinate(near.lengths[last], near.ids[last])):
+            if not is_before(offer, Ranked(near.lengths[last], near.ids[last])):
                 return
         if node.right:
             k = near.point[node.axis] > node.cut and not node.is_one_place
@@ -372,9 +347,9 @@ cdef class KdTree:
                 offer.id = self.id_at[first + lane]
                 offer.key = length_between(near.point, self.point_at(first + lane), self.width)
                 near.steps += 2 + self.width // 8
-                if is_before(offer, Coordinate(near.lengths[last], near.ids[last])):
+                if is_before(offer, Ranked(near.lengths[last], near.ids[last])):
                     k = last
-                    while k and is_before(offer, Coordinate(near.lengths[k - 1], near.ids[k - 1])):
+                    while k and is_before(offer, Ranked(near.lengths[k - 1], near.ids[k - 1])):
                         near.lengths[k], near.ids[k] = near.lengths[k - 1], near.ids[k - 1]
                         k -= 1
                     near.lengths[k], near.ids[k] = offer.key, offer.id

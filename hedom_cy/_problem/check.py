@@ -5,11 +5,13 @@ them the parsed input and the `Reach` that says which pairs are near, which the 
 therefore compare with separate code.
 """
 
+import operator
+
 import numpy as np
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.types import Mask
-from hedom_cy._errors import InfeasibleError, counted, quote
+from hedom_cy._errors import InfeasibleError, InputError, counted, quote
 from hedom_cy._problem.pieces import label_pieces
 from hedom_cy._problem.problem import Problem
 
@@ -136,3 +138,23 @@ def require_feasible(problem: Problem, budget: Budget, explains: bool = True) ->
         * problem.terms.declaration.takes("best_effort"),
         vertex,
     )
+
+
+def checked_k(k: int) -> int:
+    """Return the most vertices that a question may choose, as an integer."""
+    if (k := operator.index(k)) < 0:
+        raise InputError("k must not be negative")
+    return k
+
+
+def require_room(problem: Problem, k: int) -> None:
+    if (n_required := int(np.count_nonzero(problem.required))) > k:
+        raise InfeasibleError(
+            f"k is {k:,}, which is too small: "
+            f"{counted(n_required, 'vertex is', 'vertices are')} required"
+        )
+
+
+def size_fault(chosen: Mask, k: int) -> str | None:
+    size = int(np.count_nonzero(chosen))
+    return f"it has {size:,} vertices, and k is {k:,}" if size > k else None

@@ -1,17 +1,14 @@
 """The vertex k-center problem as a question."""
 
 import math
-import operator
 from functools import cached_property
-
-import numpy as np
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.run import Run
 from hedom_cy._core.types import Mask
-from hedom_cy._errors import InfeasibleError, InputError, counted
+from hedom_cy._errors import InputError, counted
 from hedom_cy._graph import Graph
-from hedom_cy._problem.check import find_fault
+from hedom_cy._problem.check import checked_k, find_fault, require_room, size_fault
 from hedom_cy._problem.costs import as_reported
 from hedom_cy._problem.problem import Problem
 from hedom_cy._problem.terms import Terms
@@ -36,9 +33,7 @@ class KCenter(Question):
     )
 
     def __init__(self, graph: Graph, terms: Terms, budget: Budget, k: int) -> None:
-        self._k, self._budget = operator.index(k), budget
-        if self._k < 0:
-            raise InputError("k must not be negative")
+        self._k, self._budget = checked_k(k), budget
         self.problem = Problem(graph, terms, budget)
         if self.problem.weights is not None and math.isinf(self.problem.limit):
             raise InputError("k-center does not take weights")
@@ -49,11 +44,7 @@ class KCenter(Question):
 
     def require_feasible(self, budget: Budget) -> None:
         super().require_feasible(budget)
-        if (n_required := int(np.count_nonzero(self.problem.required))) > self._k:
-            raise InfeasibleError(
-                f"k is {self._k:,}, which is too small: "
-                f"{counted(n_required, 'vertex is', 'vertices are')} required"
-            )
+        require_room(self.problem, self._k)
 
     def trivial_bound(self, budget: Budget) -> float:
         return self._measure.floor
@@ -71,8 +62,8 @@ class KCenter(Question):
 
     def evaluate(self, chosen: Mask, budget: Budget) -> Evaluation:
         problem, radius = self.problem, self._measure.of(chosen).radius
-        if (size := int(np.count_nonzero(chosen))) > self._k:
-            return Evaluation(f"it has {size:,} vertices, and k is {self._k:,}")
+        if fault := size_fault(chosen, self._k):
+            return Evaluation(fault)
         if radius >= problem.limit and (fault := find_fault(problem, chosen, budget)):
             return Evaluation(fault)
         short = float(f"{radius:.{SHORT_DIGITS}g}")

@@ -38,7 +38,7 @@ cdef class Tree(Relaxation):
         for t in range(self.n_targets):
             self.trial[t] = self.cap[t]
         for j in range(n_chosen):
-            t = self.ranked[j].column
+            t = self.ranked[j].id
             for i in range(self.view.start[t], self.view.start[t + 1]):
                 self.trial[self.view.items[i]] = min(
                     self.trial[self.view.items[i]], self.columns.cost[i]
@@ -48,7 +48,7 @@ cdef class Tree(Relaxation):
         if total < self.cost:
             self.cost = total
             for j in range(self.view.count):
-                self.is_chosen[self.ranked[j].column] = j < n_chosen
+                self.is_chosen[self.ranked[j].id] = j < n_chosen
 
     cdef inline void exchange(self, i32 one, i32 other) noexcept nogil:
         self.ranked[one], self.ranked[other] = self.ranked[other], self.ranked[one]
@@ -56,15 +56,15 @@ cdef class Tree(Relaxation):
     cdef void fix(self) noexcept nogil:
         """Open or close each column whose other state would take the bound past the cost."""
         cdef double room = self.cost - self.margin - (self.bound - 2 * self.error)
-        cdef double last_in = INFINITY, first_out = self.ranked[self.k].amount
+        cdef double last_in = INFINITY, first_out = self.ranked[self.k].key
         cdef i32 j
         for j in range(self.n_fixed, self.k):
-            last_in = min(last_in, self.ranked[j].amount)
-            if self.ranked[j].amount - first_out > room:
+            last_in = min(last_in, self.ranked[j].key)
+            if self.ranked[j].key - first_out > room:
                 self.exchange(j, self.n_fixed)
                 self.n_fixed += 1
         for j in range(self.n_live - 1, self.k - 1, -1):
-            if last_in - self.ranked[j].amount > room:
+            if last_in - self.ranked[j].key > room:
                 self.n_live -= 1
                 self.exchange(j, self.n_live)
 
@@ -90,15 +90,15 @@ cdef class Tree(Relaxation):
                 break
             gap = self.cost - self.bound
         for j in range(self.n_fixed, self.n_live):
-            doubt = fabs(self.share[self.ranked[j].column] - 0.5)
+            doubt = fabs(self.share[self.ranked[j].id] - 0.5)
             if doubt < least:
-                column, least = self.ranked[j].column, doubt
+                column, least = self.ranked[j].id, doubt
         cdef double* saved = <double*>reserve(&self.saved, <i64>n * (depth + 1), sizeof(double))
         for t in range(n):
             saved[<i64>n * depth + t] = self.best[t]
         n_fixed, n_live = self.n_fixed, self.n_live
         for j in range(n_fixed, n_live):
-            if self.ranked[j].column == column:
+            if self.ranked[j].id == column:
                 self.exchange(j, n_fixed)
         self.n_fixed += 1
         if not self.explore(depth + 1, budget):

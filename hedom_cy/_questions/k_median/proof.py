@@ -35,16 +35,17 @@ class Core:
         caps = np.ceil(dual.priced[0] + 2 * gap) if trips.are_whole else dual.priced[0] + 2 * gap
         self._caps = np.minimum(caps, trips.costs(trips.ceilings))
         listed = trips.columns(sites, trips.radii_of(self._caps), 0, most_pairs, budget)
-        self._is_complete = len(listed.sites) == len(sites)
+        is_complete = len(listed.sites) == len(sites)
         everyone = np.arange(len(listed.sites), dtype=np.int32)
         self._columns = listed.select(everyone, self._caps, budget)
         self._is_whole = trips.are_whole
         self._amounts = np.append(self._columns.costs, trips.costs(plan.first))
-        self._is_provable = plan.total < largest_provable(None if self._is_whole else self._amounts)
+        is_provable = plan.total < largest_provable(None if self._is_whole else self._amounts)
+        self._can_prove = is_complete and is_provable
 
     def branch(self, budget: Budget) -> tuple[Ids | None, float]:
         """Return better sites if any were found, and a total that no plan is below."""
-        if not (self._is_complete and self._is_provable):
+        if not self._can_prove:
             return None, 0
         columns, dual, total = self._columns, self._dual, self._plan.total
         margin = min(NEGLIGIBLE_SHARE * total, NEGLIGIBLE_GRAIN * grain_of(self._amounts))
@@ -78,7 +79,7 @@ class Core:
 
     def ask_highs(self, worker: Worker, budget: Budget) -> tuple[Ids | None, float]:
         """Return HiGHS's sites, and a total that no plan is below."""
-        if not (self._is_complete and self._is_provable):
+        if not self._can_prove:
             return None, 0
         (program, constant), sites, total = self._program(), self._columns.sites, self._plan.total
         if total <= constant or not program.costs.any():

@@ -2,7 +2,6 @@
 
 import copy
 import math
-import operator
 from functools import cached_property
 
 import numpy as np
@@ -11,9 +10,15 @@ from hedom_cy._core.budget import Budget
 from hedom_cy._core.floats import as_meant
 from hedom_cy._core.run import Run
 from hedom_cy._core.types import Mask, Reals
-from hedom_cy._errors import InfeasibleError, InputError, counted
+from hedom_cy._errors import InputError
 from hedom_cy._graph import Graph
-from hedom_cy._problem.check import require_feasible, rule_fault
+from hedom_cy._problem.check import (
+    checked_k,
+    require_feasible,
+    require_room,
+    rule_fault,
+    size_fault,
+)
 from hedom_cy._problem.costs import as_reported
 from hedom_cy._problem.problem import Problem
 from hedom_cy._problem.terms import Terms
@@ -29,9 +34,7 @@ class KMedian(Question):
     )
 
     def __init__(self, graph: Graph, terms: Terms, budget: Budget, k: int) -> None:
-        self._k, self._budget = operator.index(k), budget
-        if self._k < 0:
-            raise InputError("k must not be negative")
+        self._k, self._budget = checked_k(k), budget
         self.problem = Problem(graph, terms, budget)
         if self.problem.weights is not None:
             raise InputError(
@@ -46,11 +49,7 @@ class KMedian(Question):
         if self._penalty < math.inf:  # then no target has to be reached
             problem.wanted = np.zeros_like(problem.wanted)
         require_feasible(problem, budget)
-        if (n_required := int(np.count_nonzero(problem.required))) > self._k:
-            raise InfeasibleError(
-                f"k is {self._k:,}, which is too small: "
-                f"{counted(n_required, 'vertex is', 'vertices are')} required"
-            )
+        require_room(problem, self._k)
 
     def _distances(self, chosen: Mask, budget: Budget) -> Reals:
         """Return how far each target is from these, which is infinite if it is out of reach."""
@@ -76,9 +75,7 @@ class KMedian(Question):
 
     def evaluate(self, chosen: Mask, budget: Budget) -> Evaluation:
         problem = self.problem
-        if (size := int(np.count_nonzero(chosen))) > self._k:
-            return Evaluation(f"it has {size:,} vertices, and k is {self._k:,}")
-        if fault := rule_fault(problem, chosen):
+        if fault := size_fault(chosen, self._k) or rule_fault(problem, chosen):
             return Evaluation(fault)
         distances = self._distances(chosen, budget)
         counted_as = np.minimum(distances, self._penalty)

@@ -12,8 +12,8 @@ from libc.math cimport fabs
 
 from hedom_cy._core.arrays cimport Arena, i32, i64, reals_of, u64
 from hedom_cy._core.budget cimport Budget, should_stop
-from hedom_cy._core.rng cimport random_below
 from hedom_cy._core.rows cimport RowView
+from hedom_cy._core.selection cimport Ranked, select_nth
 
 import numpy as np
 
@@ -25,33 +25,6 @@ cdef enum:
 cdef double WATCHED_CHANGES = 2.5
 # The step grows after a gain, and shrinks after an iteration without one.
 cdef double STEP_GROWTH = 1.15, STEP_DECAY = 0.975, LARGEST_STEP = 2
-
-
-cdef struct Saving:
-    double amount
-    i32 column
-
-
-cdef void put_largest_first(Saving* items, i32 length, i32 count, u64* rng) noexcept nogil:
-    """Quickselect: the `count` largest come first, and the next one right after them."""
-    cdef i32 low = 0, high = length - 1, k, middle
-    cdef Saving pivot, item
-    while low < high and count < length:
-        k = low + random_below(rng, high - low + 1)
-        pivot, items[k], middle = items[k], items[high], low
-        for k in range(low, high):
-            item = items[k]
-            items[k] = items[middle]
-            items[middle] = item
-            middle += (item.amount > pivot.amount) | (
-                (item.amount == pivot.amount) & (item.column < pivot.column)
-            )
-        items[high] = items[middle]
-        items[middle] = pivot
-        if count <= middle:
-            high = middle - 1
-        if count >= middle:
-            low = middle + 1
 
 
 cdef class Relaxation:
@@ -77,7 +50,8 @@ cdef class Relaxation:
     cdef double* direction
     cdef double* subgradient
     cdef double* reviewed  # each column's saving at the last review
-    cdef Saving* ranked    # the columns fixed open, then the watched, the other free, the closed
+    # Savings and their columns: those fixed open, then the watched, the other free, the closed.
+    cdef Ranked* ranked
     cdef i32 n_fixed, n_watched, n_live
     cdef readonly double bound, error
     cdef public double step
@@ -92,10 +66,10 @@ cdef class Relaxation:
         self.best, self.share = reals_of(multipliers, n), reals_of(shares, m)
         self.trial, self.direction = arena.reals(n), reals_of(slopes, n)
         self.subgradient, self.reviewed = arena.reals(n), arena.reals(m)
-        self.ranked = <Saving*>arena.zeros(m + 1, sizeof(Saving))
+        self.ranked = <Ranked*>arena.zeros(m + 1, sizeof(Ranked))
         self.n_live, self.step = m, 0.1
         for j in range(m):
-            self.ranked[j].column = j
+            self.ranked[j].id = j
 
     cdef double evaluate(self, const double* multiplier, i32 count, i64* work) noexcept nogil:
         """Return the bound on the first `count` ranked columns, and put those it chooses first."""
@@ -105,8 +79,8 @@ cdef class Relaxation:
         cdef i32 j
         cdef i64 i, end, n_entries = 0
         for j in range(count):
-            i = self.view.start[self.ranked[j].column]
-            end = self.view.start[self.ranked[j].column + 1]
+            i = self.view.start[self.ranked[j].id]
+            end = self.view.start[self.ranked[j].id + 1]
             even, odd, n_entries = 0, 0, n_entries + end - i + 16
             while i + 1 < end:
                 even += max(multiplier[items[i]], cost[i]) - cost[i]
@@ -114,12 +88,12 @@ cdef class Relaxation:
                 i += 2
             if i < end:
                 even += max(multiplier[items[i]], cost[i]) - cost[i]
-            self.ranked[j].amount = even + odd
-        put_largest_first(
-            self.ranked + self.n_fixed, count - self.n_fixed, self.k - self.n_fixed, &self.rng
+            self.ranked[j].key = even + odd
+        select_nth(
+            self.ranked + self.n_fixed, count - self.n_fixed, self.k - self.n_fixed, True, &self.rng
         )
         for j in range(min(count, self.k)):
-            saved += self.ranked[j].amount
+            saved += self.ranked[j].key
         for j in range(self.n_targets):
             total += multiplier[j]
         self.error = DBL_EPSILON * (self.n_targets + self.k + 8) * (total + saved)
@@ -130,19 +104,19 @@ cdef class Relaxation:
         """Work the bound out from all live columns, and choose those to watch."""
         cdef double usual = 0, least, change
         cdef i32 j
-        cdef Saving one
+        cdef Ranked one
         self.bound = self.evaluate(self.best, self.n_live, work)
         self.n_watched = min(self.k + 1, self.n_live)
-        least = self.ranked[self.n_watched - 1].amount if self.n_watched else 0
+        least = self.ranked[self.n_watched - 1].key if self.n_watched else 0
         for j in range(self.n_live):
             one = self.ranked[j]
-            change = fabs(one.amount - self.reviewed[one.column])
-            self.reviewed[one.column] = one.amount
+            change = fabs(one.key - self.reviewed[one.id])
+            self.reviewed[one.id] = one.key
             if j <= self.k:
                 usual += change / (self.k + 1)
             elif (
-                one.amount + WATCHED_CHANGES * (change + usual) >= least
-                or self.share[one.column] > 1e-3
+                one.key + WATCHED_CHANGES * (change + usual) >= least
+                or self.share[one.id] > 1e-3
             ):
                 self.ranked[j] = self.ranked[self.n_watched]
                 self.ranked[self.n_watched] = one
@@ -171,9 +145,9 @@ cdef class Relaxation:
                 self.subgradient[t] = 1
             bound = self.evaluate(self.trial, self.n_watched, &work)
             for j in range(self.n_watched):
-                self.share[self.ranked[j].column] *= 1 - blend
+                self.share[self.ranked[j].id] *= 1 - blend
             for j in range(min(self.k, self.n_watched)):
-                t = self.ranked[j].column
+                t = self.ranked[j].id
                 self.share[t] += blend
                 for i in range(self.view.start[t], self.view.start[t + 1]):
                     self.subgradient[self.view.items[i]] -= (

@@ -233,7 +233,7 @@ class Rounds:
         if self.is_over:
             return
         is_kept = best.chosen[columns.sites] | (shares > 0.01)
-        is_kept[np.argsort(-savings, kind="stable")[: int(KEPT_PER_SITE * k + MORE_KEPT)]] = True
+        is_kept[np.argsort(-savings, kind="stable")[: KEPT_PER_SITE * k + MORE_KEPT]] = True
         caps = trips.caps(radii, best.total)
         improvement = Improvement(columns, ids_in(is_kept), caps, k, best.chosen, self._run)
         rounded = mask_of(columns.sites[np.argsort(-shares, kind="stable")[:k]], best.chosen)
