@@ -25,10 +25,12 @@ class Declaration(NamedTuple):
     arguments: Mapping[str, Option] = {}  # those that it must be given, after the graph
     ignored: str = ""  # options of no effect, which a released program may still pass
     reasons: Mapping[str, str] = {}  # why it refuses an option, where that is not plain
+    capacitated: str = ""  # as `question`, for when a capacity is given
 
-    def load(self) -> Any:
+    def load(self, given: OptionValues) -> Any:
         """Import the subclass of `Question` that answers it."""
-        module, _, name = self.question.rpartition(".")
+        path = self.capacitated if given.uses("capacity") else self.question
+        module, _, name = path.rpartition(".")
         return getattr(import_module(module), name)
 
     def takes(self, name: str) -> bool:

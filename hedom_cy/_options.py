@@ -171,7 +171,35 @@ class ShareOption(ValueOption, total=False):
     ]
 
 
-class DominationOptions(CoverOptions, DemandOption, BestEffortOption, ShareOption, total=False):
+class CapacityOptions(TypedDict, total=False):
+    capacity: Annotated[
+        Any,
+        Option(
+            "amounts",
+            "--capacity N|FILE",
+            "The most load that a chosen vertex serves: one number, or given as weights are. A "
+            "target goes whole to one site. A chosen vertex that is a target serves itself, and "
+            "that counts.",
+            on_command_line="The most load that a chosen vertex serves, its own included: one "
+            "number, or a file.",
+            clashes="total demand best_effort share connected independent",
+        ),
+    ]
+    load: Annotated[
+        Any,
+        Option(
+            "amounts",
+            "--loads FILE",
+            "What each target takes of a capacity, by default its value: an array, a mapping or "
+            "the name of an attribute.",
+            on_command_line="A file with each target's load; by default that is its value.",
+        ),
+    ]
+
+
+class DominationOptions(
+    CoverOptions, DemandOption, BestEffortOption, ShareOption, CapacityOptions, total=False
+):
     budget: Annotated[
         float | None,
         Option(

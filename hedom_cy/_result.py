@@ -72,6 +72,9 @@ class Result:
         The objective and the bound of `k_center`; otherwise None.
     total_distance
         The objective of `k_median`; otherwise None.
+    assignment
+        With `capacity`, a dict from each served target to its site; otherwise None. In JSON it is
+        a list of pairs.
     upper_bound
         The bound of `maximum_independent_set`; otherwise None.
     """
@@ -97,6 +100,7 @@ class Result:
     objective: float = math.nan
     bound: float = math.nan
     gap: float = math.nan
+    assignment: dict[Any, Any] | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         """Derive the objective and its bound, if it was made or stored without them."""

@@ -22,6 +22,7 @@ FLOORS = [
     "_plan",
     "_questions",
     "_run",
+    "_capacities",
     "_cover _hedom5",
     "_problem _mip",
     "_generation",

@@ -5,6 +5,9 @@ from contextlib import ExitStack, contextmanager
 from typing import Any, NamedTuple
 from unittest.mock import patch
 
+from hedom_cy._capacities import pairs, repair
+from hedom_cy._capacities import search as capacitated
+from hedom_cy._capacities.annealing import Annealing
 from hedom_cy._core.run import Run
 from hedom_cy._cover import highs_proofs, least_cover, phases
 from hedom_cy._cover import proof_queue as prover
@@ -20,6 +23,7 @@ from hedom_cy._cover.schedule import Schedule
 from hedom_cy._distances.distances import Reach
 from hedom_cy._generation import turns
 from hedom_cy._mip.highs_worker import ThreadWorker
+from hedom_cy._questions.capacitated import aggregation
 from hedom_cy._questions.domination import generated
 from hedom_cy._questions.domination.demand import goal as demand
 from hedom_cy._questions.domination.independent import search as independent
@@ -115,6 +119,35 @@ MEDIAN_PROVERS: dict[str, list[Setting]] = {
         *_UNAIDED_MEDIAN,
         (rounds, "MOST_DOUBTFUL_SITES", -1),
         (rounds, "SETTLING_ROUNDS", 1),
+        (highs_proofs, "start_worker", ThreadWorker),
+    ],
+}
+
+_NO_ANNEALING: list[Setting] = [(Annealing, "anneal", lambda self, *_: self._best)]
+_NO_BACKTRACKING: list[Setting] = [(capacitated, "MOST_BACKTRACKED", -1)]
+CAPACITY_PROVERS: dict[str, list[Setting]] = {
+    "branch and bound": [*_NO_ANNEALING, (capacitated, "FIRST_ITERATIONS", 0)],
+    "Lagrangian": [*_NO_ANNEALING, *_NO_BACKTRACKING],
+    # Few pairs are listed, and all clusters count as large.
+    "large": [
+        *_NO_BACKTRACKING,
+        (capacitated, "FEWEST_LISTED", 0),
+        (capacitated, "MOST_LISTED", 0),
+        (capacitated, "LISTED_PER_TARGET", 2),
+        (capacitated, "FEW_PAIRS_WITH_COSTS", 0),
+        (capacitated, "FIRST_STEPS_PER_TARGET", 30),
+        (capacitated, "LARGE_CLUSTER", 1),
+        (repair, "LARGE_CLUSTER", 1),
+        (pairs, "NEAR_RANK", 1),
+        (aggregation, "SMALLEST_GROUP", 0),
+        (aggregation, "FEWEST_GROUPS", 1),
+        (aggregation, "GROUPS_PER_SITE", 1),
+    ],
+    "HiGHS": [
+        *_NO_ANNEALING,
+        *_NO_BACKTRACKING,
+        (capacitated, "FIRST_ITERATIONS", 0),
+        (capacitated, "IDLE_ROUNDS", 1),
         (highs_proofs, "start_worker", ThreadWorker),
     ],
 }

@@ -11,6 +11,7 @@ from typing import Any
 
 from bench.audit import isolation
 from bench.audit.amounts import FAMILIES
+from bench.audit.capacities import CAPACITATED_GOALS, judge_bare_list, judge_capacities
 from bench.audit.covers import SHAPES, HardCover
 from bench.audit.judges import Case, judge_classes, judge_list, judge_solve, judge_tradeoff
 from bench.audit.medium import judge_bound
@@ -117,6 +118,19 @@ def _median_provers(seed: int) -> Tally:
     return tally
 
 
+def _capacities(goal: str, seed: int) -> Tally:
+    tally = _neighbour(partial(judge_capacities, goal), seed)
+    for name, settings in isolation.CAPACITY_PROVERS.items():
+        with isolation.with_settings(settings):
+            effort = (
+                {"work_limit": WORK_FOR_HIGHS, "exact": True}
+                if name == "HiGHS"
+                else {"work_limit": ENOUGH_WORK}
+            )
+            tally += Tally(runs=1, proven=judge_capacities(goal, seed, _family(seed), **effort))
+    return tally
+
+
 def _goal_by_generation(goal: str, seed: int) -> Tally:
     tally = Tally()
     for family in (_family(seed), Random(seed).choice(COARSE_FAMILIES)):
@@ -146,6 +160,10 @@ TRIALS: dict[str, Callable[[int], Tally]] = {
     "k-center": partial(_neighbour, judge_k_center),
     "k-median": partial(_neighbour, judge_k_median),
     "k-median by each prover": _median_provers,
+    **{f"{goal} with capacities": partial(_capacities, goal) for goal in CAPACITATED_GOALS},
+    "a bare list with capacities": lambda seed: Tally(
+        runs=1, proven=judge_bare_list(seed, _family(seed))
+    ),
     "independent-set": partial(_neighbour, judge_independent_set),
     **{
         f"{goal} by generation": partial(_goal_by_generation, goal)

@@ -24,7 +24,13 @@ def _service(question: Question, result: Result) -> "Service":
     from hedom_cy._plan.service import Service
 
     problem = question.problem_for(result.objective)
-    return Service(problem, problem.mask(result.vertices, "vertices"))
+    sites = None if result.assignment is None else problem.sites_of(result.assignment)
+    return Service(problem, problem.mask(result.vertices, "vertices"), sites)
+
+
+def _as_json(result: Result) -> bytes:
+    pairs = None if result.assignment is None else list(result.assignment.items())
+    return format_json(vars(result) | {"assignment": pairs})
 
 
 def _rendered(job: Job, path: str, service: "Service", is_answer: bool = False) -> bytes:
@@ -70,9 +76,7 @@ def solve(args: Namespace, signals: Signals) -> int:
     if suffix_of(args.output or ""):
         job.deliver(_rendered(job, args.output, service := _service(question, result), True))
     else:
-        job.deliver(
-            format_json(vars(result)) if args.json else format_answer(result.vertices, labels)
-        )
+        job.deliver(_as_json(result) if args.json else format_answer(result.vertices, labels))
     summary = terminal.summary(result, question)
     if job.assignment or job.picture or _has_trips(question, args, signals):
         service = service or _service(question, result)

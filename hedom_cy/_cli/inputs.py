@@ -133,7 +133,7 @@ def read_terms(args: Namespace, terms: Terms, graph: Graph) -> Terms:
         from hedom_cy._io.weight_files import read_weights
 
         labels, needed = content.labels, candidates
-        if noun != "weight":
+        if noun not in ("weight", "capacity"):
             labels = content.target_labels
             needed = targets if of_targets is labels or content.has_distances else None
         return read_weights(source_of(name), labels, args.encoding, noun, needed, column)

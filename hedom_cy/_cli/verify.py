@@ -2,15 +2,18 @@
 
 from argparse import Namespace
 
+import numpy as np
+
 from hedom_cy._cli import inputs, terminal
 from hedom_cy._cli.arguments import verifiable
 from hedom_cy._core.budget import Budget
 from hedom_cy._declaration import Declaration
 from hedom_cy._errors import InputError, MismatchError
+from hedom_cy._io.vertex_files import read_answer
 from hedom_cy._options import PROBLEM_OPTIONS
 from hedom_cy._questions import declaration_of
 from hedom_cy._run.incumbent import Evaluation
-from hedom_cy._run.question import Question
+from hedom_cy._run.question import Question, Solution
 
 INVALID = 1
 
@@ -38,14 +41,18 @@ def verify(args: Namespace) -> int:
     graph = inputs.read_graph(args, terms)
     terms = inputs.read_terms(args, terms, graph)
     arguments = {name: getattr(args, name) for name in declaration.arguments}
-    question: Question = declaration.load()(graph, terms, Budget(), **arguments)
+    question: Question = declaration.load(terms)(graph, terms, Budget(), **arguments)
     problem = question.problem
     try:
-        listed = inputs.read_listed(args.solution, problem.labels, counted=True)
-        chosen = problem.mask(listed, "solution")
-        evaluation = question.evaluate(chosen, Budget())
+        targets = None if terms.capacity is None else problem.target_labels
+        vertices, sites = read_answer(inputs.source_of(args.solution), problem.labels, targets)
+        chosen = np.zeros(len(problem.labels), bool)
+        chosen[vertices] = True
+        evaluation = question.check(Solution(chosen, sites), Budget())
     except MismatchError as error:
         evaluation = Evaluation(str(error))
+    except TimeoutError as error:
+        raise InputError(f"cannot tell: {error}; a JSON result carries its assignment") from None
     inputs.say_what_was_read(graph, args)
     if evaluation.fault and not args.quiet:
         terminal.say(f"invalid: {evaluation.fault}")

@@ -47,6 +47,7 @@ class Run:
     exact: bool
     on_answer: Callable[[int, float], None]  # a cover of this size and cost is at hand
     on_stage: Callable[[str], None]  # this stage begins
+    is_final: bool = True  # whether its answer goes to the caller, or is only a start
     lower_bound: float = 0.0  # on what is minimised
     score: float | None = None  # of the best answer, if what is minimised is not its cost
     proven: bool = False
@@ -60,6 +61,22 @@ class Run:
 
     def steps_left(self) -> float:
         return steps_expected(self.budget)
+
+    @contextmanager
+    def limited_to(self, share: float) -> Iterator[None]:
+        """Give all that holds this run only a share of what is left, for a while."""
+        whole = self.budget
+        try:
+            with whole.part(share) as self.budget:
+                yield
+        finally:
+            self.budget = whole
+
+    def nearer_limit(self) -> str:
+        """Return the stop reason of a search that ends since too little of its budget is left."""
+        budget = self.budget
+        is_by_work = budget.work >= 0.999 * budget.share_used() * budget.work_limit
+        return "work_limit" if is_by_work else "time_limit"
 
     def next_seed(self) -> int:
         self.seed = (self.seed * SEED_MULTIPLIER + 1) % SEED_MODULUS

@@ -127,3 +127,9 @@ class PathCatchments(Catchments):
 @final
 class TableCatchments(Catchments):
     def __init__(self, table: Rows, numbers: Reals, n_candidates: int, ids: Ids) -> None: ...
+
+# between.pyx
+def chords_between(points: Reals, ids: Ids, others: Reals, other_ids: Ids) -> Reals: ...
+def paths_between(
+    arcs: Rows, lengths: Reals, sites: Ids, limit: float, are_hops: bool, budget: Budget
+) -> Reals: ...

@@ -64,6 +64,7 @@ class Distances(ABC):
     is_one_set = True  # whether the targets are the candidates
     are_hops = False
     is_hitting_set = False
+    has_catchments = True
     is_slow_to_list = False  # whether finding the near pairs may take most of a run
     has_many_dimensions = False  # so many that a range query looks at most of the points
     similarity_at_zero = 0.0  # where they stand for similarities, each is this less the distance
@@ -85,6 +86,13 @@ class Distances(ABC):
 
         Of equally near ones it is the first. With `ranks`, it is the first, second... nearest.
         The search need not look beyond `limit`. Raises InputError if a distance overflows.
+        """
+
+    @abstractmethod
+    def between(self, sites: Ids, limit: float, budget: Budget) -> Reals:
+        """Return how far each target is from the site that it names, which may be -1.
+
+        It is infinite if there is no such pair, and may be if that is surely beyond the limit.
         """
 
     def nearest_few(self, chosen: Mask, count: int, budget: Budget) -> Ids:
@@ -139,6 +147,21 @@ class Reach:
     def nearest(self, chosen: Mask, budget: Budget) -> tuple[Ids, Reals]:
         """Return each target's nearest chosen dominator, or -1, and how far away that is."""
         return self.distances.nearest(chosen, budget, limit=self.limit)
+
+    def admits(self, sites: Ids, targets: Ids, distances: Reals, budget: Budget) -> Mask:
+        """Flag the pairs that are in reach, given their distances. Those at its edge are listed."""
+        is_near = (distances <= self.limit) & (distances < math.inf)
+        is_doubtful = (distances > self.limit) & (distances <= self.distances.loosened(self.limit))
+        if is_doubtful.any():
+            (centres, rows), targets = (
+                np.unique(sites[is_doubtful], False, True),
+                targets[is_doubtful],
+            )
+            index = self.index(np.unique(targets), True, budget)
+            start, positions = index.balls(centres, Budget(watch=budget.watch))
+            keys = np.repeat(np.arange(len(centres)), np.diff(start)) << 32 | index.ids[positions]
+            is_near[is_doubtful] = np.isin(rows << 32 | targets, keys)
+        return is_near
 
     def listed(self, candidates: Mask, targets: Mask, budget: Budget) -> Instance | None:
         """Return the instance on these, or None if the budget or the memory does not allow it."""

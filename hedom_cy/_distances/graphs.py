@@ -21,6 +21,7 @@ from hedom_cy._distances.compiled import (
     count_up_to,
     dominated_within,
     in_cells,
+    paths_between,
 )
 from hedom_cy._distances.distances import (
     FREE_STEPS,
@@ -73,6 +74,10 @@ class GraphDistances(Distances):
     @abstractmethod
     def _measured_arcs(self, forward: bool) -> tuple[Rows, Reals]: ...
 
+    @cached_property
+    def _real_arcs(self) -> tuple[Rows, Reals]:
+        return self._measured_arcs(forward=True)
+
     def two_nearest(self, chosen: Mask, targets: Ids, budget: Budget) -> tuple[Ids, Reals, Reals]:
         ranks, firsts = np.full(self.n_targets, 2, np.int32), np.zeros(self.n_targets, np.int64)
         paths = self._paths(math.inf)
@@ -86,8 +91,11 @@ class GraphDistances(Distances):
                 self.nearest(chosen, budget)  # which names the edge that overflows
         return sites, np.where(counts > 0, first, math.inf), np.where(counts > 1, second, math.inf)
 
+    def between(self, sites: Ids, limit: float, budget: Budget) -> Reals:
+        return paths_between(*self._real_arcs, sites, self.loosened(limit), self.are_hops, budget)
+
     def catchments(self, targets: Ids, budget: Budget) -> Catchments:
-        arcs, held = self._measured_arcs(forward=True), np.zeros(self.n_targets, np.uint8)
+        arcs, held = self._real_arcs, np.zeros(self.n_targets, np.uint8)
         held[targets] = 1
         reversed_arcs = arcs if self.is_mirrored else self._measured_arcs(forward=False)
         return PathCatchments(arcs, reversed_arcs, in_cells(arcs[0], held, budget))
@@ -153,10 +161,6 @@ class LengthDistances(GraphDistances):
     def _measured_arcs(self, forward: bool) -> tuple[Rows, Reals]:
         arcs, bits = self.arcs(np.isfinite(self.lengths), self.lengths.view(np.int64), forward)
         return arcs, bits.view(np.float64)
-
-    @cached_property
-    def _real_arcs(self) -> tuple[Rows, Reals]:
-        return self._measured_arcs(forward=True)
 
     def loosened(self, limit: float) -> float:
         """Each length of a path may have been rounded down, and their sum rounded up."""

@@ -10,7 +10,7 @@ from hedom_cy._core.floats import as_meant
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.rows import tidy_rows, transpose
 from hedom_cy._core.sums import are_whole
-from hedom_cy._core.types import Ids, Mask, Reals, Rows, ids_in
+from hedom_cy._core.types import Ids, Mask, Offsets, Reals, Rows, ids_in
 from hedom_cy._distances.compiled import (
     Catchments,
     TableCatchments,
@@ -31,10 +31,16 @@ TILE_SIDE = 256
 LOOKUP_SHARE = 1 / 8
 
 
+def _entries_of(table: Rows, sites: Ids) -> tuple[Offsets, Offsets]:
+    """Return the places in the table at which a target has the site it names, and the targets."""
+    places = np.flatnonzero(table.items == np.repeat(sites, np.diff(table.start)))
+    return places, table.start.searchsorted(places, "right") - 1
+
+
 class Membership(Distances):
     """In a hitting-set instance, an element is one step from each set that holds it."""
 
-    is_one_set, is_hitting_set = False, True
+    is_one_set, is_hitting_set, has_catchments = False, True, False
 
     def __init__(self, sets: Rows, n_elements: int, budget: Budget) -> None:
         self._rows = Instance(transpose(sets, n_elements, budget), sets)
@@ -52,6 +58,11 @@ class Membership(Distances):
         found = np.where(firsts < start[1:], np.append(items, -1)[firsts], -1)
         return found.astype(np.int32), np.where(found < 0, math.inf, 1.0)
 
+    def between(self, sites: Ids, limit: float, budget: Budget) -> Reals:
+        found = np.full(self.n_targets, math.inf)
+        found[_entries_of(self._rows.coverers, sites)[1]] = 1
+        return found
+
 
 class TableDistances(Distances):
     """`table` has each target's candidates, in any order. Similarities are held negated."""
@@ -68,6 +79,7 @@ class TableDistances(Distances):
         self._table, self._numbers, self._n_candidates = table, numbers, n_candidates
         self.n_targets, self.is_one_set = len(table.start) - 1, is_one_set
         self._are_negated, self.reaches_itself = are_negated, is_one_set and not total
+        self.has_catchments = not are_negated
 
     def has_empty_row(self) -> bool:
         return not np.diff(self._table.start).all()
@@ -126,6 +138,14 @@ class TableDistances(Distances):
     def two_nearest(self, chosen: Mask, targets: Ids, budget: Budget) -> tuple[Ids, Reals, Reals]:
         sites, least = self._least(chosen, 2, math.inf, budget)
         return sites[targets, 0], least[targets, 0], least[targets, 1]
+
+    def between(self, sites: Ids, limit: float, budget: Budget) -> Reals:
+        found, (places, targets) = (
+            np.full(self.n_targets, math.inf),
+            _entries_of(self._table, sites),
+        )
+        np.minimum.at(found, targets, self._numbers_near(limit)[places])
+        return found
 
     def catchments(self, targets: Ids, budget: Budget) -> Catchments:
         return TableCatchments(self._table, self._numbers, self._n_candidates, targets)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from hedom_cy._core.types import Ids
 from hedom_cy._errors import InputError, MismatchError, brief, quote
 from hedom_cy._io.source import Source, Text, open_text
 from hedom_cy._io.tables.rows import PADDING, is_comment
@@ -35,7 +36,15 @@ def _find_line(line: str, labels: Labels) -> int | None:
     return find_vertex(line[1:-1].replace('""', '"'), labels) if vertex is None else vertex
 
 
-def _from_json(document: str, labels: Labels) -> list[int]:
+def _found(names: list[Any], labels: Labels) -> list[int]:
+    found = [find_vertex(str(name), labels) for name in names]
+    if None in found:
+        raise MismatchError(f"{quote(names[found.index(None)])} is not in the graph")
+    return [vertex for vertex in found if vertex is not None]
+
+
+def _from_json(document: str, labels: Labels) -> tuple[list[int], Any]:
+    """Return the vertices, and the assignment as it stands there."""
     try:
         parsed = json.loads(document)
         if "features" in parsed:  # a layer that this package wrote
@@ -46,17 +55,14 @@ def _from_json(document: str, labels: Labels) -> list[int]:
         raise InputError(f"not a JSON result with a list of 'vertices' ({brief(error)})") from None
     if not isinstance(names, list):
         raise InputError("'vertices' must be a list")
-    found = [find_vertex(str(name), labels) for name in names]
-    if None in found:
-        raise MismatchError(f"{quote(names[found.index(None)])} is not in the graph")
-    return [vertex for vertex in found if vertex is not None]
+    return _found(names, labels), parsed.get("assignment")
 
 
 def _is_remark(line: str) -> bool:
     return line == "c" or line.startswith(("c ", "c\t")) or is_comment(line)
 
 
-def _listed_ids(text: Text, labels: Labels, counted: bool | None) -> list[int]:
+def _listed_ids(text: Text, labels: Labels, counted: bool | None) -> tuple[list[int], Any]:
     stripped = (line.strip(PADDING + "\n") for line in text.lines())
     lines = [(number, line) for number, line in enumerate(stripped, 1) if line]
     if lines and lines[0][1].startswith("{") and labels.find(lines[0][1]) is None:
@@ -82,7 +88,7 @@ def _listed_ids(text: Text, labels: Labels, counted: bool | None) -> list[int]:
         if counted and vertex in ids:
             raise MismatchError(f"line {number}: {quote(line)} is listed twice")
         ids[vertex] = None
-    return list(ids)
+    return list(ids), None
 
 
 def read_vertices(
@@ -90,4 +96,29 @@ def read_vertices(
 ) -> list[Any]:
     """One vertex a line, or a JSON result. `counted`: the size comes first; None: it may."""
     with open_text(source, encoding) as text:
-        return labels.names_of(np.array(_listed_ids(text, labels, counted), np.int64))
+        return labels.names_of(np.array(_listed_ids(text, labels, counted)[0], np.int64))
+
+
+def read_answer(
+    source: Source, labels: Labels, targets: Labels | None
+) -> tuple[list[int], Ids | None]:
+    """Return an answer's vertices, and the sites of the `targets` if it has an assignment."""
+    with open_text(source, None) as text:
+        vertices, pairs = _listed_ids(text, labels, counted=True)
+        if pairs is None or targets is None:
+            return vertices, None
+        if not (
+            isinstance(pairs, list)
+            and all(isinstance(one, list) and len(one) == 2 for one in pairs)
+        ):
+            raise InputError("'assignment' must be a list of pairs, each a target and its site")
+        served, sites = (
+            _found([one[0] for one in pairs], targets),
+            np.full(len(targets), -1, np.int32),
+        )
+        sites[served] = _found([one[1] for one in pairs], labels)
+        if np.count_nonzero(sites >= 0) < len(served):
+            raise MismatchError(
+                f"{quote(targets.name_of(int(np.bincount(served).argmax())))} is assigned twice"
+            )
+        return vertices, sites

@@ -139,7 +139,7 @@ def read_weights(
     with open_text(source, encoding) as text:
         table = sniff(text)
         if not table.head:
-            raise InputError(f"there are no {noun}s in the file")
+            raise InputError(f"there is no {noun} in the file")
         text.skip_to(table.head[0][0])
         vertex_column, weight_column, has_header = _find_columns(table.rows, labels, noun, column)
         lines, width = list(text.lines()), len(table.head[0][1])

@@ -5,12 +5,14 @@ from typing import Any
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._declaration import Declaration
+from hedom_cy._errors import InputError
 from hedom_cy._graph import Graph, as_graph
 from hedom_cy._io.objects.libraries import vertex_attributes_of
 from hedom_cy._io.places import places_by_label, places_in
 from hedom_cy._options import PROBLEM_OPTIONS, SEARCH_OPTIONS
 from hedom_cy._plan.assignment import Assignment
 from hedom_cy._plan.service import Service
+from hedom_cy._problem.loads import pairing_fault
 from hedom_cy._problem.problem import Problem
 from hedom_cy._problem.terms import Terms
 from hedom_cy._questions.k_center import K_CENTER
@@ -49,6 +51,11 @@ def assignment_of(
     if found_distance is not None and not has_threshold:
         problem = problem.within(found_distance)
     chosen = problem.mask(answer.vertices if isinstance(answer, Result) else answer, "answer")
-    content = graph._content
+    content, sites = graph._content, None
+    if result is not None and result.assignment is not None:
+        sites = problem.sites_of(result.assignment)
+        distances = problem.distances.between(sites, problem.limit, Budget())
+        if fault := pairing_fault(problem, chosen, sites, distances, Budget()):
+            raise InputError(f"these are not the options that found the answer: {fault}")
     places = places_in(content) if coordinates is None else places_by_label(coordinates, content)
-    return Assignment._of(Service(problem, chosen), places)
+    return Assignment._of(Service(problem, chosen, sites), places)

@@ -13,8 +13,18 @@ from hedom_cy._problem.problem import Problem
 Table = dict[str, list[Any]]
 
 
-def nearest_dominators(problem: Problem, chosen: Mask) -> tuple[Ids, Reals]:
-    """Return each target's nearest chosen dominator, or -1, and its distance or similarity."""
+def dominators_of(problem: Problem, chosen: Mask, sites: Ids | None = None) -> tuple[Ids, Reals]:
+    """Return each target's site, or -1, and its distance or similarity.
+
+    Unless they are given, or there are capacities, it is the nearest chosen dominator.
+    """
+    if sites is None and problem.terms.capacity is not None:
+        from hedom_cy._capacities.assigning import assignment_to
+
+        sites = assignment_to(problem, chosen)
+    if sites is not None:
+        distances = problem.distances.between(sites, problem.limit, Budget())
+        return sites.copy(), problem.as_measured(distances)
     nearest, distances = problem.nearest(chosen, Budget())
     if problem.distances.is_one_set and not problem.terms.total:
         nearest[chosen] = np.flatnonzero(chosen)  # an edge of length 0 would make a tie
@@ -37,10 +47,10 @@ class Service:
     `nearest` has each target's site, or -1. That is a dominator where `is_in_reach`.
     """
 
-    def __init__(self, problem: Problem, chosen: Mask) -> None:
+    def __init__(self, problem: Problem, chosen: Mask, sites: Ids | None = None) -> None:
         self.problem, self.site_ids = problem, ids_in(chosen)
         self.target_ids = ids = ids_in(problem.wanted | problem.short)
-        nearest, distances = nearest_dominators(problem, chosen)
+        nearest, distances = dominators_of(problem, chosen, sites)
         self.nearest, self.distances = nearest[ids], distances[ids]
         self.is_in_reach = self.nearest >= 0
         self.is_served = self.is_in_reach > problem.short[ids]
@@ -62,9 +72,9 @@ class Service:
 
     @cached_property
     def loads(self) -> Reals:
-        return np.bincount(self._served_by, self.values[self.is_served], len(self.site_ids)).astype(
-            float
-        )
+        problem = self.problem
+        loads = self.values if problem.terms.capacity is None else problem.loads[self.target_ids]
+        return np.bincount(self._served_by, loads[self.is_served], len(self.site_ids)).astype(float)
 
     def trips(self, groups: Any, n_groups: int) -> tuple[Reals, Reals]:
         """Return the mean distance, by value, and the worst, for groups of the served targets."""

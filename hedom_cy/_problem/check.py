@@ -69,14 +69,19 @@ def rule_fault(problem: Problem, chosen: Mask) -> str | None:
     return None
 
 
+def budget_fault(problem: Problem, chosen: Mask) -> str | None:
+    cost = problem.cost(chosen)
+    return (
+        f"it costs {cost:,.15g}, which is over the budget" if cost > problem.most_cost() else None
+    )
+
+
 def find_fault(problem: Problem, chosen: Mask, budget: Budget) -> str | None:
     """Say why this is not a valid answer to the covering problem, or return None."""
     if fault := rule_fault(problem, chosen) or _shape_fault(problem, chosen, budget):
         return fault
     if problem.terms.budget is not None:
-        cost = problem.cost(chosen)
-        is_over = cost > problem.most_cost()
-        return f"it costs {cost:,.15g}, which is over the budget" if is_over else None
+        return budget_fault(problem, chosen)
     satisfied = problem.satisfied(chosen, budget)
     if problem.terms.share is not None:
         worth, whole = problem.worth(satisfied), problem.worth(problem.wanted)

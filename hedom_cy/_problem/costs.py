@@ -19,11 +19,15 @@ from hedom_cy._limits import HIGHEST_COST
 MOST_DECIMALS = 6
 
 
+def _plural(noun: str) -> str:
+    return f"{noun[:-1]}ies" if noun.endswith("y") else f"{noun}s"
+
+
 def _by_index(series: Any, noun: str) -> dict[Any, Any]:
     table = dict(series.items())
     if len(table) < len(series):
         [(repeated, _)] = Counter(name for name, _ in series.items()).most_common(1)
-        raise InputError(f"{quote(repeated)} has several {noun}s; add them up, or keep one")
+        raise InputError(f"{quote(repeated)} has several {_plural(noun)}; add them up, or keep one")
     if hasattr(series, "dtype") and (numbers := as_array(series)).dtype in NARROW_FLOATS:
         return dict(zip(table, as_meant(numbers).tolist(), strict=True))
     return table
@@ -68,9 +72,11 @@ def checked_amounts(
             raise TypeError
         found = as_meant(given)
     except (TypeError, ValueError, OverflowError):
-        raise InputError(f"{noun}s must be real numbers, one for each vertex") from None
+        raise InputError(f"{_plural(noun)} must be real numbers, one for each vertex") from None
     if found.shape != (len(labels),):
-        raise InputError(f"{len(labels)} vertices need as many {noun}s, not shape {found.shape}")
+        raise InputError(
+            f"{len(labels)} vertices need as many {_plural(noun)}, not shape {found.shape}"
+        )
     if needed is not None:
         found[~needed] = 0
     bad = ~((found >= 0) & (found <= HIGHEST_COST))
@@ -80,7 +86,8 @@ def checked_amounts(
         if given[vertex] is None:
             raise InputError(f"vertex {name} has no {noun}")
         raise InputError(
-            f"vertex {name} has {noun} {found[vertex]}; {noun}s lie from 0 to {HIGHEST_COST:g}"
+            f"vertex {name} has {noun} {found[vertex]}; "
+            f"{_plural(noun)} lie from 0 to {HIGHEST_COST:g}"
         )
     return found, _were_rounded(listed, found)
 

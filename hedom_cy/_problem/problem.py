@@ -3,7 +3,7 @@
 import copy
 import math
 import numbers
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -12,7 +12,7 @@ import numpy as np
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.floats import as_limit
 from hedom_cy._core.sums import EXACT_SUM_LIMIT, are_whole
-from hedom_cy._core.types import Ids, Mask, Reals
+from hedom_cy._core.types import Ids, Mask, Reals, ids_in
 from hedom_cy._distances.distances import Reach
 from hedom_cy._errors import InfeasibleError, InputError, quote
 from hedom_cy._graph import Graph
@@ -25,7 +25,10 @@ SUM_TOLERANCE = 1e-14
 
 
 class Problem:
-    """`wanted` are the targets. `needs` is None if each needs one chosen vertex."""
+    """`wanted` are the targets. `needs` is None if each needs one chosen vertex.
+
+    It has `capacities` and `loads` only if its terms have a capacity.
+    """
 
     def __init__(self, graph: Graph, terms: Terms, budget: Budget) -> None:
         content = graph._content
@@ -62,6 +65,10 @@ class Problem:
         self.values, self.rounded_values = None, False
         if terms.value is not None:
             self.values, self.rounded_values = self._of_targets(terms.value, "value")
+        if terms.capacity is not None:
+            self.capacities = self._capacities(terms.capacity, is_candidate)
+            loads = self.values if terms.load is None else self._of_targets(terms.load, "load")[0]
+            self.loads: Reals = self.wanted * (1.0 if loads is None else loads)
         if terms.best_effort:
             needs, counts = self.needs_of_all, self.counts(~self.forbidden, budget)
             self.short = counts < needs
@@ -78,6 +85,19 @@ class Problem:
         if (barred := chosen & self.forbidden).any():
             raise InputError(f"initial: vertex {self.first_name(barred)} is forbidden")
         return chosen
+
+    def named_pairs(self, sites: Ids) -> dict[Any, Any]:
+        """Map the label of each target that has a site to the label of that."""
+        served = ids_in(sites >= 0)
+        names = self.target_labels.names_of(served), self.labels.names_of(sites[served])
+        return dict(zip(*names, strict=True))
+
+    def sites_of(self, assignment: Mapping[Any, Any]) -> Ids:
+        """Do the reverse of `named_pairs`."""
+        sites = np.full(len(self.wanted), -1, np.int32)
+        targets = self.target_labels.ids_of(list(assignment), "assignment")
+        sites[targets] = self.labels.ids_of(list(assignment.values()), "assignment")
+        return sites
 
     @cached_property
     def reach(self) -> Reach:
@@ -101,6 +121,14 @@ class Problem:
         content = self.graph._content
         attributes = content.attributes if self.distances.is_one_set else content.target_attributes
         return checked_amounts(amounts, noun, self.target_labels, attributes, self.wanted)
+
+    def _capacities(self, capacity: Any, is_candidate: Mask | None) -> Reals:
+        if not isinstance(capacity, numbers.Real):
+            attributes = self.graph._content.attributes
+            return checked_amounts(capacity, "capacity", self.labels, attributes, is_candidate)[0]
+        if not float(capacity) >= 0:
+            raise InputError(f"capacity must be 0 or more, not {quote(capacity)}")
+        return np.full(len(self.labels), as_limit(capacity))
 
     def _demands(self, demand: Any) -> Ids:
         if isinstance(demand, numbers.Real):
@@ -142,9 +170,12 @@ class Problem:
     def nearest(self, chosen: Mask, budget: Budget, anywhere: bool = False) -> tuple[Ids, Reals]:
         """Return each target's nearest chosen dominator, or -1, and its distance or similarity."""
         sites, distances = (self.distances if anywhere else self.reach).nearest(chosen, budget)
-        if self.terms.measure == "similarity":
-            return sites, self.distances.similarity_at_zero - distances
-        return sites, distances
+        return sites, self.as_measured(distances)
+
+    def as_measured(self, distances: Reals) -> Reals:
+        """Turn distances back into similarities, if that is what they stand for."""
+        is_similarity = self.terms.measure == "similarity"
+        return self.distances.similarity_at_zero - distances if is_similarity else distances
 
     def worth(self, targets: Mask) -> float:
         """A target that is short of its demand counts for nothing."""
@@ -156,6 +187,15 @@ class Problem:
     def most_cost(self, tolerance: float = SUM_TOLERANCE) -> float:
         budget = math.inf if self.terms.budget is None else as_limit(self.terms.budget)
         return budget if self._has_whole_weights else budget * (1 + tolerance)
+
+    @cached_property
+    def has_exact_loads(self) -> bool:
+        """Whether all sums of loads are free of rounding."""
+        return are_whole(self.loads) and bool(self.loads.sum() < EXACT_SUM_LIMIT)
+
+    def most_loads(self, tolerance: float = SUM_TOLERANCE) -> Reals:
+        is_exact = are_whole(self.loads) & (self.capacities < EXACT_SUM_LIMIT)
+        return self.capacities * np.where(is_exact, 1, 1 + tolerance)
 
     def least_worth(self, tolerance: float = SUM_TOLERANCE) -> float:
         return float(self.terms.share or 0) * self.worth(self.wanted) * (1 - tolerance)

@@ -46,6 +46,8 @@ class Terms(OptionValues):
             raise InputError("radius must not be negative")
         if self.measure == "hops":
             self.refuse("length", "{} is of use only with distance or similarity")
+        if self.capacity is None:
+            self.refuse("load", "{} is of use only with capacity")
         for name in filter(self.uses, PROBLEM_OPTIONS):
             self.refuse(PROBLEM_OPTIONS[name].clashes, f"{name} cannot be combined with {{}}")
 

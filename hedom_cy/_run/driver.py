@@ -9,12 +9,11 @@ import numpy as np
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.run import SEED_MODULUS, Run
-from hedom_cy._core.types import Mask
 from hedom_cy._declaration import Declaration
 from hedom_cy._errors import warn_of_bug
 from hedom_cy._result import Result
 from hedom_cy._run.incumbent import Evaluation, Incumbent
-from hedom_cy._run.question import Question
+from hedom_cy._run.question import Question, Solution
 from hedom_cy._run.request import Request, request_of
 
 Posed = TypeVar("Posed", bound=Question)
@@ -32,7 +31,7 @@ def ask(
 
 def drive(declaration: Declaration, request: Request, **arguments: Any) -> tuple[Question, Result]:
     with closing(request.monitor):
-        question = pose(declaration.load(), request, **arguments)
+        question = pose(declaration.load(request.terms), request, **arguments)
         incumbent, stop_reason = answer(
             question, request, request.effort.initial, request.monitor.budget
         )
@@ -81,12 +80,14 @@ def answer(
     trivial_bound = question.trivial_bound(unlimited)
     incumbent = Incumbent(question.objective.maximises, trivial_bound, run.trust, monitor.on_answer)
     monitor.begin_search(incumbent)
-    chosen = question.search(start, run, incumbent)
+    solution = question.solve(start, run, incumbent)
     stop_reason = monitor.stop_reason or run.stop_reason or _limit_reached(budget)
     monitor.on_stage("check")
-    incumbent.offer(*_checked(question, chosen, run))
+    (chosen, sites), evaluation = _checked(question, solution, run)
+    incumbent.offer(chosen, evaluation, sites)
+    start = start if sites is None else None  # with capacities, the search has judged it
     if start is not None and not np.array_equal(start := start | problem.required, chosen):
-        incumbent.offer(start, question.evaluate(start, unlimited))
+        incumbent.offer(start, question.check(Solution(start), unlimited))
     monitor.end_search(incumbent)
     return incumbent, stop_reason
 
@@ -97,16 +98,16 @@ def _limit_reached(budget: Budget) -> str:
     return "finished" if budget.seconds_left() else "time_limit"
 
 
-def _checked(question: Question, chosen: Mask, run: Run) -> tuple[Mask, Evaluation]:
-    evaluation = question.evaluate(chosen, run.budget)
+def _checked(question: Question, solution: Solution, run: Run) -> tuple[Solution, Evaluation]:
+    evaluation = question.check(solution, run.budget)
     if evaluation.fault and (repaired := question.repaired(run.budget)) is not None:
         warn_of_bug(f"before the last check, {evaluation.fault}")
         run.on_stage("patch")
         run.trust.is_intact = False
-        chosen, evaluation = repaired, question.evaluate(repaired, run.budget)
+        evaluation = question.check(solution := Solution(repaired), run.budget)
     if evaluation.fault:
         raise AssertionError(f"hedom_cy has a bug: in its answer, {evaluation.fault}")
-    return chosen, evaluation
+    return solution, evaluation
 
 
 def claims_of(question: Question, incumbent: Incumbent, stop_reason: str) -> dict[str, Any]:
@@ -143,5 +144,6 @@ def result_of(
         stages=monitor.stages,
         history=monitor.history,
         short=problem.target_labels.names_of(np.flatnonzero(problem.short)),
+        assignment=None if incumbent.sites is None else problem.named_pairs(incumbent.sites),
         **claims_of(question, incumbent, stop_reason),
     )

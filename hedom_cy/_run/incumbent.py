@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from hedom_cy._core.run import Trust
 from hedom_cy._core.sums import SCALING_ERROR, SUMMING_ERROR, exceeds
-from hedom_cy._core.types import Mask
+from hedom_cy._core.types import Ids, Mask
 from hedom_cy._problem.costs import Units, as_reported
 from hedom_cy._result import relative_gap
 
@@ -33,6 +33,7 @@ class Incumbent:
     """
 
     chosen: Mask
+    sites: Ids | None
     evaluation: Evaluation
 
     def __init__(
@@ -50,11 +51,12 @@ class Incumbent:
         self._best_value = -self.objective
         self._proof: _Bound | None = None
 
-    def offer(self, chosen: Mask, evaluation: Evaluation) -> None:
+    def offer(self, chosen: Mask, evaluation: Evaluation, sites: Ids | None = None) -> None:
         """Keep a solution if it is valid, and better than the one at hand."""
         is_better = self._sign * evaluation.objective < self._sign * self.objective
         if evaluation.fault is None and is_better:
-            self.chosen, self.evaluation, self.objective = chosen, evaluation, evaluation.objective
+            self.chosen, self.sites = chosen, sites
+            self.evaluation, self.objective = evaluation, evaluation.objective
             self._guard(self._best)
             self._guard(self._proof)
 
@@ -73,6 +75,13 @@ class Incumbent:
         if units.is_exact(score):
             self._proof = _Bound(score, units, prover)
             self._guard(self._proof)
+
+    def take_bounds_of(self, relaxed: "Incumbent") -> None:
+        """Take over what is known of a relaxation. Its proof holds for a solution as good."""
+        if relaxed._best is not None:
+            self.take_bound(*relaxed._best)
+        if relaxed._proof is not None:
+            self.take_proof(*relaxed._proof)
 
     def _sides(self, bound: _Bound) -> tuple[float, float]:
         """Return two sums, of which a true bound makes the first no larger than the second."""
@@ -93,7 +102,8 @@ class Incumbent:
             return self.evaluation.meets_trivial_bound
         if self._proof is not None:
             low, high = self._sides(self._proof)
-            return not exceeds(high, low, self._proof.units.n_terms, self._proof.units.is_whole)
+            if not exceeds(high, low, self._proof.units.n_terms, self._proof.units.is_whole):
+                return True
         return self._sign * self._best_value >= self._sign * self.objective
 
     @property

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.run import Run
-from hedom_cy._core.types import Mask
+from hedom_cy._core.types import Ids, Mask
 from hedom_cy._problem.check import require_feasible
 from hedom_cy._problem.problem import Problem
 from hedom_cy._run.incumbent import Evaluation, Incumbent
@@ -19,6 +19,11 @@ class Objective(NamedTuple):
     field: str | None = None  # of `Result`, if it has one of its own besides `objective`
     bound_field: str | None = None
     bound_phrase: str = ""  # with a place for the bound; by default, the gap is given instead
+
+
+class Solution(NamedTuple):
+    chosen: Mask
+    sites: Ids | None = None  # under capacities: each target's site, or -1
 
 
 class Question(ABC):
@@ -39,11 +44,11 @@ class Question(ABC):
         """Return a bound on the objective that rests on no prover."""
 
     @abstractmethod
-    def search(self, start: Mask | None, run: Run, incumbent: Incumbent) -> Mask:
+    def solve(self, start: Mask | None, run: Run, incumbent: Incumbent) -> Solution:
         """Return the best solution found. The incumbent gets its progress, bounds and proof."""
 
     @abstractmethod
-    def evaluate(self, chosen: Mask, budget: Budget) -> Evaluation:
+    def check(self, solution: Solution, budget: Budget) -> Evaluation:
         """Check a solution against the input, apart from the search, and measure its objective."""
 
     def repaired(self, budget: Budget) -> Mask | None:
@@ -57,3 +62,19 @@ class Question(ABC):
     def phrase(self, objective: float, covered: float | None) -> str:
         """Describe an answer beyond its size and cost, as in "within 3 hops"."""
         return ""
+
+
+class VertexQuestion(Question):
+    """A question whose solution is a set of vertices, and no more."""
+
+    @abstractmethod
+    def search(self, start: Mask | None, run: Run, incumbent: Incumbent) -> Mask: ...
+
+    @abstractmethod
+    def evaluate(self, chosen: Mask, budget: Budget) -> Evaluation: ...
+
+    def solve(self, start: Mask | None, run: Run, incumbent: Incumbent) -> Solution:
+        return Solution(self.search(start, run, incumbent))
+
+    def check(self, solution: Solution, budget: Budget) -> Evaluation:
+        return self.evaluate(solution.chosen, budget)

@@ -16,6 +16,7 @@ from hedom_cy._distances.compiled import (
     PointCatchments,
     PointIndex,
     Threshold,
+    chords_between,
 )
 from hedom_cy._distances.distances import (
     FREE_STEPS,
@@ -107,6 +108,16 @@ class PointDistances(Distances):
         sites, chords = self.closest(chosen, targets, 2, math.inf, budget)
         first, second = (self._measured(sites[:, k], targets, chords[:, k]) for k in (0, -1))
         return sites[:, 0].copy(), first, second
+
+    def chords(self, sites: Ids, targets: Ids) -> Reals:
+        return chords_between(self.space.sites, sites, self.space.targets, targets)
+
+    def between(self, sites: Ids, limit: float, budget: Budget) -> Reals:
+        targets, found = ids_in(sites >= 0), np.full(self.n_targets, math.inf)
+        found[targets] = self._measured(
+            sites[targets], targets, self.chords(sites[targets], targets)
+        )
+        return found
 
     def catchments(self, targets: Ids, budget: Budget) -> Catchments:
         tree = self.tree(targets, True, budget)

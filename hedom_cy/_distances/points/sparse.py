@@ -51,6 +51,9 @@ class SparseDistances(PointDistances):
     def within(self, limit: float, allows_rounding: bool = True) -> "SparseReach":
         return SparseReach(self, limit, allows_rounding=False)
 
+    def chords(self, sites: Ids, targets: Ids) -> Reals:
+        return self.sites.lengths(sites, self.targets, targets)
+
     def catchments(self, targets: Ids, budget: Budget) -> Catchments:
         return SparseCatchments(self.targets, targets, self.sites, self.space.sphere)
 
@@ -68,7 +71,7 @@ class SparseReach(PointReach):
     distances: SparseDistances
 
     def _are_near(self, sites: Ids, targets: Ids) -> Mask:
-        return self.distances.sites.lengths(sites, self.distances.targets, targets) <= self._chord
+        return self.distances.chords(sites, targets) <= self._chord
 
     def index(self, ids: Ids, of_targets: bool, budget: Budget) -> Index:
         held, queries = (self.distances.targets, self.distances.sites)[:: 1 if of_targets else -1]

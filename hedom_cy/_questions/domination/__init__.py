@@ -30,6 +30,7 @@ DOMINATION = Declaration(
     SolveOptions,
     f"{__name__}.question.Domination",
     "Find a small dominating set of a graph.",
+    capacitated="hedom_cy._questions.capacitated.covering.CapacitatedDomination",
 )
 MODEL = Declaration(
     "a model",

@@ -2,13 +2,15 @@
 
 import numpy as np
 
+from hedom_cy._capacities.program import whole_program
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.types import ids_in
 from hedom_cy._errors import InputError
 from hedom_cy._mip.model_files import Model, names_for
-from hedom_cy._problem.check import require_feasible
+from hedom_cy._mip.program import entries_of
 from hedom_cy._problem.problem import Problem
+from hedom_cy._questions.domination import DOMINATION
 from hedom_cy._questions.domination.goals import goal_of
 from hedom_cy._run.request import Request
 
@@ -16,16 +18,19 @@ from hedom_cy._run.request import Request
 def model_of(request: Request) -> Model:
     """No rule reduces it, since a constraint that is added later could make the rule wrong."""
     budget = Budget()
-    problem = Problem(request.graph, request.terms, budget)
-    require_feasible(problem, budget)
+    question = DOMINATION.load(request.terms)(request.graph, request.terms, budget)
+    question.require_feasible(budget)
+    problem: Problem = question.problem
     if not (allowed := ~problem.forbidden).any():
         raise InputError("no vertex may be chosen, so a model would have no variables")
     if (pairs := problem.reach.listed(allowed, problem.wanted, budget)) is None:
         raise InputError("the pairs that are near do not fit in memory, and a model lists them all")
     costs = None if problem.weights is None else problem.weights[allowed]
-    program = goal_of(problem.terms).whole_program(
-        problem, Instance(pairs.covers, pairs.coverers, costs)
-    )
+    instance = Instance(pairs.covers, pairs.coverers, costs)
+    if problem.terms.capacity is None:
+        program = goal_of(problem.terms).whole_program(problem, instance)
+    else:
+        program = whole_program(problem, instance)
     labels, targets = (
         problem.labels.names_of(ids_in(allowed)),
         problem.target_labels.names_of(ids_in(problem.wanted)),
@@ -37,7 +42,12 @@ def model_of(request: Request) -> Model:
         names_for("cover", targets),
         problem.terms.budget is not None,
     )
-    if problem.is_partial:
+    if problem.terms.capacity is not None:
+        sites, served = (one.tolist() for one in entries_of(instance.covers))
+        ends = (f"{targets[t]}_to_{labels[s]}" for s, t in zip(sites, served, strict=True))
+        model.columns += names_for("assign", ends)
+        model.rows += names_for("capacity", labels)
+    elif problem.is_partial:
         model.columns += names_for("served", targets)
         model.rows += ["budget" if model.maximises else "share"] * (program.n_rows > len(targets))
     required = np.flatnonzero(problem.required[allowed])

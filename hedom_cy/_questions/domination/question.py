@@ -11,7 +11,7 @@ from hedom_cy._problem.terms import Terms
 from hedom_cy._questions.domination.goal import Goal
 from hedom_cy._questions.domination.goals import GOAL_OPTIONS, goal_of
 from hedom_cy._run.incumbent import Evaluation, Incumbent
-from hedom_cy._run.question import Objective, Question
+from hedom_cy._run.question import Objective, VertexQuestion
 
 LEAST_COST = Objective("cost", False, "cost", "lower_bound")
 MOST_VALUE = Objective(
@@ -19,7 +19,7 @@ MOST_VALUE = Objective(
 )
 
 
-class Domination(Question):
+class Domination(VertexQuestion):
     def __init__(self, graph: Graph, terms: Terms, budget: Budget) -> None:
         self.problem = Problem(graph, terms, budget)
         if terms.uses("algorithm"):
@@ -34,7 +34,7 @@ class Domination(Question):
         self._goal = self._goal or goal_of(problem.terms)(problem, budget)
         return self._goal
 
-    def _coverable(self, budget: Budget) -> Mask:
+    def coverable(self, budget: Budget) -> Mask:
         problem = self.problem
         if problem.is_partial and self._reachable is None:
             self._reachable = problem.satisfied(~problem.forbidden, Budget(watch=budget.watch))
@@ -42,13 +42,13 @@ class Domination(Question):
 
     def trivial_bound(self, budget: Budget) -> float:
         if self.objective.maximises:
-            return self.problem.worth(self._coverable(budget))
+            return self.problem.worth(self.coverable(budget))
         return self.problem.cost(self.problem.required)
 
     def search(self, start: Mask | None, run: Run, incumbent: Incumbent) -> Mask:
         goal = self.open_goal(run.budget)
         chosen = goal.solve(start, run, incumbent)
-        if not goal.is_limited:
+        if not (goal.is_limited and run.is_final):
             return chosen
         warn_of_limited_search()
         if start is not None:  # a limited search may not know all that a start dominates
@@ -62,7 +62,7 @@ class Domination(Question):
         problem = self.problem
         if fault := find_fault(problem, chosen, budget):
             return Evaluation(fault)
-        coverable = self._coverable(budget)
+        coverable = self.coverable(budget)
         served = problem.satisfied(chosen, budget) if problem.is_partial else coverable
         values = problem.worth(served), problem.worth(coverable)
         if self.objective.maximises:

@@ -16,7 +16,7 @@ from hedom_cy._problem.residual import REACH_SHARE
 from hedom_cy._problem.terms import Terms
 from hedom_cy._questions.independent_set.conflicts import vertex_cover
 from hedom_cy._run.incumbent import Evaluation, Incumbent
-from hedom_cy._run.question import Objective, Question
+from hedom_cy._run.question import Objective, VertexQuestion
 
 # Filling the answer up and checking it take about this share of the time that listing took.
 CLOSING_PER_LISTING = 0.4
@@ -24,7 +24,7 @@ CLOSING_PER_LISTING = 0.4
 WIDEST_CONFLICT_BALL = 50
 
 
-class IndependentSet(Question):
+class IndependentSet(VertexQuestion):
     objective = Objective(
         "weight", True, "cost", "upper_bound", "no independent set passes {:,.12g}"
     )

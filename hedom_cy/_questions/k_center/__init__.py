@@ -4,6 +4,7 @@ from typing import Any, Unpack
 
 from hedom_cy._declaration import Declaration
 from hedom_cy._options import (
+    CapacityOptions,
     DemandOption,
     LengthOption,
     Option,
@@ -16,7 +17,13 @@ from hedom_cy._result import Result
 
 
 class KCenterOptions(
-    SiteOptions, TargetOptions, LengthOption, DemandOption, ShareOption, SearchOptions
+    SiteOptions,
+    TargetOptions,
+    LengthOption,
+    DemandOption,
+    ShareOption,
+    CapacityOptions,
+    SearchOptions,
 ):
     pass
 
@@ -28,6 +35,7 @@ K_CENTER = Declaration(
     "Find at most K vertices such that the largest distance to a target is least.",
     {"k": Option("integer", "-k K", "The most vertices to choose, required ones included.")},
     reasons=dict.fromkeys(["distance", "radius", "similarity"], "it finds the distance"),
+    capacitated="hedom_cy._questions.capacitated.centers.CapacitatedKCenter",
 )
 
 

@@ -15,7 +15,7 @@ from hedom_cy._problem.terms import Terms
 from hedom_cy._questions.k_center.nearest_sites import Measure
 from hedom_cy._questions.k_center.search import Search
 from hedom_cy._run.incumbent import Evaluation, Incumbent
-from hedom_cy._run.question import Objective, Question
+from hedom_cy._run.question import Objective, VertexQuestion
 
 # The last trial and the check each take about as long as so much of the first answer.
 CLOSING_PER_OPENING = 0.15
@@ -25,7 +25,14 @@ SHORT_DIGITS, SHORTENING = 13, 4e-15
 LENGTHENINGS = 0, 1e-12, 1e-9, 1e-6
 
 
-class KCenter(Question):
+def shortened(radius: float) -> float:
+    short = float(f"{radius:.{SHORT_DIGITS}g}")
+    return (
+        short if abs(short - radius) <= SHORTENING * radius and not radius.is_integer() else radius
+    )
+
+
+class KCenter(VertexQuestion):
     """With a threshold in its terms, as `verify` may give one, an answer must be within that."""
 
     objective = Objective(
@@ -66,9 +73,7 @@ class KCenter(Question):
             return Evaluation(fault)
         if radius >= problem.limit and (fault := find_fault(problem, chosen, budget)):
             return Evaluation(fault)
-        short = float(f"{radius:.{SHORT_DIGITS}g}")
-        is_short = abs(short - radius) <= SHORTENING * radius and not radius.is_integer()
-        for distance in [short] * is_short + [radius * (1 + more) for more in LENGTHENINGS]:
+        for distance in [shortened(radius), *(radius * (1 + more) for more in LENGTHENINGS)]:
             if not (fault := find_fault(within := problem.within(distance), chosen, budget)):
                 break
         served = within.satisfied(chosen, budget) if problem.is_partial else problem.wanted

@@ -28,8 +28,33 @@ RAISING_SHARE = 0.15
 FIRST_REFUTATION = 0.13
 
 
+class Refutations:
+    """No k sites do with less than `bound`. The incumbent is told of each rise."""
+
+    def __init__(self, problem: Problem, bound: float, incumbent: Incumbent) -> None:
+        self._distances, self.bound, self._incumbent = problem.distances, bound, incumbent
+        self.is_whole = problem.distances.are_whole()
+        self._units = Units(0, 1.0, self.is_whole, int(RESOLUTION / EPSILON))
+
+    def just_below(self, radius: float) -> float:
+        """Return the limit whose refutation proves this radius."""
+        if self.is_whole and radius < 2**36:
+            return radius - 1
+        return max(0.0, self._distances.just_below(radius))
+
+    def refute(self, limit: float, radius: float, prover: str) -> None:
+        """None do within the limit, and the best known have this radius."""
+        if radius < math.inf and limit >= self.just_below(radius):
+            self.bound = radius
+        self.bound = max(self.bound, math.floor(limit) + 1 if self.is_whole else limit)
+        self._incumbent.take_bound(self.bound, self._units, prover)
+
+    def claim_proof(self, prover: str) -> None:
+        self._incumbent.take_proof(self.bound, self._units, prover)
+
+
 class Search:
-    """`best` has at most k sites, and no k sites do with less than `bound`."""
+    """`best` has at most k sites."""
 
     best: NearestSites
 
@@ -38,9 +63,7 @@ class Search:
     ) -> None:
         self._problem, self.measure, self._k = problem, measure, k
         self._run, self._incumbent = run, incumbent
-        self._is_whole = problem.distances.are_whole()
-        self._units = Units(0, 1.0, self._is_whole, int(RESOLUTION / EPSILON))
-        self.bound = measure.floor
+        self._refutations = Refutations(problem, measure.floor, incumbent)
         self._decisions = Decisions(problem, measure.ideal.radius)
         self._steps, self._leap = FIRST_STEPS, FIRST_LEAP
         self._unrefuted, self._raising_work = math.inf, 0
@@ -52,7 +75,7 @@ class Search:
         steps = math.inf if exact else self._steps
         verdict = self._decisions.decide(limit, self._k, start, run, steps, hopes_for_no)
         if verdict.fewest > self._k:
-            self._refute(limit)
+            self._refutations.refute(limit, self.best.radius, run.prover)
         elif verdict.chosen is not None and np.count_nonzero(verdict.chosen) <= self._k:
             self._offer(verdict.chosen)
         return verdict
@@ -75,23 +98,16 @@ class Search:
         self._incumbent.report(size, size, as_reported(nearest.radius))
 
     @property
+    def bound(self) -> float:
+        return self._refutations.bound
+
+    @property
     def is_proven(self) -> bool:
         return self.bound >= self.best.radius
 
     @property
     def _last_step(self) -> float:
-        radius = self.best.radius
-        return (
-            radius - 1
-            if self._is_whole and radius < 2**36
-            else max(0.0, self._problem.distances.just_below(radius))
-        )
-
-    def _refute(self, limit: float) -> None:
-        if limit >= self._last_step:
-            self.bound = self.best.radius
-        self.bound = max(self.bound, math.floor(limit) + 1 if self._is_whole else limit)
-        self._incumbent.take_bound(self.bound, self._units, self._run.prover)
+        return self._refutations.just_below(self.best.radius)
 
     def _offer(self, chosen: Mask) -> None:
         before = self.measure.budget.work
@@ -108,13 +124,15 @@ class Search:
             limit = max(limit, (1 - FIRST_REFUTATION) * highest)
         if self._ask(limit, None, hopes_for_no=True).fewest <= self._k:
             self._unrefuted = limit
-        if self._unrefuted - self.bound < max(self._is_whole, SHORTEST_LEAP * self.bound):
+        if self._unrefuted - self.bound < max(
+            self._refutations.is_whole, SHORTEST_LEAP * self.bound
+        ):
             self._unrefuted = math.inf  # there are more steps by now
 
     def close_in(self) -> None:
         self._alternate()
         if self.is_proven:
-            self._incumbent.take_proof(self.bound, self._units, self._run.prover)
+            self._refutations.claim_proof(self._run.prover)
 
     def _alternate(self) -> None:
         run, budget = self._run, self._run.budget

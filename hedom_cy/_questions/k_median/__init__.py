@@ -4,6 +4,7 @@ from typing import Any, Unpack
 
 from hedom_cy._declaration import Declaration
 from hedom_cy._options import (
+    CapacityOptions,
     DistanceOptions,
     Option,
     PenaltyOption,
@@ -16,7 +17,13 @@ from hedom_cy._result import Result
 
 
 class KMedianOptions(
-    SiteOptions, TargetOptions, DistanceOptions, ValueOption, PenaltyOption, SearchOptions
+    SiteOptions,
+    TargetOptions,
+    DistanceOptions,
+    ValueOption,
+    PenaltyOption,
+    CapacityOptions,
+    SearchOptions,
 ):
     pass
 
@@ -31,6 +38,7 @@ K_MEDIAN = Declaration(
         "radius": "give distance, which is in hops if the graph has no lengths",
         "weight": "for what each target counts, give value",
     },
+    capacitated="hedom_cy._questions.capacitated.medians.CapacitatedKMedian",
 )
 
 

@@ -25,10 +25,10 @@ from hedom_cy._problem.terms import Terms
 from hedom_cy._questions.k_median.search import Search
 from hedom_cy._questions.k_median.trips import total_of
 from hedom_cy._run.incumbent import Evaluation, Incumbent
-from hedom_cy._run.question import Objective, Question
+from hedom_cy._run.question import Objective, VertexQuestion
 
 
-class KMedian(Question):
+class KMedian(VertexQuestion):
     objective = Objective(
         "total distance", field="total_distance", bound_phrase="none do with less than {:,.10g}"
     )
@@ -40,13 +40,13 @@ class KMedian(Question):
             raise InputError(
                 f"k-median does not take weights: {terms.declaration.reasons['weight']}"
             )
-        self._penalty = (
+        self.penalty = (
             math.inf if terms.penalty is None else float(as_meant(np.array(terms.penalty)))
         )
 
     def require_feasible(self, budget: Budget) -> None:
         problem = copy.copy(self.problem)
-        if self._penalty < math.inf:  # then no target has to be reached
+        if self.penalty < math.inf:  # then no target has to be reached
             problem.wanted = np.zeros_like(problem.wanted)
         require_feasible(problem, budget)
         require_room(problem, self._k)
@@ -64,21 +64,24 @@ class KMedian(Question):
         is_own_site = problem.distances.is_one_set and not (problem.wanted > allowed).any()
         if is_own_site or problem.distances.rankable(allowed, 1, 0) is not allowed:
             return np.zeros(len(problem.wanted))
-        return np.minimum(self._distances(allowed, self._budget), self._penalty)
+        return np.minimum(self._distances(allowed, self._budget), self.penalty)
 
     def trivial_bound(self, budget: Budget) -> float:
         return as_reported(total_of(self.problem, self._floors))
 
     def search(self, start: Mask | None, run: Run, incumbent: Incumbent) -> Mask:
         k = min(self._k, len(self.problem.labels))
-        return Search(self.problem, k, self._penalty, self._floors, run, incumbent).run(start)
+        return Search(self.problem, k, self.penalty, self._floors, run, incumbent).run(start)
 
     def evaluate(self, chosen: Mask, budget: Budget) -> Evaluation:
         problem = self.problem
         if fault := size_fault(chosen, self._k) or rule_fault(problem, chosen):
             return Evaluation(fault)
-        distances = self._distances(chosen, budget)
-        counted_as = np.minimum(distances, self._penalty)
+        return self.measure(self._distances(chosen, budget))
+
+    def measure(self, distances: Reals) -> Evaluation:
+        """Evaluate an answer that sends the targets so far."""
+        problem, counted_as = self.problem, np.minimum(distances, self.penalty)
         if (missed := problem.wanted & np.isinf(counted_as)).any():
             return Evaluation(f"{problem.target_name(missed)} is out of reach")
         matters = problem.wanted if problem.values is None else problem.values > 0

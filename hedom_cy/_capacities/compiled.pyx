@@ -1,0 +1,12 @@
+"""This folder's loops, built as one module. Each file may use those before it."""
+
+include "network.pyx"
+include "allocation.pyx"
+include "augmenting.pyx"
+include "cycle_cancelling.pyx"
+include "knapsack.pyx"
+include "opening.pyx"
+include "multipliers.pyx"
+include "tolls.pyx"
+include "ejection_annealing.pyx"
+include "backtracking.pyx"

@@ -1,0 +1,285 @@
+"""The search: a first assignment, then rounds of Lagrangian relaxation and of annealing."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from hedom_cy._capacities.annealing import Annealing
+from hedom_cy._capacities.compiled import Backtracking, Multipliers, Network
+from hedom_cy._capacities.pairs import FEWEST_LISTED, Listing, Pairs
+from hedom_cy._capacities.program import ask_about
+from hedom_cy._capacities.repair import (
+    LARGE_CLUSTER,
+    Outcome,
+    Repair,
+    allocation,
+    outcome_of,
+    restored,
+)
+from hedom_cy._capacities.shortage import require_no_bottleneck
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.crew import run_together
+from hedom_cy._core.run import Run, until_exhausted
+from hedom_cy._core.sums import DRIFT, EPSILON, largest_provable
+from hedom_cy._core.types import Ids, Mask, ids_in
+from hedom_cy._cover.highs_proofs import with_highs
+from hedom_cy._mip.highs_worker import Worker
+
+# A round lists a pair for so many steps of the budget, up to so many, and so many for each target.
+SEARCH_STEPS_PER_PAIR, MOST_LISTED, LISTED_PER_TARGET = 500, 5_000_000, 10
+# Where pairs have costs, far ones only slow the search, so all are listed only up to so many.
+FEW_PAIRS_WITH_COSTS = 10_000
+# Listing, polishing a first assignment and tuning the multipliers each get this share of the rest.
+STAGE_SHARE = 0.12
+# The multipliers get so many iterations at first, and three times more in each of so many rounds.
+FIRST_ITERATIONS, N_TUNING_ROUNDS = 100, 4
+# Annealing gets so many steps for each target at first; or for each pair, on a sample of the sites.
+FIRST_STEPS_PER_TARGET, SAMPLED_STEPS_PER_PAIR = 300, 40
+# They grow by the first factor up to so many for each target, and then by the second.
+QUICK_GROWTH, MOST_STEPS_PER_TARGET, SLOW_GROWTH = 6, 50_000, 1.1
+# What the Python around a round costs.
+CAPACITY_ROUND_STEPS = 30_000
+# Backtracking is tried up to so many targets, with so many steps in a round.
+MOST_BACKTRACKED, BACKTRACKING_STEPS = 300, 500_000
+# With no limit, a run ends after so many rounds without gain. With `exact`, HiGHS then takes over.
+IDLE_ROUNDS = 6
+
+
+class Search:
+    """It tells of each better valid assignment, and of each bound with whether the best meets it.
+
+    With `are_whole`, all totals are whole numbers. It ends at a total of `enough`.
+    """
+
+    def __init__(
+        self,
+        pairs: Pairs,
+        run: Run,
+        are_whole: bool,
+        on_gain: Callable[[Outcome], None] = lambda outcome: None,
+        on_bound: Callable[[float, bool, str], None] = lambda bound, is_met, prover: None,
+        enough: float = 0,
+    ) -> None:
+        self._pairs, self._task, self._run, task = pairs, pairs.task, run, pairs.task
+        self._are_whole, self._on_gain, self._on_bound = are_whole, on_gain, on_bound
+        self._random, self._enough = np.random.default_rng(run.next_seed()), enough
+        self._repair, n = Repair(task), len(task.loads)
+        self.best = Outcome(n + 1, math.inf, np.full(n, -1, np.int32))
+        self.bound, self._is_proven = 0.0, False
+        affordable = min(MOST_LISTED, run.steps_left() / SEARCH_STEPS_PER_PAIR)
+        self._most_pairs = max(FEWEST_LISTED, LISTED_PER_TARGET * n, affordable)
+        few = self._most_pairs if task.values is None else FEW_PAIRS_WITH_COSTS
+        self._whole = pairs.whole(few, run.budget)
+        self._dual: Multipliers | None = None
+        self.take_bound(task.load_bound(), "total load")
+
+    @property
+    def total(self) -> float:
+        return math.inf if self.best.n_missing else self.best.total
+
+    @property
+    def is_refuted(self) -> bool:
+        return self.bound == math.inf
+
+    @property
+    def is_decided(self) -> bool:
+        return self._is_proven or self.is_refuted or self.total <= max(self._enough, self.bound)
+
+    @property
+    def is_over(self) -> bool:
+        return self.is_decided or self._run.budget.exhausted()
+
+    def take_bound(self, bound: float, prover: str, is_met: bool = False) -> None:
+        task = self._task
+        dearest = min(task.most_cost, task.site_costs.sum() * (1 + DRIFT))
+        if task.counts_site_costs and bound > dearest:
+            bound = math.inf
+        if bound == math.inf and not self.best.n_missing:
+            self._run.trust.guard(bound, self.total, 0, True, prover)
+            return
+        if self._are_whole and 0 < bound < math.inf:
+            bound = math.ceil(bound)
+        self.bound, self._is_proven = max(self.bound, bound), self._is_proven or is_met
+        if not self.is_refuted:
+            self._on_bound(self.bound, is_met, prover)
+
+    def _offer(self, outcome: Outcome) -> None:
+        if outcome.rank() < self.best.rank() or outcome.n_missing == self.best.n_missing > 0:
+            self.best = outcome
+            if not outcome.n_missing:
+                self._on_gain(outcome)
+
+    def start_from(self, chosen: Mask, sites: Ids | None = None) -> None:
+        """Offer an assignment to these sites, and to more if they are needed and allowed.
+
+        Where that leaves targets out, their pairs are listed farther, and at last all pairs are.
+        Raises InfeasibleError if that shows that there is no answer.
+        """
+        pairs, task, budget, repair = self._pairs, self._task, self._run.budget, self._repair
+        may_open, first, weights = task.most_cost == math.inf, chosen, np.ones(len(task.loads))
+        if self._whole is None:
+            first = chosen | pairs.sites_by_load(budget) if may_open else chosen
+            radii = pairs.radii_around(first, sites, budget)
+        for stretch in (2, 4, math.inf, None, None):
+            if (listing := self._whole) is None:
+                with budget.part(STAGE_SHARE) as part:
+                    room = (
+                        self._most_pairs / 2
+                        if may_open or len(weights) < FEW_PAIRS_WITH_COSTS
+                        else 0
+                    )
+                    listing = pairs.near(first, weights, radii, room, self._random, part)
+            state = allocation(listing.network, ids_in(chosen), sites, budget)
+            if sites is not None and task.values is not None:
+                self._offer(outcome_of(state))
+            state = repair.balanced(state, budget, STAGE_SHARE / 2)
+            outcome = repair.complete(state, budget, STAGE_SHARE, self.best.n_missing > 0)
+            self._offer(outcome)
+            if not self.best.n_missing:
+                return
+            require_no_bottleneck(pairs, listing, state, budget)
+            sites, is_missing = outcome.sites, outcome.sites < 0
+            chosen, weights = task.used(sites), is_missing.astype(float)
+            first = chosen | task.used(pairs.numbering.homes(budget)[is_missing & may_open])
+            if listing.is_whole or (
+                stretch is None and not may_open and (task.allowed > chosen).any()
+            ):
+                return
+            if stretch is None:
+                self._whole = pairs.whole(math.inf, budget)
+            else:
+                radii[is_missing] = np.where(radii > 0, stretch * (radii + 5e-324), math.inf)[
+                    is_missing
+                ]
+
+    def _relist(self, is_crowded: bool) -> Listing:
+        """List the pairs of the best assignment's sites, and of others that are drawn afresh."""
+        pairs, task, budget, sites = self._pairs, self._task, self._run.budget, self.best.sites
+        first = task.used(sites)
+        radii = pairs.radii_around(first, sites, budget)
+        radii[sites < 0] *= 3
+        weights = 1 / np.bincount(sites + 1)[sites + 1]
+        if self._dual is not None:
+            first |= self._dual.shares > 0.3
+            if task.values is not None:  # so that multipliers that are held down can rise
+                with np.errstate(all="ignore"):
+                    radii = np.fmax(
+                        radii, np.minimum(3 * radii, 1.3 * self._dual.values / task.values)
+                    )
+        if is_crowded and task.values is not None:
+            weights = pairs.centrality(sites, budget)
+        with budget.part(2 * STAGE_SHARE) as part:
+            return pairs.near(first, weights, radii, self._most_pairs, self._random, part)
+
+    def _relax(self, annealing: Annealing, listing: Listing, n_iterations: int) -> Multipliers:
+        task = self._task
+        is_bound = listing.is_whole or (listing.has_all_sites and task.values is not None)
+        enough = min(
+            self.total - self._are_whole, task.most_cost if task.counts_site_costs else math.inf
+        )
+        with self._run.budget.part(STAGE_SHARE) as part:
+            dual = annealing.multipliers(listing, self._dual, part)
+            dual.ascend(n_iterations, enough if is_bound else math.inf, part)
+        if is_bound:
+            self.take_bound(dual.bound, "Lagrangian")
+        return dual
+
+    def _can_prove(self, network: Network) -> bool:
+        task, penalties = self._task, self._task.penalties
+        amounts = (
+            network.column_costs,
+            penalties[penalties < math.inf],
+            task.site_costs * task.counts_site_costs,
+        )
+        return self.best.n_missing > 0 or self.total < largest_provable(np.concatenate(amounts))
+
+    def _backtrack(self, network: Network) -> None:
+        budget, loads = self._run.budget, self._task.loads
+        order = np.lexsort((-loads, np.diff(network.rows.start))).astype(np.int32)
+        with budget.part(0.5, BACKTRACKING_STEPS) as part:
+            tree = Backtracking(network, order, self.total, part)
+            is_finished = tree.search()
+        if tree.best_total < self.total:
+            self._offer(outcome_of(restored(network, tree.best, budget)))
+        if is_finished and self._can_prove(network):
+            is_met = self.total <= tree.best_total * (1 + EPSILON * 2 * len(loads))
+            self.take_bound(min(self.total, tree.best_total), "branch and bound", is_met)
+
+    def _ask_highs(self, worker: Worker) -> None:
+        budget = self._run.budget
+        listing = self._whole or self._pairs.whole(math.inf, budget)
+        if listing is None or not self._can_prove(network := listing.network):
+            return
+        known = None if self.best.n_missing else self.best.sites
+        if (reply := ask_about(worker, network, known, self.total, budget)) is None:
+            return
+        chosen, sites, verdict = reply
+        if sites is not None:
+            state = allocation(network, chosen, sites, budget)
+            self._offer(self._repair.complete(state, budget, 1, must_end=True))
+        if self._can_prove(network) and (verdict.bound == math.inf or not self.best.n_missing):
+            bound = verdict.bound_under(self.total)
+            self.take_bound(bound, "HiGHS", is_met=bound == self.total)
+
+    def _round(self, number: int, steps: float) -> bool:
+        """Say whether it had all sites. With infinitely many steps, it takes what is left."""
+        run, task = self._run, self._task
+        run.budget.charge(CAPACITY_ROUND_STEPS + 2 * len(task.fixed) + 5 * len(task.loads))
+        annealing = Annealing(task, self.best, self._repair, max(self._enough, self.bound))
+        is_crowded = annealing.size > LARGE_CLUSTER and not self.best.n_missing
+        listing = self._whole or self._relist(is_crowded)
+        network, is_sampled = listing.network, not listing.has_all_sites
+        if listing.is_whole and len(task.loads) <= MOST_BACKTRACKED:
+            self._backtrack(network)
+        cool: Callable[[int, Budget], Outcome] = partial(annealing.descend, network)
+        if is_crowded and is_sampled and not task.counts_site_costs:
+            self._dual = None
+        elif not self.is_over:
+            if (
+                self._dual is None
+                or number < N_TUNING_ROUNDS
+                or (not listing.is_whole and number % 4 == 0)
+                or is_sampled
+            ):
+                n_iterations = FIRST_ITERATIONS * 3 ** min(number, N_TUNING_ROUNDS - 1)
+                self._dual = self._relax(annealing, listing, n_iterations)
+            is_rounded = number % 2 == 1 and not is_sampled and task.most_cost < math.inf
+            cool = partial(annealing.anneal, network, self._dual, is_rounded)
+        if not self.is_over:
+            steps = max(steps, is_sampled * SAMPLED_STEPS_PER_PAIR * len(network.rows.items))
+            runs = [partial(cool, run.next_seed()) for _ in range(run.threads)]
+            for outcome in run_together(runs, run.budget, 1, steps):
+                self._offer(outcome)
+        return not is_sampled
+
+    def improve(self) -> None:
+        """Make ever longer rounds, of which the last is fitted to the end of the budget."""
+        run, n, n_idle, number = self._run, len(self._task.loads) + 100, 0, 0
+        steps = float(FIRST_STEPS_PER_TARGET * n)
+        is_last = QUICK_GROWTH * steps > run.steps_left()
+        with until_exhausted(run):
+            while not self.is_over:
+                before, began = (self.best.rank(), self.bound), run.budget.share_used()
+                had_all_sites = self._round(number, math.inf if is_last else steps)
+                if is_last and self._dual is not None:
+                    run.stop_reason = run.stop_reason or run.nearer_limit()
+                    return
+                growth = SLOW_GROWTH
+                if had_all_sites:
+                    growth = max(growth, min(QUICK_GROWTH, MOST_STEPS_PER_TARGET * n / steps))
+                used = run.budget.share_used()
+                is_last = (1 + growth) * growth * (used - began) > 1 - used
+                steps, number = growth * steps, number + 1
+                n_idle = n_idle + 1 if before == (self.best.rank(), self.bound) else 0
+                if n_idle < IDLE_ROUNDS or self.is_over:
+                    continue
+                if run.exact and n_idle == IDLE_ROUNDS:
+                    run.on_stage("highs")
+                    if not with_highs(self._ask_highs):
+                        run.stop_reason = "highs_failed"
+                        return
+                if run.may_settle and not self.is_over:
+                    run.stop_reason = "settled"
+                    return

@@ -1,0 +1,124 @@
+"""The engine's search, in the terms of a question: its vertices, its objective and its claims."""
+
+import math
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from hedom_cy._capacities.pairs import Pairs
+from hedom_cy._capacities.repair import Outcome
+from hedom_cy._capacities.search import Search
+from hedom_cy._capacities.task import Numbering, Task
+from hedom_cy._core.run import Run
+from hedom_cy._core.sums import SCALING_ERROR
+from hedom_cy._core.types import Ids, Mask
+from hedom_cy._errors import InfeasibleError, counted
+from hedom_cy._problem.costs import Units
+from hedom_cy._problem.problem import Problem
+from hedom_cy._run.incumbent import Incumbent
+from hedom_cy._run.question import Solution
+
+
+def ruled_out(k: int | None) -> InfeasibleError:
+    which = "all candidates together" if k is None else counted(k, "site")
+    cause = "" if k is None else f"k is {k:,}, which is too small: "
+    return InfeasibleError(f"{cause}{which} cannot serve all the targets within their capacities")
+
+
+def not_found(problem: Problem, numbering: Numbering, outcome: Outcome) -> TimeoutError:
+    missing = np.zeros(len(problem.wanted), bool)
+    missing[numbering.targets[outcome.sites < 0]] = True
+    return TimeoutError(
+        "no assignment within the capacities was found, but none is ruled out; the best leaves "
+        f"out {counted(outcome.n_missing, 'target')}, such as {problem.target_name(missing)}"
+    )
+
+
+class Planner(ABC):
+    def __init__(self, problem: Problem, run: Run, incumbent: Incumbent) -> None:
+        self.problem, self.run, self.incumbent = problem, run, incumbent
+        self.numbering = Numbering(problem, run.budget)
+        self.task = Task.fewest_sites(problem, self.numbering)
+
+    @property
+    @abstractmethod
+    def objective(self) -> float:
+        """That of the best valid answer so far, or infinity."""
+
+    @abstractmethod
+    def start_from(self, solution: Solution) -> None:
+        """Take these sites as a start, with their assignment, which may overload them."""
+
+    @abstractmethod
+    def finish(self, is_optimal: bool) -> Solution:
+        """Search on, unless the best is known to be optimal, and return it."""
+
+    def inward(self, solution: Solution) -> tuple[Mask, Ids | None]:
+        numbering, sites = self.numbering, solution.sites
+        return solution.chosen[numbering.sites], None if sites is None else numbering.inward(sites)
+
+    def outward(self, sites: Ids) -> Solution:
+        chosen = self.numbering.vertices(self.task.used(sites))
+        return Solution(chosen, self.numbering.outward(sites))
+
+    def deciding(self, problem: Problem, k: int, run: Run) -> Search:
+        """Return a search for any k sites that serve all the targets of the problem."""
+        most = k - int(np.count_nonzero(problem.required))
+        task = Task.fewest_sites(problem, self.numbering)._replace(most_cost=most)
+        return Search(Pairs(problem, self.numbering, task), run, are_whole=True, enough=most)
+
+    def any_k_sites(self, k: int, chosen: Mask, sites: Ids | None) -> Ids:
+        """Return a valid assignment. The sites with the largest capacities are the second try."""
+        search, task = self.deciding(self.problem, k, self.run), self.task
+        search.start_from(chosen, sites)
+        if not search.is_decided:
+            order = np.lexsort((~chosen, -task.capacities, ~task.fixed, ~task.allowed))
+            search.start_from(task.used(order[:k].astype(np.int32)) & task.allowed)
+        search.improve()
+        if search.is_refuted:
+            raise ruled_out(k)
+        if search.best.n_missing:
+            raise not_found(self.problem, self.numbering, search.best)
+        return search.best.sites
+
+
+class TaskPlanner(Planner):
+    """For a question that is one task."""
+
+    def begin(self, task: Task, units: Units) -> None:
+        self.task, self._units = task, units
+        pairs = Pairs(self.problem, self.numbering, task)
+        self.search = Search(pairs, self.run, units.are_scores_whole, self._report, self._claim)
+
+    def _report(self, outcome: Outcome) -> None:
+        chosen = self.numbering.vertices(self.task.used(outcome.sites))
+        size, cost = int(np.count_nonzero(chosen)), self.problem.cost(chosen)
+        self.incumbent.report(size, cost, self._units.objective(outcome.total))
+
+    def _claim(self, bound: float, is_met: bool, prover: str) -> None:
+        take = self.incumbent.take_proof if is_met else self.incumbent.take_bound
+        take(bound, self._units, prover)
+
+    @property
+    def objective(self) -> float:
+        total = self.search.total
+        return self._units.objective(total) if total < math.inf else total
+
+    def start_from(self, solution: Solution) -> None:
+        self.search.start_from(*self.inward(solution))
+
+    def improved(self, is_optimal: bool) -> Ids:
+        search, units, bound = self.search, self._units, self.incumbent.bound
+        if not is_optimal:
+            error = 0 if units.is_whole else 2 * SCALING_ERROR * max(bound, units.offset)
+            score = (bound - units.offset) / units.unit - error / abs(units.unit)
+            if units.is_exact(score):
+                search.take_bound(score, "the search without capacities")
+            search.improve()
+        if search.is_refuted:
+            raise ruled_out(None)
+        if search.best.n_missing:
+            raise not_found(self.problem, self.numbering, search.best)
+        if units.are_scores_whole and search.total <= search.bound:
+            self._claim(search.total, True, "Lagrangian")
+        return search.best.sites
