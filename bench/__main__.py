@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from bench import compare, curves, limits, medians, mip, planner, points, scaling
+from bench import capacities, compare, curves, limits, medians, mip, planner, points, scaling
 from bench.audit import runs
 from bench.cases import BadAnswerError, cases_in, generated_cases
 from bench.generators import SHAPES
@@ -28,6 +28,7 @@ SUITES = {
     "shapes": (shapes_suite.run, "every question on awkward shapes, beside the obvious method"),
     "deadlines": (limits.deadlines, "crowded points, vectors and tables under a limit of 1 s"),
     "medians": (medians.run, "k-median beside FasterPAM, and on a million points"),
+    "capacities": (capacities.run, "capacitated domination of sparse graphs, beside HiGHS"),
     "spopt": (points.beside_spopt, "three planning questions beside PySAL's spopt"),
     "scale": (scaling.scale, "1 and 10 million vertices at mean degree 4"),
     "latency": (scaling.latency, "reading speed, and how soon signals and bad input are answered"),
@@ -38,7 +39,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         "python -m bench",
         description=__doc__,
-        epilog="suites:\n" + "\n".join(f"  {name:10}{text}" for name, (_, text) in SUITES.items()),
+        epilog="suites:\n" + "\n".join(f"  {name:12}{text}" for name, (_, text) in SUITES.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add = parser.add_argument
@@ -65,7 +66,7 @@ def main() -> None:
         if args.folder:
             cases = cases_in(args.folder, args.only, args.scratch)
         else:
-            shapes = mip.SHAPES.get(args.suite, SIZES)
+            shapes = (mip.SHAPES | {"capacities": capacities.SPARSE_SHAPES}).get(args.suite, SIZES)
             cases = generated_cases(shapes, args.only, args.size, args.scratch)
         try:
             SUITES[args.suite][0](cases, args)

@@ -21,6 +21,7 @@ PAGES = [
     "docs/networks.md",
     "docs/distances.md",
     "docs/medians.md",
+    "docs/capacities.md",
 ]
 
 

@@ -1,6 +1,7 @@
 """The questions with capacities, by dynamic programming over the subsets of a few targets."""
 
 import math
+import warnings
 from fractions import Fraction
 from itertools import chain, combinations
 from random import Random
@@ -65,10 +66,11 @@ class CapacityCase:
         return Fraction(total - is_short * (1 if total % 1 == 0 else Fraction(1, 10**9)))
 
     def ask(self, **effort: Any) -> Result:
-        if self.goal in ("cover", "budget"):
-            return solve(self.ground.graph, **self.options, **effort)
-        function = k_median if self.goal == "k-median" else k_center
-        return function(self.ground.graph, int(self.most), **self.options, **effort)
+        function = {"k-median": k_median, "k-center": k_center}.get(self.goal, solve)
+        k = [] if function is solve else [int(self.most)]
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "one site reaches every point")
+            return function(self.ground.graph, *k, **self.options, **effort)
 
     def allows(self, site: int, members: Any, is_lenient: bool) -> bool:
         limit, far = self.at_most if is_lenient else self.surely, self.ground.far[site]

@@ -31,7 +31,8 @@ TOLERANCE = 1e-9
 
 class Contest(NamedTuple):
     ask: partial[Result]  # takes the options of the search
-    measure: Callable[[list[int]], float]  # the objective; it raises if the answer is not valid
+    # The objective of the vertices, or with capacities of each target's site; raises if invalid.
+    measure: Callable[[list[int]], float]
     obvious: Callable[[], list[int]]
     maximises: bool = False
 
@@ -111,6 +112,55 @@ def _k_median(places: Places, k: int) -> Contest:
     return Contest(partial(k_median, places.graph, k), measure, greedy)
 
 
+def _trips(places: Places, sites: list[int], capacity: int, most_sites: int) -> Any:
+    """Check an assignment of all targets, and return their distances."""
+    chosen, ranks, loads = np.unique(sites, return_inverse=True, return_counts=True)
+    require(len(sites) == places.n and loads.max() <= capacity, "a site is overloaded")
+    require(len(chosen) <= most_sites, "it has too many sites")
+    is_own = places.kind == "sites" or (np.array(sites)[chosen] == chosen).all()
+    require(bool(is_own), "a site does not serve itself")
+    trips = np.empty(places.n)
+    for some in np.array_split(np.arange(len(chosen)), 1 + len(chosen) // 200):
+        members = np.flatnonzero(np.isin(ranks, some))
+        trips[members] = places.far(chosen[some])[ranks[members] - some[0], members]
+    return trips
+
+
+def _fill_in_turn(places: Places, capacity: int, limit: float) -> list[int]:
+    """Open a site at each target that is still unserved, and give it the nearest that are."""
+    sites = np.full(places.n, -1)
+    while sites.min() < 0:
+        site = target = int(sites.argmin())
+        if places.kind == "sites":
+            order = np.argsort(places.to(target), kind="stable")
+            site = int(order[~np.isin(order, sites)][0])
+        far = np.where(sites < 0, places.far([site])[0], np.inf)
+        far[target] = -1
+        nearest = np.argsort(far, kind="stable")[:capacity]
+        sites[nearest[far[nearest] <= min(limit, np.finfo(float).max)]] = site
+    return list(sites.tolist())
+
+
+def _capacitated_cover(places: Places) -> Contest:
+    limit, capacity = places.limit(WIDE), places.n // 30
+
+    def measure(sites: list[int]) -> float:
+        require(_trips(places, sites, capacity, places.n).max() <= limit, "it is not valid")
+        return len(set(sites))
+
+    ask = partial(solve, places.graph, capacity=capacity, **places.within(limit))
+    return Contest(ask, measure, partial(_fill_in_turn, places, capacity, limit))
+
+
+def _capacitated_k(function: Callable[..., Result], total: Any, places: Places) -> Contest:
+    k, capacity = 12, places.n // 11
+    return Contest(
+        partial(function, places.graph, k, capacity=capacity),
+        lambda sites: total(_trips(places, sites, capacity, k)),
+        partial(_fill_in_turn, places, capacity, np.inf),
+    )
+
+
 def _independent_set(places: Places) -> Contest | None:
     if places.kind == "sites":
         return None
@@ -177,13 +227,17 @@ CONTESTS: dict[str, Callable[[Places], Contest | None]] = {
     "k-center": partial(_k_center, k=12),
     "k-center with a demand": partial(_k_center, k=24, demand=3),
     "k-median": partial(_k_median, k=12),
+    "solve with capacities": _capacitated_cover,
+    "k-median with capacities": partial(_capacitated_k, k_median, np.sum),
+    "k-center with capacities": partial(_capacitated_k, k_center, np.max),
     "independent-set": _independent_set,
 }
 
 
 def lead(contest: Contest, result: Result) -> float:
     """Check the result, and return by what share it beats the obvious method."""
-    reached, obvious = contest.measure(result.vertices), contest.measure(contest.obvious())
+    answer = result.vertices if result.assignment is None else list(result.assignment.values())
+    reached, obvious = contest.measure(answer), contest.measure(contest.obvious())
     require(abs(reached - result.objective) <= TOLERANCE * reached, f"it reaches {reached}")
     sign = 1 if contest.maximises else -1
     for known in (reached, obvious):

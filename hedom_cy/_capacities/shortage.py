@@ -77,7 +77,7 @@ def require_capacity(problem: Problem, k: int, budget: Budget) -> None:
         sites[order[k:]] = False
         which = f"the {counted(k, 'site')} that k allows"
     else:
-        which = f"all {counted(int(np.count_nonzero(sites)), 'site')}"
+        which = "all sites together"
     if _is_short(problem, problem.wanted, sites):
         load, capacity = _figures(problem, problem.wanted, sites)
         raise InfeasibleError(f"the total load is {load}, but {which} can hold only {capacity}")
@@ -119,7 +119,7 @@ def _bottleneck_error(problem: Problem, targets: Mask, sites: Mask, first: Mask)
     return _refusal(
         problem,
         f"{counted(n_targets, 'target')}, such as {problem.target_name(first)}, have a load of "
-        f"{load}, but the {counted(n_sites, 'site')} that can serve them, such as "
-        f"{problem.first_name(sites)}, can hold only {capacity}{remark}",
+        f"{load}, but can go only to {counted(n_sites, 'site')}, such as "
+        f"{problem.first_name(sites)}, with a capacity of {capacity} in all{remark}",
         first,
     )

@@ -22,6 +22,8 @@ COLUMN_NAMES = {
     "weight": ("weight", "cost", "price"),
     "value": ("value", "population", "people"),
     "demand": ("demand", "need"),
+    "capacity": ("capacity", "beds", "seats"),
+    "load": ("load", "demand", "population", "people"),
 }
 # After one of those words, these make it the name of something else.
 NOT_AMOUNTS = frozenset(

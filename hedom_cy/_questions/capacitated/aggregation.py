@@ -12,9 +12,9 @@ from hedom_cy._problem.problem import Problem
 from hedom_cy._run.question import Solution
 
 # There are so many groups for each site, but at least so many in all.
-GROUPS_PER_SITE, FEWEST_GROUPS = 10, 600
+GROUPS_PER_SITE, FEWEST_GROUPS = 10, 150
 # Merging is of use if a group then has more than so many targets.
-SMALLEST_GROUP = 5
+SMALLEST_GROUP = 4
 # A group's load is at most about this many times the mean.
 LARGEST_GROUP = 2
 # Merged loads do not pack as well, so the capacities get at least this much more than their sum.

@@ -37,7 +37,7 @@ NEARLY_SLACK, NEARLY_SLACK_SHARE = 0.005, 0.5
 # It is a good start if no more than this share of the load is above the capacities.
 SLIGHT_OVERLOAD = 0.02
 # The problem with merged targets gets this share of the budget, up to so many steps.
-MERGED_SHARE, MOST_MERGED_STEPS = 0.5, 2e9
+MERGED_SHARE, MOST_MERGED_STEPS = 0.3, 2e9
 # With so many steps for each target, there is time for a first answer before that.
 PATIENT_STEPS_PER_TARGET = 5000
 # Finding an assignment for `initial` may take this share of the budget.
