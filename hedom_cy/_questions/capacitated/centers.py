@@ -19,6 +19,8 @@ from hedom_cy._questions.k_center.search import SETTLED_STEPS, Refutations
 from hedom_cy._run.incumbent import Evaluation, Incumbent
 from hedom_cy._run.question import Solution
 
+# With no limit on the distance, a flow may send a target anywhere. So these are tried before that.
+STRETCHES = 1, 1.2, 1.6, 3
 # A trial gets so many steps at first, and so many more for each target.
 BISECTION_STEPS, BISECTION_STEPS_PER_TARGET = 1e6, 300
 # A bisection starts at most this share below the best distance, since failed trials are slow.
@@ -73,13 +75,15 @@ class CentrePlanner(Planner):
             self._offer(search.best.sites)
 
     def start_from(self, solution: Solution) -> None:
-        """Try first whether the sites do within the distance that they have without capacities."""
+        """Try by flows whether the sites do within the distance of their assignment, or more."""
         self._start = chosen, sites = self.inward(solution)
-        if (
-            solution.sites is not None
-            and (radius := self._radius_of(solution.sites)) < self._radius
-        ):
-            self._try(radius, chosen, sites, 0)
+        problem, budget = self.problem, self.run.budget
+        given = solution.sites
+        given = problem.distances.nearest(solution.chosen, budget)[0] if given is None else given
+        radius = self._radius_of(given)
+        for stretch in STRETCHES:
+            if stretch * radius < self._radius and (stretch == 1 or self._sites is None):
+                self._try(stretch * radius, chosen, sites, 0)
 
     def finish(self, is_optimal: bool) -> Solution:
         run, refutations = self.run, self._refutations
