@@ -5,7 +5,7 @@ cost, or of the best that the most cost allows. It is maximised by a subgradient
 momentum, whose steps are in proportion to each multiplier and shrink on a schedule.
 
 Borrows from network.pyx: Network.
-Borrows from knapsack.pyx: Knapsack.
+Borrows from knapsack.pyx: Knapsack, critical_item.
 """
 
 cimport cython

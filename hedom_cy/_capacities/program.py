@@ -97,6 +97,6 @@ def _tolerable(amounts: Reals, limits: Reals, rows: Ids) -> tuple[Reals, Reals]:
     for scale in (1, unit):
         is_small = limits.max(initial=0) < LARGEST_PLAIN_LOAD * scale
         if is_small and (np.round(amounts / scale) * scale == amounts).all():
-            return np.round(amounts / scale), np.floor(limits / scale * (1 + 1e-12))
+            return np.round(amounts / scale).astype(float), np.floor(limits / scale * (1 + 1e-12))
     shares = amounts / np.where(limits > 0, limits, 1)[rows]
     return np.where(shares < SPARE_ROOM, 0, shares), np.full(len(limits), 1 + SPARE_ROOM)

@@ -39,6 +39,10 @@ FIRST_ITERATIONS, N_TUNING_ROUNDS = 100, 4
 FIRST_STEPS_PER_TARGET, SAMPLED_STEPS_PER_PAIR = 300, 40
 # They grow by the first factor up to so many for each target, and then by the second.
 QUICK_GROWTH, MOST_STEPS_PER_TARGET, SLOW_GROWTH = 6, 50_000, 1.1
+# A site stays listed if the relaxation has opened it this often.
+KEPT_SHARE = 0.3
+# A radius reaches this many times as far as its target's multiplier, but grows at most so much.
+DUAL_REACH, MOST_WIDENING = 1.3, 3
 # What the Python around a round costs.
 CAPACITY_ROUND_STEPS = 30_000
 # Backtracking is tried up to so many targets, with so many steps in a round.
@@ -122,14 +126,11 @@ class Search:
         if self._whole is None:
             first = chosen | pairs.sites_by_load(budget) if may_open else chosen
             radii = pairs.radii_around(first, sites, budget)
+        # Where no more may open, other sites can only show a shortage, which pays if they are few.
+        room = self._most_pairs / 2 if may_open or len(weights) < FEW_PAIRS_WITH_COSTS else 0
         for stretch in (2, 4, math.inf, None, None):
             if (listing := self._whole) is None:
                 with budget.part(STAGE_SHARE) as part:
-                    room = (
-                        self._most_pairs / 2
-                        if may_open or len(weights) < FEW_PAIRS_WITH_COSTS
-                        else 0
-                    )
                     listing = pairs.near(first, weights, radii, room, self._random, part)
             state = allocation(listing.network, ids_in(chosen), sites, budget)
             if sites is not None and task.values is not None:
@@ -159,14 +160,17 @@ class Search:
         pairs, task, budget, sites = self._pairs, self._task, self._run.budget, self.best.sites
         first = task.used(sites)
         radii = pairs.radii_around(first, sites, budget)
-        radii[sites < 0] *= 3
+        radii[sites < 0] *= MOST_WIDENING
         weights = 1 / np.bincount(sites + 1)[sites + 1]
         if self._dual is not None:
-            first |= self._dual.shares > 0.3
+            first |= self._dual.shares > KEPT_SHARE
             if task.values is not None:  # so that multipliers that are held down can rise
                 with np.errstate(all="ignore"):
                     radii = np.fmax(
-                        radii, np.minimum(3 * radii, 1.3 * self._dual.values / task.values)
+                        radii,
+                        np.minimum(
+                            MOST_WIDENING * radii, DUAL_REACH * self._dual.values / task.values
+                        ),
                     )
         if is_crowded and task.values is not None:
             weights = pairs.centrality(sites, budget)
@@ -235,14 +239,10 @@ class Search:
             self._backtrack(network)
         cool: Callable[[int, Budget], Outcome] = partial(annealing.descend, network)
         if is_crowded and is_sampled and not task.counts_site_costs:
-            self._dual = None
+            self._dual = None  # multipliers on so few sites would mislead the annealing
         elif not self.is_over:
-            if (
-                self._dual is None
-                or number < N_TUNING_ROUNDS
-                or (not listing.is_whole and number % 4 == 0)
-                or is_sampled
-            ):
+            is_due = number < N_TUNING_ROUNDS or (number % N_TUNING_ROUNDS == 0 and not self._whole)
+            if self._dual is None or is_sampled or is_due:
                 n_iterations = FIRST_ITERATIONS * 3 ** min(number, N_TUNING_ROUNDS - 1)
                 self._dual = self._relax(annealing, listing, n_iterations)
             is_rounded = number % 2 == 1 and not is_sampled and task.most_cost < math.inf
