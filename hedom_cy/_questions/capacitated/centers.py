@@ -20,7 +20,8 @@ from hedom_cy._run.incumbent import Evaluation, Incumbent
 from hedom_cy._run.question import Solution
 
 # With no limit on the distance, a flow may send a target anywhere. So these are tried before that.
-STRETCHES = 1, 1.2, 1.6, 3
+# Once the budget is over, only one is.
+STRETCHES, HURRIED_STRETCH = (1, 1.2, 1.6, 3), 1.6
 # A trial gets so many steps at first, and so many more for each target.
 BISECTION_STEPS, BISECTION_STEPS_PER_TARGET = 1e6, 300
 # A bisection starts at most this share below the best distance, since failed trials are slow.
@@ -82,7 +83,12 @@ class CentrePlanner(Planner):
         given = problem.distances.nearest(solution.chosen, budget)[0] if given is None else given
         radius = self._radius_of(given)
         for stretch in STRETCHES:
-            if stretch * radius < self._radius and (stretch == 1 or self._sites is None):
+            is_due = (
+                stretch == HURRIED_STRETCH
+                if budget.exhausted()
+                else stretch == 1 or self._sites is None
+            )
+            if is_due and stretch * radius < self._radius:
                 self._try(stretch * radius, chosen, sites, 0)
 
     def finish(self, is_optimal: bool) -> Solution:
