@@ -39,6 +39,14 @@ class CliquePacking:
     @property
     def is_finished(self) -> bool: ...
 
+# eviction_tabu.pyx
+@final
+class EvictionTabu:
+    best: Flags
+    def __init__(self, instance: Instance, cover: Flags, seed: int, budget: Budget) -> None: ...
+    def adopt(self, cover: Flags) -> None: ...
+    def run(self, budget: Budget) -> None: ...
+
 # merge.pyx
 @final
 class CutMerge:

@@ -3,6 +3,7 @@
 include "annealer.pyx"
 include "clause_weighting.pyx"
 include "clique_packing.pyx"
+include "eviction_tabu.pyx"
 include "merge.pyx"
 include "pair_weighting.pyx"
 include "row_weighting.pyx"

@@ -18,6 +18,7 @@ from hedom_cy._cover.incumbents import Incumbents, Subproblem
 from hedom_cy._cover.search.compiled import (
     ClauseWeighting,
     CutMerge,
+    EvictionTabu,
     PairWeighting,
     RowWeighting,
     SwapSearch,
@@ -38,6 +39,18 @@ PAIRED_SHARE = 0.9
 NARROWEST_WIDE_ROW, MOST_PAIRS = 8, 1 << 24
 # On an expander the annealer is ahead. But a plane that so few cover looks like one too.
 FEW_MEMBERS = 100
+# A vertex cover that leaves out at most so many of at most so many is searched on a bit matrix, if
+# it has so many times as many vertices.
+MOST_LEFT_OUT, LARGEST_MATRIX, VERTICES_PER_LEFT_OUT = 200, 16_384, 5
+
+
+def _is_dense_vertex_cover(instance: Instance, cover: Flags) -> bool:
+    n_left_out = instance.n_candidates - np.count_nonzero(cover)
+    return bool(
+        n_left_out <= MOST_LEFT_OUT
+        and VERTICES_PER_LEFT_OUT * n_left_out <= instance.n_candidates <= LARGEST_MATRIX
+        and (np.diff(instance.coverers.start) == 2).all()
+    )
 
 
 def _suits_pairs(instance: Instance, cover: Flags) -> bool:
@@ -81,6 +94,9 @@ class SubproblemSearch:
         is_wide = _suits_pairs(self.instance, incumbents.cover_of(subproblem))
         self._leader = _Method(partial(PairWeighting if is_wide else SwapSearch, self.instance))
         self._methods = [self._leader] if is_wide else []
+        if _is_dense_vertex_cover(self.instance, incumbents.cover_of(subproblem)):
+            self._methods = [_Method(partial(EvictionTabu, self.instance)), self._leader]
+            self._leader = self._methods[0]
         self._running: list[tuple[_Method, Engine]] = []
         self._merge: CutMerge | None = None
         self._plan = CoolingPlan(self.instance, is_wide)

@@ -14,6 +14,7 @@ from hedom_cy._problem.costs import Units, scaled
 from hedom_cy._problem.problem import Problem
 from hedom_cy._problem.residual import REACH_SHARE
 from hedom_cy._problem.terms import Terms
+from hedom_cy._questions.independent_set.clique_cover import least_left_out
 from hedom_cy._questions.independent_set.conflicts import vertex_cover
 from hedom_cy._run.incumbent import Evaluation, Incumbent
 from hedom_cy._run.question import Objective, VertexQuestion
@@ -79,18 +80,25 @@ class IndependentSet(VertexQuestion):
         units = Units.of_loss(self.trivial_bound(budget), unit, amounts, problem.rounded_weights)
         n_most = int(np.count_nonzero(problem.required) + np.count_nonzero(amounts))
 
+        clique_bound = -1.0 if balls is None else least_left_out(balls.covers, amounts, budget)
+        incumbent.take_bound(max(0.0, clique_bound), units, "clique cover")
+
         def on_cover(size: int, cost: float) -> None:
             incumbent.take_bound(run.lower_bound, units, run.prover)
             incumbent.report(n_most - size, units.objective(cost), units.objective(cost))
+            if cost <= clique_bound:
+                run.budget.cancel()
 
         run.on_answer = on_cover
         if balls is None:
             chosen = self._by_generation(amounts, start, run)
         else:
-            chosen = self._by_vertex_cover(balls.covers, costs, start, run)
+            with run.limited_to(1):
+                chosen = self._by_vertex_cover(balls.covers, costs, start, run)
         incumbent.take_bound(run.lower_bound, units, run.prover)
-        if run.proven:
-            incumbent.take_proof(float(amounts[~chosen[is_open]].sum()), units, run.prover)
+        left_out = float(amounts[~chosen[is_open]].sum())
+        if run.proven or left_out <= clique_bound:
+            incumbent.take_proof(left_out, units, run.prover if run.proven else "clique cover")
         return chosen
 
     def _by_generation(self, amounts: Reals, start: Mask | None, run: Run) -> Mask:
