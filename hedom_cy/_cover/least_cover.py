@@ -24,6 +24,9 @@ from hedom_cy._kernel.reduction import Reduction, reduce
 
 # The rules' kernel is of no use without the time to lay it out and cover it.
 RULES_SHARE = 0.75
+# They and plain swaps do little for a formula: a cover in which this share of the candidates are
+# literals, and this share of the targets are longer clauses.
+FORMULA_RULES_SHARE, LITERAL_SHARE, CLAUSE_SHARE = 0.05, 0.9, 0.1
 # A first answer on the kernel includes about two passes of swaps, even past the limit. They halve
 # its excess, and with the greedy cover they take less than that alone does without the layout.
 FIRST_SWAP_STEPS_PER_ENTRY = 4
@@ -34,6 +37,19 @@ PROOFS_PER_SWAPPING = 8
 LARGEST_THIN = 2000
 WIDEST_THIN = 24
 THIN_STEPS = 2_000_000
+
+
+def _is_formula(instance: Instance, budget: Budget) -> bool:
+    """Whether nearly all candidates are in disjoint pairs, as literals are, and it is no graph."""
+    sizes = np.diff(instance.coverers.start)
+    n_pairs = np.count_nonzero(sizes == 2)
+    if instance.costs is not None or 2 * n_pairs < LITERAL_SHARE * instance.n_candidates:
+        return False
+    if np.count_nonzero(sizes > 2) < CLAUSE_SHARE * len(sizes):
+        return False
+    from hedom_cy._cover.search.compiled import pair_up
+
+    return bool((pair_up(instance, budget) >= 0).mean() >= LITERAL_SHARE)
 
 
 def least_cover(instance: Instance, start: Flags | None, run: Run) -> Flags:
@@ -67,18 +83,21 @@ def _through_kernel(
     run.on_stage("kernel")
     with budget:
         start = np.zeros_like(leaves) if hint is None else hint
-        reduction = reduce(instance, start, budget, RULES_SHARE, leaves)
+        is_formula = _is_formula(instance, budget)
+        share = FORMULA_RULES_SHARE if is_formula else RULES_SHARE
+        reduction = reduce(instance, start, budget, share, leaves)
         state = minimal_cover(reduction.kernel, reduction.hint, budget)
         with budget.part() as swapping:
             if hint is None:
                 steps = FIRST_SWAP_STEPS_PER_ENTRY * reduction.kernel.n_entries
                 swap_and_prune(state, 0, run.next_seed(), Budget(math.inf, steps, budget.watch))
-            if hint is None or reduction.kernel.n_entries < instance.n_entries:
+            is_new = hint is None or reduction.kernel.n_entries < instance.n_entries
+            if is_new and not is_formula:
                 swap_and_prune(state, LEAST_SWAP_GAIN, run.next_seed(), swapping)
     is_pressed = run.budget.seconds_left() < PROOFS_PER_SWAPPING * swapping.seconds_used()
     cover = state.chosen
     del state
-    if is_pressed and may_skip_swaps(instance, run.budget):
+    if is_pressed and not is_formula and may_skip_swaps(instance, run.budget):
         with until_exhausted(run):
             cover = _searched_whole(reduction, cover, run)
     starts = reduction.candidate_starts, reduction.target_starts

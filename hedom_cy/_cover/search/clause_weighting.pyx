@@ -12,9 +12,9 @@ from libc.string cimport memcpy
 
 from hedom_cy._core.arrays cimport Arena, flags_of, i32, i64, ids_of, u8, u32, u64
 from hedom_cy._core.budget cimport Budget, count_steps, may_abandon, should_stop
-from hedom_cy._core.instance cimport Instance
+from hedom_cy._core.instance cimport Incidence, Instance
 from hedom_cy._core.rng cimport random_below, random_between, random_bits, random_fraction
-from hedom_cy._core.rows cimport RowView, row, row_length
+from hedom_cy._core.rows cimport row, row_length
 from hedom_cy._cover.search.scores cimport Scores, add, remove, reweigh, start_empty
 
 import numpy as np
@@ -33,35 +33,52 @@ cdef double SIDEWAYS_SHARE = 0.15
 cdef i32 SAMPLED_SPARES = 32
 
 
+cdef inline i32 other_end(const Incidence* instance, i32 c, i32 k) noexcept nogil:
+    """Return the other candidate of c's k-th target, or -1 if that is no pair."""
+    cdef i32 t = row(&instance.covers, c)[k]
+    cdef const i32* ends = row(&instance.coverers, t)
+    return ends[0] ^ ends[1] ^ c if row_length(&instance.coverers, t) == 2 else -1
+
+
 def pair_up(Instance instance not None, Budget budget):
-    """Each candidate's mate in a greedy matching of the targets that are pairs, or -1."""
-    cdef i32 n = instance.n_candidates, place, c, k, t, other, best
-    cdef const RowView* covers = &instance.view.covers
-    cdef const RowView* coverers = &instance.view.coverers
-    degrees, result = np.zeros(n, np.int32), np.full(n, -1, np.int32)
-    cdef i32* n_pairs = ids_of(degrees, n)
-    cdef i32* mates = ids_of(result, n)
-    with nogil:
-        for t in range(coverers.count):
-            if row_length(coverers, t) == 2:
-                n_pairs[row(coverers, t)[0]] += 1
-                n_pairs[row(coverers, t)[1]] += 1
-            may_abandon(budget, 1)
-    # Those with the least choice go first.
+    """Return each candidate's mate in a maximal matching of the targets that are pairs, or -1.
+
+    As in Karp and Sipser's method, a candidate with one choice left takes that at once.
+    """
+    cdef const Incidence* view = &instance.view
+    cdef i32 n = instance.n_candidates, place = 0, n_urgent = 0, c, k, other, best
+    is_pair = np.diff(instance.coverers.start) == 2
+    firsts = instance.coverers.start[: instance.n_targets][is_pair]
+    degrees = np.bincount(instance.coverers.items[np.append(firsts, firsts + 1)], minlength=n)
     by_degree = np.argsort(degrees, kind="stable").astype(np.int32)
+    degrees, result, urgent = degrees.astype(np.int32), np.full(n, -1, np.int32), by_degree.copy()
+    cdef i32* n_choices = ids_of(degrees, n)
+    cdef i32* mates = ids_of(result, n)
+    cdef i32* stack = ids_of(urgent, n)
     cdef const i32* order = ids_of(by_degree, n)
     with nogil:
-        for place in range(n):
-            c, best = order[place], -1
-            for k in range(row_length(covers, c) if n_pairs[c] and mates[c] < 0 else 0):
-                t = row(covers, c)[k]
-                if row_length(coverers, t) == 2:
-                    other = row(coverers, t)[0] ^ row(coverers, t)[1] ^ c
-                    if mates[other] < 0 and (best < 0 or n_pairs[other] < n_pairs[best]):
-                        best = other
-            if best >= 0:
-                mates[c], mates[best] = best, c
-            may_abandon(budget, row_length(covers, c))
+        while place < n or n_urgent:
+            if n_urgent:
+                c, n_urgent = stack[n_urgent - 1], n_urgent - 1
+            else:
+                c, place = order[place], place + 1
+            if mates[c] >= 0 or not n_choices[c]:
+                continue
+            best = -1
+            for k in range(row_length(&view.covers, c)):
+                other = other_end(view, c, k)
+                if other >= 0 and mates[other] < 0:
+                    best = other if best < 0 or n_choices[other] < n_choices[best] else best
+            mates[c], mates[best] = best, c
+            for _ in range(2):
+                for k in range(row_length(&view.covers, c) if n_choices[c] > 1 else 0):
+                    other = other_end(view, c, k)
+                    if other >= 0 and mates[other] < 0:
+                        n_choices[other] -= 1
+                        if n_choices[other] == 1:
+                            stack[n_urgent], n_urgent = other, n_urgent + 1
+                may_abandon(budget, 2 * row_length(&view.covers, c))
+                c = mates[c]
     return result
 
 

@@ -97,6 +97,12 @@ class SubproblemSearch:
         if _is_dense_vertex_cover(self.instance, incumbents.cover_of(subproblem)):
             self._methods = [_Method(partial(EvictionTabu, self.instance)), self._leader]
             self._leader = self._methods[0]
+        sizes, n_members = (
+            np.diff(self.instance.coverers.start),
+            incumbents.costs[subproblem.components].sum(),
+        )
+        n_pairs = np.count_nonzero(sizes == 2)
+        self._may_be_formula = PAIRED_SHARE * n_members <= n_pairs < PAIRED_SHARE * len(sizes)
         self._running: list[tuple[_Method, Engine]] = []
         self._merge: CutMerge | None = None
         self._plan = CoolingPlan(self.instance, is_wide)
@@ -125,9 +131,15 @@ class SubproblemSearch:
         def is_paired(cover: Flags) -> bool:
             return bool(np.count_nonzero(cover) <= most_members)
 
+        starts = self.subproblem.candidate_starts
+        matched = np.add.reduceat(mates >= 0, starts[:-1], dtype=float) / 2
+        self._incumbents.raise_bounds(self.subproblem.components, matched, "disjoint pairs")
+        swaps, clauses = self._leader, _Method(partial(ClauseWeighting, instance, mates), is_paired)
+        if self._may_be_formula and is_paired(cover):
+            self._leader = clauses
         return [
-            self._leader,
-            _Method(partial(ClauseWeighting, instance, mates), is_paired),
+            swaps,
+            clauses,
             _Method(
                 partial(RowWeighting, instance),
                 lambda cover: suits_row_weighting(instance, cover) and not is_paired(cover),
@@ -142,7 +154,7 @@ class SubproblemSearch:
         run, cover = self._run, self._incumbents.cover_of(self.subproblem)
         self._running = []
         with run.budget.strict() as budget:
-            if self.work and not self._methods:
+            if not self._methods and (self.work or self._may_be_formula):
                 self._methods = self._all_methods(cover, budget)
             methods = [one for one in self._methods or [self._leader] if one.suits(cover)]
             for _ in range(count):
