@@ -11,6 +11,7 @@ import numpy as np
 from hedom_cy._core.types import Rows
 
 cdef enum:
+    SORTED_RUN = 1024
     # Pairs handled between two looks at the budget.
     BLOCK = 4096
     # Between these lengths, comparing all pairs in vectors beats a sort that branches.
@@ -260,3 +261,17 @@ def grouped(i32 n, tails, heads, lengths, Budget budget):
             item[place], new_length[place] = head[i], length[i]
             count_steps(budget, 1)
     return Rows(starts, items), ordered
+
+
+def by_length(rows):
+    """Return the row numbers, sorted by length within short runs.
+
+    A pass in this order still fits the cache, and the ends of its inner loops can be foreseen.
+    """
+    cdef i64 n = len(rows.start) - 1, n_whole = n - n % SORTED_RUN
+    lengths = np.minimum(np.diff(rows.start), 255).astype(np.uint8)
+    order = np.arange(n, dtype=np.int32)
+    runs = np.argsort(lengths[:n_whole].reshape(-1, SORTED_RUN), kind="stable")
+    order[:n_whole] = (runs + order[:n_whole:SORTED_RUN, None]).ravel()
+    order[n_whole:] = n_whole + np.argsort(lengths[n_whole:], kind="stable")
+    return order

@@ -7,6 +7,7 @@ from enum import IntEnum
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.run import Run
 from hedom_cy._cover.incumbents import Incumbents
+from hedom_cy._kernel.reduction import is_sparse
 
 Job = Callable[[Budget], object]
 
@@ -14,6 +15,8 @@ Job = Callable[[Budget], object]
 EASY_PROOFS_SHARE = 0.5
 # However the proofs stand, each kind of bound may have this share of all the work so far.
 BOUND_SHARE = 0.05
+# With costs, the rules leave most of a sparse instance, and its bound lags behind its cover.
+WEIGHTED_BOUND_SHARE = 0.3
 # No forecast is trusted beyond a few minutes' worth of steps.
 FARTHEST_FORESIGHT = 3e10
 
@@ -32,6 +35,15 @@ class Proof(ABC):
     def __init__(self, incumbents: Incumbents, run: Run) -> None:
         self._incumbents, self._run = incumbents, run
         self.work = 0
+        self._lags = incumbents.kernel.costs is not None and is_sparse(incumbents.kernel)
+
+    def _is_due(self, steps: float) -> bool:
+        """Whether a bound may have so many steps, given all the work so far."""
+        return steps < (WEIGHTED_BOUND_SHARE if self._lags else BOUND_SHARE) * self._run.budget.work
+
+    @property
+    def _when_due(self) -> Outlook:
+        return Outlook.CHEAP if self._lags else Outlook.LIKELY
 
     @property
     @abstractmethod

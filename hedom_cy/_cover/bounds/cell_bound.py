@@ -18,10 +18,12 @@ from hedom_cy._cover.bounds.compiled import Relaxation, crossing_targets
 from hedom_cy._cover.bounds.lagrangian_bound import LagrangianBound
 from hedom_cy._cover.elimination.thin import solve_in_pieces
 from hedom_cy._cover.incumbents import Incumbents, Subproblem
-from hedom_cy._cover.proof import BOUND_SHARE, Job, Outlook, Proof
+from hedom_cy._cover.proof import Job, Outlook, Proof
 
 # Candidates in a cell. Cells double for as long as the bound rises.
 FIRST_CELL = 100
+# Where the bound has the larger share of the work, they start so many times as large.
+WEIGHTED_CELLS = 4
 WIDEST_CELL = 44
 CELL_STEPS = 20_000_000
 SPLIT_STEPS_PER_ENTRY = 400
@@ -72,7 +74,7 @@ class CellBound(Proof):
     ) -> None:
         super().__init__(incumbents, run)
         self._component, self._linear = component, linear
-        self._size = FIRST_CELL
+        self._size = FIRST_CELL * (WEIGHTED_CELLS if self._lags else 1)
         self._steps = float(SPLIT_STEPS_PER_ENTRY * incumbents.n_entries(component))
         self._reached = 0.0
 
@@ -83,8 +85,8 @@ class CellBound(Proof):
 
     def forecast(self) -> tuple[Outlook, float]:
         """It cannot be done in turns, so it waits until it is no great delay."""
-        is_due = self._steps < BOUND_SHARE * self._run.budget.work
-        return Outlook.LIKELY if is_due and self._linear.is_over else Outlook.DORMANT, self._steps
+        is_due = self._is_due(self._steps) and self._linear.is_over
+        return self._when_due if is_due else Outlook.DORMANT, self._steps
 
     def jobs(self, count: int, budget: Budget) -> list[Job]:
         incumbents, before = self._incumbents, budget.work

@@ -17,6 +17,8 @@ from hedom_cy._core.rows cimport row_length, row_sum
 
 import numpy as np
 
+from hedom_cy._core.rows import by_length
+
 # Each step goes this far past its end point; anything below 2 converges, and sooner than 1 does.
 cdef double OVERSHOOT = 1.8
 # Beyond pairs, duals that move more slowly than the primal values give a good bound several times
@@ -41,7 +43,7 @@ cdef class Relaxation:
     cdef double* dual     # per target
     cdef double* safe_dual
     cdef i32 next_candidate, next_target, first_cap
-    cdef object needs
+    cdef object needs, orders
     cdef const double* need
     cdef double balance   # the typical dual over the typical primal value
 
@@ -99,12 +101,17 @@ cdef class Relaxation:
     def improve(self, int n_passes, Budget budget):
         """Finish up to `n_passes`, each O(entries), and return how many. The next call resumes."""
         cdef const Incidence* view = &self.instance.view
-        cdef i32 c = self.next_candidate, t = self.next_target, length
+        if self.orders is None:
+            self.orders = by_length(self.instance.covers), by_length(self.instance.coverers)
+        cdef const i32* candidates = ids_of(self.orders[0], 0)
+        cdef const i32* targets = ids_of(self.orders[1], 0)
+        cdef i32 i = self.next_candidate, j = self.next_target, c, t, length
         cdef double moved, balance = self.balance
         cdef int n_done = 0
         with nogil:
             while n_done < n_passes and not should_stop(budget, 1):
-                while c < view.covers.count:
+                while i < view.covers.count:
+                    c = candidates[i]
                     length = max(1, row_length(&view.covers, c))
                     if should_stop(budget, length // 6 + 2):
                         break
@@ -112,8 +119,9 @@ cdef class Relaxation:
                     moved = min(1.0, max(0.0, self.x[c] + moved / (balance * length)))
                     self.leading[c] = 2 * moved - self.x[c]
                     self.x[c] += OVERSHOOT * (moved - self.x[c])
-                    c += 1
-                while c == view.covers.count and t < view.coverers.count:
+                    i += 1
+                while i == view.covers.count and j < view.coverers.count:
+                    t = targets[j]
                     length = row_length(&view.coverers, t)
                     if should_stop(budget, length // 6 + 2):
                         break
@@ -122,10 +130,10 @@ cdef class Relaxation:
                     moved = max(0.0, moved) if t < self.first_cap else min(0.0, moved)
                     self.dual[t] += OVERSHOOT * (moved - self.dual[t])
                     self.safe_dual[t] = moved
-                    t += 1
-                if c == view.covers.count and t == view.coverers.count:
-                    c, t, n_done = 0, 0, n_done + 1
-        self.next_candidate, self.next_target = c, t
+                    j += 1
+                if i == view.covers.count and j == view.coverers.count:
+                    i, j, n_done = 0, 0, n_done + 1
+        self.next_candidate, self.next_target = i, j
         return n_done
 
     def bounds(self, candidate_starts, target_starts, Budget budget):

@@ -8,7 +8,7 @@ from hedom_cy._core.run import Run
 from hedom_cy._core.types import Reals
 from hedom_cy._cover.bounds.compiled import Relaxation, with_clique_rows
 from hedom_cy._cover.incumbents import Incumbents, Subproblem
-from hedom_cy._cover.proof import BOUND_SHARE, Job, Outlook, Proof
+from hedom_cy._cover.proof import Job, Outlook, Proof
 
 # The relaxation is looked at after so many passes, and after half as many again each time.
 FIRST_PASSES = 30
@@ -64,8 +64,9 @@ class LagrangianBound(Proof):
 
     def forecast(self) -> tuple[Outlook, float]:
         is_free = self._n_entries <= SMALL_ENTRIES and self.work < FREE_RELAXING_STEPS
-        is_due = self.work < BOUND_SHARE * self._run.budget.work
-        return Outlook.LIKELY if is_free or is_due else Outlook.DOUBTFUL, 0
+        if self._is_due(self.work):
+            return self._when_due, 0
+        return Outlook.LIKELY if is_free else Outlook.DOUBTFUL, 0
 
     def jobs(self, count: int, budget: Budget) -> list[Job]:
         if self._wants_cliques and self.work > CLIQUE_STEPS_PER_ENTRY * self._n_entries:

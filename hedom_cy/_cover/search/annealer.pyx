@@ -12,7 +12,7 @@ cimport cython
 from libc.math cimport INFINITY, logf
 from libc.stdint cimport int16_t
 
-from hedom_cy._core.arrays cimport Arena, flags_of, i32, i64, prefetch, u8, u32, u64
+from hedom_cy._core.arrays cimport Arena, flags_of, i32, i64, prefetch, reals_of, u8, u32, u64
 from hedom_cy._core.bits cimport lowest_bit
 from hedom_cy._core.budget cimport Budget, count_steps, may_abandon, should_stop
 from hedom_cy._core.instance cimport Incidence, Instance, cost_of
@@ -44,6 +44,12 @@ cdef enum:
 
 # A hole never weighs much more than covering it would cost.
 cdef double HIGHEST_PENALTY = 1.05
+
+
+cdef struct Penalty:
+    double level
+    const double* worths
+    const i32* ceilings
 
 
 cdef struct Field:
@@ -157,7 +163,10 @@ cdef double sweep(
 
 @cython.final
 cdef class Annealer:
-    """Temperatures, penalties and energies are in units of `typical_cost`."""
+    """Temperatures, penalties and energies are in units of `typical_cost`.
+
+    worths : Reals (n_targets,) or None, kept and read: a factor on each target's penalty
+    """
 
     cdef Field field
     cdef Arena arena
@@ -168,12 +177,16 @@ cdef class Annealer:
     cdef i32* ceilings  # per target: its highest penalty
     cdef double scale
     cdef bint narrow
-    cdef object rows
+    cdef object rows, worths
+    cdef const double* worth
 
-    def __init__(self, Instance instance not None, double typical_cost, u64 seed, Budget budget):
+    def __init__(
+        self, Instance instance not None, double typical_cost, u64 seed, Budget budget, worths=None
+    ):
         cdef i32 n = instance.n_candidates, m = instance.n_targets
         cdef i64 widest = np.diff(instance.covers.start).max(initial=1)
-        self.instance = instance
+        self.instance, self.worths = instance, worths
+        self.worth = NULL if worths is None else reals_of(worths, m)
         self.arena = Arena()
         self.scale = min(<i64>FINEST_SCALE, 30_000 // (widest + 1))
         self.narrow = instance.costs is None and max(n, m) < 32_768 and self.scale >= COARSEST_SCALE
@@ -234,15 +247,15 @@ cdef class Annealer:
         """Sweep at one setting, as far as the budget goes; return the mean energy."""
         cdef Field* field = &self.field
         cdef double energy
-        cdef i32 level = <i32>(min(penalty, self.highest_penalty) * self.scale + 0.5)
+        cdef Penalty level = Penalty(penalty * self.scale, self.worth, self.ceilings)
         # Draws stay below 37 temperatures, so thresholds fit even in 16 bits.
         temperature = min(temperature, 0.8) * self.scale
         with nogil:
             if self.narrow:
-                reprice(field, <int16_t*>field.changes, self.costs, self.ceilings, level, budget)
+                reprice(field, <int16_t*>field.changes, self.costs, level, budget)
                 energy = sweep(field, <int16_t*>field.changes, temperature, sweeps, budget)
             else:
-                reprice(field, <i32*>field.changes, self.costs, self.ceilings, level, budget)
+                reprice(field, <i32*>field.changes, self.costs, level, budget)
                 energy = sweep(field, <i32*>field.changes, temperature, sweeps, budget)
         return energy / self.scale
 
@@ -272,7 +285,7 @@ cdef int flip_to(Field* field, word* changes, const u8* wanted, Budget budget) e
 
 
 cdef int reprice(
-    Field* field, word* changes, const i32* costs, const i32* ceilings, i32 level, Budget budget
+    Field* field, word* changes, const i32* costs, Penalty penalty, Budget budget
 ) except -1 nogil:
     """Set the penalties, and work out the changes and the energy afresh."""
     cdef const Incidence* instance = field.instance
@@ -280,12 +293,14 @@ cdef int reprice(
     cdef word* penalties = <word*>field.penalties
     cdef i32 c, k
     cdef i64 t
+    cdef double level
     field.energy = 0
     for c in range(instance.covers.count):
         changes[c] = -costs[c] if field.chosen[c] else costs[c]
         field.energy += field.chosen[c] * costs[c]
     for t in range(instance.coverers.count):
-        penalties[t] = min(level, ceilings[t])
+        level = penalty.level * (penalty.worths[t] if penalty.worths else 1) + 0.5
+        penalties[t] = <word>min(level, <double>penalty.ceilings[t])
         if tallies[2 * t] == 1:
             changes[tallies[2 * t + 1]] += penalties[t]
         elif tallies[2 * t] == 0:

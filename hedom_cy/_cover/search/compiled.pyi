@@ -2,7 +2,7 @@ from typing import final
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
-from hedom_cy._core.types import Flags, Ids, Rows
+from hedom_cy._core.types import Flags, Ids, Reals, Rows
 
 # annealer.pyx
 @final
@@ -10,7 +10,12 @@ class Annealer:
     chosen: Flags
     highest_penalty: float
     def __init__(
-        self, instance: Instance, typical_cost: float, seed: int, budget: Budget
+        self,
+        instance: Instance,
+        typical_cost: float,
+        seed: int,
+        budget: Budget,
+        worths: Reals | None = None,
     ) -> None: ...
     def move_to(self, chosen: Flags, budget: Budget) -> None: ...
     def run(

@@ -27,6 +27,7 @@ class AnytimeSearch(Phases):
     best: Flags
     score: float
     has_whole_scores: bool
+    bounding_share = BOUNDING_SHARE
 
     def __init__(self, run: Run, n_entries: int) -> None:
         self.run, self.bound, self._n_entries = run, 0.0, n_entries
@@ -81,7 +82,7 @@ class AnytimeSearch(Phases):
         before, score = budget.work, self.score
         is_settled = self._stale_work >= max(self._quiet_steps, self._search_work / 2)
         if self._can_bound and (
-            is_settled or self._bound_work <= BOUNDING_SHARE * self._search_work
+            is_settled or self._bound_work <= self.bounding_share * self._search_work
         ):
             with budget.part(BOUNDING_SHARE) as part:
                 self._can_bound = self.bound_turn(part) and self.run.trust.is_intact

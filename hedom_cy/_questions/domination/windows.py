@@ -17,9 +17,9 @@ from hedom_cy._questions.domination.compiled import window_around
 # Each window has a random number of members in this range.
 FEWEST_MEMBERS, MOST_MEMBERS = 100, 600
 # Setting one up takes a pass over the instance, so a vast instance gets larger ones.
-MOST_WINDOWS_TO_A_SWEEP = 300
+MOST_WINDOWS_TO_A_SWEEP = 30
 # A visit starts at this many steps for each entry of the window, and grows with each sweep.
-FIRST_VISIT = 10
+FIRST_VISIT = 40
 SHORTEST_VISIT, LONGEST_VISIT = 100_000, 60_000_000
 # Some instances do better with a quick return to the best cover. Each style of visit has a factor
 # for the window, one for its steps, and a share of the work.

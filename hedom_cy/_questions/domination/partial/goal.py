@@ -104,7 +104,7 @@ class PartialGoal(Goal):
 
     def cover(self, start: Flags | None, run: Run) -> Flags:
         shared = self._shared = self._shared or self._share_state(run)
-        instance, least_value = self.residual.instance, self._least_value()
+        instance, least_value = shared.whole, self._least_value()
 
         def report(search: PartialCover) -> None:
             run.lower_bound = max(0.0, min(search.bound, search.score))

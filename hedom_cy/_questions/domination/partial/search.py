@@ -10,14 +10,18 @@ import numpy as np
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.crew import run_together
 from hedom_cy._core.instance import Instance
+from hedom_cy._core.rows import transpose
 from hedom_cy._core.run import Run
 from hedom_cy._core.sums import DRIFT, are_whole
-from hedom_cy._core.types import Flags, Ids, Mask, Reals, ids_in
+from hedom_cy._core.types import Flags, Ids, Mask, Reals, Rows, ids_in
+from hedom_cy._cover.bounds.cell_bound import split_bound
 from hedom_cy._greedy.compiled import Filling
-from hedom_cy._kernel.compiled import dominated_candidates
+from hedom_cy._kernel.compiled import breadth_first, dominated_candidates
+from hedom_cy._kernel.reduction import is_sparse
 from hedom_cy._mip.program import Program, entries_of
 from hedom_cy._questions.domination.anytime import AnytimeSearch
 from hedom_cy._questions.domination.partial.compiled import CoverageRelaxation, HeatBath
+from hedom_cy._questions.domination.partial.flipping import cooled_by_flips
 from hedom_cy._questions.domination.partial.knapsack import Knapsack
 from hedom_cy._questions.domination.partial.recombination import recombined
 
@@ -30,6 +34,8 @@ FIRST_COOLING, COOLING_GROWTH = 5000, 4
 LONGEST_COOLING = 1e5
 # The last cooling takes this share of what is left, and the bound the rest.
 COOLING_SHARE = 0.85
+# A sparse instance with so many members is annealed by single flips, which are far faster.
+FEWEST_FLIPPED_MEMBERS = 1000
 # Then cores get as many steps, within this share of what is left and this cap. Each has a random
 # size in this range, and a cooling of so many steps for each candidate.
 CORE_SHARE, MOST_CORE_STEPS = 0.5, 3e7
@@ -37,6 +43,12 @@ SMALLEST_CORE, CORE_RANGE = 20, 5
 CORE_STEPS_PER_CANDIDATE = 20_000
 # The bound is read after so many passes, and left after so many readings that closed little.
 PASSES_PER_READING, IDLE_READINGS, LEAST_CLOSING = 40, 6, 0.01
+# On a sparse instance the search soon stalls, and the bound gets this many times its work.
+CELL_BOUNDING_SHARE = 1.3
+# Cells have so many candidates at first, or down to so many if there is no time, and then double.
+FIRST_PARTIAL_CELL, SMALLEST_CELL = 300, 50
+# They take about so many steps for each entry and each candidate of a cell, and at most this share.
+STEPS_PER_CELL_ENTRY, CELL_SHARE = 3, 0.95
 # HiGHS may rule out a sum that is within its tolerance of a limit, so limits are ten times further.
 ROW_SLACK = 1e-5
 
@@ -45,10 +57,18 @@ class SharedState:
     """What does not depend on the budget or the share, and so serves many of them."""
 
     def __init__(self, instance: Instance, needs: Ids, values: Reals, budget: Budget) -> None:
-        self.whole, self.needs, self.values = instance, needs, values
-        self.survivors = ids_in(~dominated_candidates(instance, needs, budget))
-        targets = np.arange(instance.n_targets, dtype=np.int32)
-        self.instance = instance.restrict(self.survivors, targets, Budget(watch=budget.watch))
+        """`whole` has all candidates, and `instance` the `survivors`, laid out breadth-first."""
+        whole = instance
+        unlimited, none = Budget(watch=budget.watch), np.zeros(instance.n_candidates, np.uint8)
+        order, targets = breadth_first(instance, none, unlimited)[:2]
+        instance = instance.restrict(order, targets, unlimited)
+        self.needs, self.values = needs[targets], values[targets]
+        kept, everyone = (
+            ids_in(~dominated_candidates(instance, self.needs, budget)),
+            np.arange(instance.n_targets, dtype=np.int32),
+        )
+        self.survivors, self.instance = order[kept], instance.restrict(kept, everyone, unlimited)
+        self.whole = whole.restrict(np.arange(len(none), dtype=np.int32), targets, unlimited)
         self.baths: list[HeatBath] = []
         self.relaxation: CoverageRelaxation | None = None
         self.knapsack: Knapsack | None = None
@@ -80,6 +100,12 @@ class PartialCover(AnytimeSearch):
         )
         self.best, self.score = np.zeros(self._instance.n_candidates, np.uint8), math.inf
         self._rate = 0.0
+        self._cell = 0
+        self._is_sparse = self._suits_cells = (
+            is_sparse(self._instance) and shared.needs.max(initial=0) == 1
+        )
+        if self._suits_cells:
+            self.bounding_share = CELL_BOUNDING_SHARE
         self._cooling = float(FIRST_COOLING)
         self._n_idle, self._reached = 0, 0.0
         self._random = random.Random(run.next_seed())
@@ -150,31 +176,47 @@ class PartialCover(AnytimeSearch):
 
     def _cool_all(self) -> None:
         run, shared, instance = self.run, self._shared, self._instance
-        while len(shared.baths) < run.threads:
-            shared.baths.append(HeatBath(instance, shared.needs, shared.values, run.next_seed()))
-        n_members = max(1, int(np.count_nonzero(self.best)))
-        worth = shared.values[self._served(instance, self.best)].sum()
-        scale = math.sqrt(max(1, worth / shared.values.mean() / n_members))
+        n_members, limits = (
+            max(1, int(np.count_nonzero(self.best))),
+            (self._most_cost, self._most_missed),
+        )
         steps = self._cooling * n_members
         self._cooling = min(LONGEST_COOLING, COOLING_GROWTH * self._cooling)
         if (COOLING_GROWTH + 1) / 2 * steps > run.steps_left() and not run.exact:
             steps = math.inf  # the next one would be cut short, so this one takes all
-        tasks = []
+        share = 1 / (1 + self.bounding_share) if self._can_bound else COOLING_SHARE
+        if self._is_sparse and n_members >= FEWEST_FLIPPED_MEMBERS:
+            rate = shared.relaxation.rate if shared.relaxation else self._rate
+            cool = partial(cooled_by_flips, instance, shared.values, self.best, limits, rate)
+            tasks = [partial(cool, run.next_seed()) for _ in range(run.threads)]
+            ends = [(one, one) for one in run_together(tasks, run.budget, share, steps)]
+        else:
+            ends = self._cool_baths(n_members, share, steps)
+        for best, last in ends:
+            covers = self.best, last
+            self.offer(best)
+            if best is last or not run.budget.exhausted():
+                self.offer(self.polished(instance, best))
+            if not run.budget.exhausted():
+                for mix in recombined(
+                    instance, shared.needs, shared.values, covers, limits, run.budget
+                ):
+                    self.offer(self.polished(instance, mix))
+
+    def _cool_baths(self, n_members: int, share: float, steps: float) -> list[tuple[Flags, Flags]]:
+        """Return the best and the last choice of each thread."""
+        run, shared, instance = self.run, self._shared, self._instance
+        while len(shared.baths) < run.threads:
+            shared.baths.append(HeatBath(instance, shared.needs, shared.values, run.next_seed()))
+        worth = shared.values[self._served(instance, self.best)].sum()
+        scale, tasks = math.sqrt(max(1, worth / shared.values.mean() / n_members)), []
         for bath in shared.baths:
             bath.restart(self.best, self._most_cost, self._most_missed, self._rate, run.budget)
             tasks.append(
                 partial(bath.cool, scale * self._random.uniform(*HOTTEST), scale * COLDEST)
             )
-        run_together(tasks, run.budget, COOLING_SHARE, steps)
-        for bath in shared.baths:
-            covers, limits = (self.best, bath.chosen), (self._most_cost, self._most_missed)
-            self.offer(bath.best)
-            if not run.budget.exhausted():
-                self.offer(self.polished(instance, bath.best))
-                for mix in recombined(
-                    instance, shared.needs, shared.values, covers, limits, run.budget
-                ):
-                    self.offer(self.polished(instance, mix))
+        run_together(tasks, run.budget, share, steps)
+        return [(bath.best, bath.chosen) for bath in shared.baths]
 
     def _read(self, knapsack: Knapsack) -> float:
         if self._is_share:
@@ -198,7 +240,38 @@ class PartialCover(AnytimeSearch):
         bound = self._read(shared.knapsack)
         is_idle = bound - self._reached < LEAST_CLOSING * (self.score - self._reached)
         self._n_idle, self._reached = (self._n_idle + 1, self._reached) if is_idle else (0, bound)
-        return self._n_idle < IDLE_READINGS
+        if self._suits_cells and self._n_idle and not self.is_proven:
+            self._suits_cells = self._bound_by_cells(shared.relaxation)
+        return self._suits_cells or (self._n_idle < IDLE_READINGS and self.run.prover != "cells")
+
+    def _bound_by_cells(self, relaxation: CoverageRelaxation) -> bool:
+        """Dualise the budget or the share, and say whether larger cells are worth a try.
+
+        That leaves a plain cover, in which each target has a candidate of its own at its value.
+        """
+        instance, values, run = self._instance, self._shared.values, self.run
+        (start, items), m, rate = instance.covers, instance.n_targets, relaxation.rate
+        costs = np.append(
+            rate * (np.ones(instance.n_candidates) if instance.costs is None else instance.costs),
+            values,
+        )
+        affordable = run.steps_left() / (STEPS_PER_CELL_ENTRY * instance.n_entries)
+        cell = int(min(affordable, max(FIRST_PARTIAL_CELL, 2 * self._cell)))
+        if cell < max(SMALLEST_CELL, 1.5 * self._cell) or not 1e-9 * costs.max() < costs.min():
+            return False
+        self._cell, own = cell, np.arange(m, dtype=np.int32)
+        covers = Rows(np.append(start, start[-1] + 1 + own), np.append(items, own))
+        cover = np.append(self.best, ~self._served(instance, self.best))
+        with run.budget.part(CELL_SHARE) as budget:
+            plain = Instance(covers, transpose(covers, m, budget), costs)
+            least = split_bound(plain, relaxation.duals, self._cell, cover, run, budget)
+        if self._is_share:
+            bound = (least - self._most_missed * (1 + DRIFT)) / rate * (1 - DRIFT)
+        else:
+            bound = least - rate * self._most_cost * (1 + DRIFT)
+        has_risen = bound > self.bound
+        self.raise_bound(bound, "cells")
+        return has_risen and cell < plain.n_candidates
 
     def program(self) -> Program:
         """After the candidates comes a variable for each target, which is 1 if it is left short."""

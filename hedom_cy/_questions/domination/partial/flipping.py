@@ -1,0 +1,50 @@
+"""Annealing by single flips, for a sparse instance with many members.
+
+It minimises the Lagrangian of the budget or the share: the cost, plus a penalty for each unit of
+value that is missed. The penalty is steered so that the limit is about met all the way down.
+"""
+
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.instance import Instance
+from hedom_cy._core.run import steps_expected
+from hedom_cy._core.types import Flags, Reals
+from hedom_cy._cover.search.compiled import Annealer
+
+# The temperatures, in mean costs of a member.
+FIRST_FLIPPING_HEAT, LAST_FLIPPING_HEAT = 0.16, 0.035
+# The penalty is steered after each stage. A stage has at least so many steps for each entry.
+MOST_STAGES, STAGE_STEPS_PER_ENTRY = 80, 3
+# It changes by at most this factor at a time.
+WIDEST_STEER = 1.3
+
+
+def cooled_by_flips(
+    instance: Instance,
+    values: Reals,
+    start: Flags,
+    limits: tuple[float, float],
+    rate: float,
+    seed: int,
+    budget: Budget,
+) -> Flags:
+    """Return a choice near the limits: the most cost, and the most missed value or -1.
+
+    `rate` is a guess at the value that the last unit of cost buys.
+    """
+    (most_cost, most_missed), typical_cost, mean = limits, instance.mean_cost(start), values.mean()
+    annealer = Annealer(instance, typical_cost, seed, budget, values / mean)
+    annealer.move_to(start, budget)
+    penalty, fall = mean / (rate * typical_cost), LAST_FLIPPING_HEAT / FIRST_FLIPPING_HEAT
+    affordable = steps_expected(budget) / (STAGE_STEPS_PER_ENTRY * instance.n_entries)
+    n_stages = int(max(2, min(MOST_STAGES, affordable)))
+    for stage in range(n_stages):
+        with budget.part(1 / (n_stages - stage)) as part:
+            annealer.run(FIRST_FLIPPING_HEAT * fall ** (stage / (n_stages - 1)), penalty, part)
+        if budget.exhausted():
+            break
+        cost = max(instance.cost(annealer.chosen), typical_cost)
+        if most_missed >= 0:  # the cost that the share would take, at this penalty
+            missed = values[instance.covered(annealer.chosen, budget) == 0].sum()
+            most_cost = cost + (missed - most_missed) / mean * penalty * typical_cost
+        penalty *= min(WIDEST_STEER, max(1 / WIDEST_STEER, most_cost / cost))
+    return annealer.chosen
