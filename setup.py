@@ -22,6 +22,7 @@ DIRECTIVES = {
     "cdivision": True,
     "auto_pickle": False,
     "emit_code_comments": False,
+    "freethreading_compatible": True,
     "binding": False,  # function objects of Cython's own would be a fifth of the build
 }
 # One wheel serves CPython 3.11 and all later ones. Free-threaded builds have no such interface.

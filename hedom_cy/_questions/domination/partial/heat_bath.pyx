@@ -63,6 +63,8 @@ cdef class HeatBath:
     cdef i32* alike     # per candidate: one more than each of those most like it; 0 until needed
     cdef i32* overlaps
     cdef i32* touched
+    cdef i32* crossing
+    cdef bint has_demands
     cdef i32* members
     cdef u8* is_chosen
     cdef float[N_NOISES] noises
@@ -83,6 +85,7 @@ cdef class HeatBath:
         self.deficit, self.worth = arena.ids(m), <float*>arena.zeros(m, sizeof(float))
         self.alike, self.overlaps = arena.ids(<i64>n * N_ALIKE), arena.ids(n)
         self.touched, self.members, self.chosen = arena.ids(n), arena.ids(n), np.zeros(n, np.uint8)
+        self.crossing, self.has_demands = arena.ids(m), (needs != 1).any()
         self.is_chosen = flags_of(self.chosen, n)
         self.best = np.zeros(n, np.uint8)
         self.best_flags = flags_of(self.best, n)
@@ -121,11 +124,30 @@ cdef class HeatBath:
             share *= PARTIAL_CREDIT / self.need[t] + (1 - PARTIAL_CREDIT) * (self.deficit[t] == 1)
         self.worth[t] = <float>(share * self.value[t] * self.scale)
 
+    cdef inline void shift_plainly(self, const i32* targets, i32 n, i32 change) noexcept nogil:
+        """Where each target needs one. Only a few cross, so they are listed without a branch."""
+        cdef i32* deficit = self.deficit
+        cdef i32* crossing = self.crossing
+        cdef i32 k, t, n_crossed = 0, edge = change > 0
+        cdef double crossed = 0
+        for k in range(n):
+            t = crossing[n_crossed] = targets[k]
+            n_crossed += deficit[t] == edge
+            deficit[t] -= change
+        for k in range(n_crossed):
+            t = crossing[k]
+            crossed += self.value[t]
+            self.worth[t] = 0 if edge else <float>(self.value[t] * self.scale)
+        self.missed -= change * crossed
+        self.n_short -= change * n_crossed
+
     cdef inline void shift(self, i32 c, i32 change) noexcept nogil:
         cdef const i32* targets = row(&self.view.covers, c)
         cdef i32 k, t, crosses, n_crossed = 0
         cdef double crossed = 0
-        for k in range(row_length(&self.view.covers, c)):
+        if not self.has_demands:
+            self.shift_plainly(targets, row_length(&self.view.covers, c), change)
+        for k in range(row_length(&self.view.covers, c) if self.has_demands else 0):
             t = targets[k]
             crosses = self.deficit[t] == (change > 0)
             crossed, n_crossed = crossed + crosses * self.value[t], n_crossed + crosses
@@ -135,7 +157,7 @@ cdef class HeatBath:
         self.n_short -= change * n_crossed
         self.cost += change * cost_of(self.view, c)
         self.is_chosen[c] = change > 0
-        self.work += row_length(&self.view.covers, c) // 3 + 2
+        self.work += row_length(&self.view.covers, c) // (3 if self.has_demands else 6) + 2
 
     cdef inline void add(self, i32 c) noexcept nogil:
         self.members[self.n_members] = c

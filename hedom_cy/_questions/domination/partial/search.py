@@ -24,14 +24,18 @@ from hedom_cy._questions.domination.partial.compiled import CoverageRelaxation, 
 from hedom_cy._questions.domination.partial.flipping import cooled_by_flips
 from hedom_cy._questions.domination.partial.knapsack import Knapsack
 from hedom_cy._questions.domination.partial.recombination import recombined
+from hedom_cy._questions.domination.plain import plain_cover
 
-# Temperatures, for each square root of the targets to a member. A cooling starts in this range.
-HOTTEST = 0.2, 0.35
-COLDEST = 0.025
+# Temperatures, for each square root of the targets that the last member brings. A cooling starts in
+# this range.
+HOTTEST = 0.3, 0.4
+COLDEST = 0.06
 # The first cooling has so many steps for each member, and each later one this many times more.
 FIRST_COOLING, COOLING_GROWTH = 5000, 4
 # Beyond this, recombining several annealing runs does better than one long one.
-LONGEST_COOLING = 1e5
+LONGEST_COOLING = 2e5
+# One cooling in so many, of so many times the length, has only the members of so many of the last.
+ELITE_PERIOD, ELITE_LENGTH, ELITE_AGE = 5, 4, 40
 # The last cooling takes this share of what is left, and the bound the rest.
 COOLING_SHARE = 0.85
 # A sparse instance with so many members is annealed by single flips, which are far faster.
@@ -40,7 +44,9 @@ FEWEST_FLIPPED_MEMBERS = 1000
 # size in this range, and a cooling of so many steps for each candidate.
 CORE_SHARE, MOST_CORE_STEPS = 0.5, 3e7
 SMALLEST_CORE, CORE_RANGE = 20, 5
-CORE_STEPS_PER_CANDIDATE = 20_000
+CORE_STEPS_PER_CANDIDATE, COLDEST_CORE = 20_000, 0.025
+# Once less than this share is missed, a plain cover is tried, within these steps and this share.
+NEARLY_ALL, FULL_COVER_STEPS_PER_ENTRY, FULL_COVER_SHARE = 5e-4, 1000, 0.4
 # The bound is read after so many passes, and left after so many readings that closed little.
 PASSES_PER_READING, IDLE_READINGS, LEAST_CLOSING = 40, 6, 0.01
 # On a sparse instance the search soon stalls, and the bound gets this many times its work.
@@ -100,7 +106,9 @@ class PartialCover(AnytimeSearch):
         )
         self.best, self.score = np.zeros(self._instance.n_candidates, np.uint8), math.inf
         self._rate = 0.0
-        self._cell = 0
+        self._may_cover_all = not self._is_share and shared.needs.max(initial=0) == 1
+        self._cell = self._n_coolings = 0
+        self._last_chosen = np.zeros(len(self.best), np.int32)  # the number of that cooling
         self._is_sparse = self._suits_cells = (
             is_sparse(self._instance) and shared.needs.max(initial=0) == 1
         )
@@ -145,16 +153,35 @@ class PartialCover(AnytimeSearch):
     def search_turn(self) -> None:
         before = self.run.budget.work
         self._cool_all()
+        self._n_coolings += 1
+        if self._may_cover_all and self.bound < self.score < NEARLY_ALL * self._shared.values.sum():
+            self._cover_all()
+        if self._n_coolings % ELITE_PERIOD == 0 and not self._is_sparse:
+            elite = (self._last_chosen > max(0, self._n_coolings - ELITE_AGE)) | (self.best > 0)
+            steps = ELITE_LENGTH * self._cooling * np.count_nonzero(self.best)
+            self._cool_core(ids_in(elite), self._heat(), COLDEST, steps, self.run.budget)
+        # With costs, the last gains lie in filling the budget exactly, from a few candidates.
         knapsack = self._shared.knapsack
         if knapsack is not None and self._instance.costs is not None:
             steps = min(MOST_CORE_STEPS, self.run.budget.work - before)
             with self.run.budget.part(CORE_SHARE, steps) as budget:
                 while not (self.is_proven or budget.exhausted()):
                     count = int(SMALLEST_CORE * CORE_RANGE ** self._random.random())
-                    self._cool_core(knapsack.doubtful(self.best, count), budget)
+                    core = knapsack.doubtful(self.best, count)
+                    self._cool_core(core, 1, COLDEST_CORE, CORE_STEPS_PER_CANDIDATE * count, budget)
 
-    def _cool_core(self, core: Ids, budget: Budget) -> None:
-        """With costs, the last gains lie in filling the budget exactly, from a few candidates."""
+    def _cover_all(self) -> None:
+        """Row weighting is far better than annealing at the last few targets."""
+        self._may_cover_all, none, run = False, np.zeros(len(self.best), bool), self.run
+        steps = FULL_COVER_STEPS_PER_ENTRY * self._instance.n_entries
+        with run.budget.part(FULL_COVER_SHARE, steps) as budget:
+            cover = plain_cover(self._instance, none, none, run, budget, to_prove=False).chosen
+        self.offer(self.polished(self._instance, cover))
+
+    def _cool_core(
+        self, core: Ids, heat: float, coldest: float, steps: float, budget: Budget
+    ) -> None:
+        """Anneal these candidates alone."""
         instance, shared, chosen = self._instance, self._shared, self.best.copy()
         start, chosen[core] = self.best[core], 0
         needs, in_core = shared.needs - instance.counts(chosen, budget), np.zeros_like(chosen)
@@ -169,10 +196,21 @@ class PartialCover(AnytimeSearch):
         bath = HeatBath(inner, needs[targets], values, self.run.next_seed())
         most_cost = self._most_cost - instance.cost(chosen)
         bath.restart(start, most_cost, most_missed if self._is_share else -1, self._rate, budget)
-        with budget.part(1, CORE_STEPS_PER_CANDIDATE * len(core)) as part:
-            bath.cool(HOTTEST[1], COLDEST, part)
+        with budget.part(1, steps) as part:
+            bath.cool(heat * HOTTEST[1], heat * coldest, part)
         chosen[core] = bath.best
         self.offer(chosen)
+
+    @property
+    def _marginal_rate(self) -> float:
+        """The value that the last unit of cost buys."""
+        return self._shared.relaxation.rate if self._shared.relaxation else self._rate
+
+    def _heat(self) -> float:
+        instance, values = self._instance, self._shared.values
+        mean = values[self._served(instance, self.best)].sum() / max(1, np.count_nonzero(self.best))
+        last = self._marginal_rate * instance.mean_cost(self.best)
+        return math.sqrt(max(1, min(mean, last) / values.mean()))
 
     def _cool_all(self) -> None:
         run, shared, instance = self.run, self._shared, self._instance
@@ -186,14 +224,15 @@ class PartialCover(AnytimeSearch):
             steps = math.inf  # the next one would be cut short, so this one takes all
         share = 1 / (1 + self.bounding_share) if self._can_bound else COOLING_SHARE
         if self._is_sparse and n_members >= FEWEST_FLIPPED_MEMBERS:
-            rate = shared.relaxation.rate if shared.relaxation else self._rate
-            cool = partial(cooled_by_flips, instance, shared.values, self.best, limits, rate)
+            cool = partial(
+                cooled_by_flips, instance, shared.values, self.best, limits, self._marginal_rate
+            )
             tasks = [partial(cool, run.next_seed()) for _ in range(run.threads)]
             ends = [(one, one) for one in run_together(tasks, run.budget, share, steps)]
         else:
-            ends = self._cool_baths(n_members, share, steps)
+            ends = self._cool_baths(share, steps)
         for best, last in ends:
-            covers = self.best, last
+            covers, self._last_chosen[(best | last) > 0] = (self.best, last), self._n_coolings + 1
             self.offer(best)
             if best is last or not run.budget.exhausted():
                 self.offer(self.polished(instance, best))
@@ -203,18 +242,15 @@ class PartialCover(AnytimeSearch):
                 ):
                     self.offer(self.polished(instance, mix))
 
-    def _cool_baths(self, n_members: int, share: float, steps: float) -> list[tuple[Flags, Flags]]:
+    def _cool_baths(self, share: float, steps: float) -> list[tuple[Flags, Flags]]:
         """Return the best and the last choice of each thread."""
         run, shared, instance = self.run, self._shared, self._instance
         while len(shared.baths) < run.threads:
             shared.baths.append(HeatBath(instance, shared.needs, shared.values, run.next_seed()))
-        worth = shared.values[self._served(instance, self.best)].sum()
-        scale, tasks = math.sqrt(max(1, worth / shared.values.mean() / n_members)), []
+        heat, tasks = self._heat(), []
         for bath in shared.baths:
             bath.restart(self.best, self._most_cost, self._most_missed, self._rate, run.budget)
-            tasks.append(
-                partial(bath.cool, scale * self._random.uniform(*HOTTEST), scale * COLDEST)
-            )
+            tasks.append(partial(bath.cool, heat * self._random.uniform(*HOTTEST), heat * COLDEST))
         run_together(tasks, run.budget, share, steps)
         return [(bath.best, bath.chosen) for bath in shared.baths]
 
