@@ -27,6 +27,8 @@ from hedom_cy._questions.capacitated import aggregation
 from hedom_cy._questions.domination import generated
 from hedom_cy._questions.domination.demand import goal as demand
 from hedom_cy._questions.domination.independent import search as independent
+from hedom_cy._questions.domination.partial import cells
+from hedom_cy._questions.domination.partial import search as partial
 from hedom_cy._questions.domination.plain import Cover
 from hedom_cy._questions.k_center import search
 from hedom_cy._questions.k_median import bounding, rounds
@@ -66,6 +68,15 @@ SMALL_CELLS: list[Setting] = [
 ONLY_LINEAR: list[Setting] = [
     (demand, "GOAL_RULES_SHARE", 0),
     (independent, "plain_bound", lambda instance, none, *_: Cover(none.view("u1"), 0, False)),
+]
+# A budget or a share is annealed by flips, and bounded by cells of a few candidates alone.
+PARTIAL_CELLS: list[Setting] = [
+    (partial, "FEWEST_FLIPPED_MEMBERS", 0),
+    (cells, "FIRST_PARTIAL_CELL", 6),
+    (cells, "SMALLEST_CELL", 1),
+    (partial, "PASSES_PER_READING", 3),
+    (partial.PartialCover, "_read", lambda *_: -1.0),
+    (splitting, "MOST_CROSSING", 1),
 ]
 # Pairs are never listed, turns are short, and the bound has most of the work.
 GENERATION: list[Setting] = [

@@ -96,9 +96,9 @@ def _alone(name: str, seed: int) -> Tally:
     return tally
 
 
-def _linear_alone(goal: str, seed: int) -> Tally:
+def _bound_alone(goal: str, settings: list[isolation.Setting], seed: int) -> Tally:
     question = SmallCase(goal, seed, Random(seed).choice([_family(seed), *COARSE_FAMILIES]))
-    return _solve(question, isolation.ONLY_LINEAR, work_limit=ENOUGH_WORK / 4)
+    return _solve(question, settings, work_limit=ENOUGH_WORK / 4)
 
 
 def _neighbour(judge: Callable[..., bool], seed: int) -> Tally:
@@ -173,8 +173,12 @@ TRIALS: dict[str, Callable[[int], Tally]] = {
     "k-center by generation": partial(_by_generation, judge_k_center),
     "independent-set by generation": partial(_by_generation, judge_independent_set),
     "bounds by generation, beside HiGHS": _generated_bound,
-    "relaxation with demands alone": partial(_linear_alone, "demand"),
-    "relaxation with conflicts alone": partial(_linear_alone, "independent"),
+    "relaxation with demands alone": partial(_bound_alone, "demand", isolation.ONLY_LINEAR),
+    "relaxation with conflicts alone": partial(_bound_alone, "independent", isolation.ONLY_LINEAR),
+    **{
+        f"{goal} by cells": partial(_bound_alone, goal, isolation.PARTIAL_CELLS)
+        for goal in ("budget", "share")
+    },
     "hard covers": _unaided,
     **{f"{name} alone": partial(_alone, name) for name in isolation.SOLOS},
 }

@@ -1,6 +1,7 @@
 import random
 from itertools import combinations
 
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -12,6 +13,7 @@ from hedom_cy._cover.search.compiled import (
     Annealer,
     ClauseWeighting,
     CutMerge,
+    EvictionTabu,
     PairWeighting,
     RowWeighting,
     SwapSearch,
@@ -98,12 +100,34 @@ def test_the_engines_for_unit_costs_reach_the_optimum(engine):
         assert search.best.sum() == optimum(sets, None)
 
 
+@both
+def test_eviction_tabu_reaches_the_optimum_of_a_vertex_cover(weighted):
+    for seed in range(100):
+        rng = random.Random(seed)
+        n = rng.randint(2, 14)
+        sets = [set(rng.sample(range(n), 2)) for _ in range(rng.randint(1, 4 * n))]
+        costs = [rng.choice([0.25, 1, 3, 1e6]) for _ in range(n)] if weighted else None
+        instance = instance_of(n, sets, costs)
+        search = EvictionTabu(instance, flags(n, range(n)), seed, Budget())
+        for steps in (1, 30, 300, 200_000):
+            search.run(Budget(work_limit=steps))
+            assert hits_all(sets, ids(search.best))
+        assert instance.cost(search.best) == optimum(sets, costs)
+
+
 def test_mates_are_a_maximal_matching_of_the_pairs():
     for seed in range(200):
         n, sets, _ = small_instance(seed, False)
         mates = pair_up(instance_of(n, sets), Budget()).tolist()
         assert all(mates[m] == c and {c, m} in sets for c, m in enumerate(mates) if m >= 0)
         assert all(max(mates[c] for c in pair) >= 0 for pair in sets if len(pair) == 2)
+
+
+def test_the_matching_of_a_forest_is_a_maximum():
+    for seed in range(20):
+        tree = nx.random_labeled_tree(300, seed=seed)
+        mates = pair_up(instance_of(300, list(map(set, tree.edges))), Budget())
+        assert (mates >= 0).sum() == 2 * len(nx.max_weight_matching(tree))
 
 
 def test_a_satisfiable_formula_is_covered_by_one_literal_of_each_variable():

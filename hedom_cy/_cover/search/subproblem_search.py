@@ -97,12 +97,10 @@ class SubproblemSearch:
         if _is_dense_vertex_cover(self.instance, incumbents.cover_of(subproblem)):
             self._methods = [_Method(partial(EvictionTabu, self.instance)), self._leader]
             self._leader = self._methods[0]
-        sizes, n_members = (
-            np.diff(self.instance.coverers.start),
-            incumbents.costs[subproblem.components].sum(),
+        n_pairs = np.count_nonzero(np.diff(self.instance.coverers.start) == 2)
+        self._may_be_formula = (
+            PAIRED_SHARE * self._cost() <= n_pairs < PAIRED_SHARE * self.instance.n_targets
         )
-        n_pairs = np.count_nonzero(sizes == 2)
-        self._may_be_formula = PAIRED_SHARE * n_members <= n_pairs < PAIRED_SHARE * len(sizes)
         self._running: list[tuple[_Method, Engine]] = []
         self._merge: CutMerge | None = None
         self._plan = CoolingPlan(self.instance, is_wide)

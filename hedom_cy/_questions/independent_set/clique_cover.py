@@ -4,7 +4,7 @@ import numpy as np
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.sums import SUMMING_ERROR, are_whole
-from hedom_cy._core.types import Ids, Reals, Rows
+from hedom_cy._core.types import Ids, Offsets, Reals, Rows
 from hedom_cy._greedy.compiled import first_fit_cliques
 
 # With fewer neighbours to a vertex, the linear relaxation soon does better than more passes would.
@@ -23,7 +23,7 @@ def least_left_out(balls: Rows, weights: Reals, budget: Budget) -> float:
     """
     n, random, degrees = len(weights), np.random.default_rng(0), np.diff(balls.start)
 
-    def covered(order: Ids) -> tuple[float, Ids, Reals]:
+    def covered(order: Offsets) -> tuple[float, Ids, Reals]:
         cliques = first_fit_cliques(balls, order.astype(np.int32), budget)
         heaviest, witness = np.zeros(cliques.max(initial=-1) + 1), np.zeros(n, int)
         np.maximum.at(heaviest, cliques, weights)

@@ -15,7 +15,8 @@ from hedom_cy._mip.program import Program, entries_of
 from hedom_cy._problem.costs import Units, as_reported, scaled
 from hedom_cy._problem.problem import SUM_TOLERANCE, Problem
 from hedom_cy._questions.domination.goal import GOAL_RULES_SHARE, Goal
-from hedom_cy._questions.domination.partial.search import PartialCover, SharedState
+from hedom_cy._questions.domination.partial.search import PartialCover
+from hedom_cy._questions.domination.partial.shared import SharedState
 
 if TYPE_CHECKING:
     from hedom_cy._questions.domination.partial.generated import GeneratedPartialCover

@@ -10,20 +10,19 @@ import numpy as np
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.crew import run_together
 from hedom_cy._core.instance import Instance
-from hedom_cy._core.rows import transpose
 from hedom_cy._core.run import Run
 from hedom_cy._core.sums import DRIFT, are_whole
-from hedom_cy._core.types import Flags, Ids, Mask, Reals, Rows, ids_in
-from hedom_cy._cover.bounds.cell_bound import split_bound
+from hedom_cy._core.types import Flags, Ids, Mask, ids_in
 from hedom_cy._greedy.compiled import Filling
-from hedom_cy._kernel.compiled import breadth_first, dominated_candidates
 from hedom_cy._kernel.reduction import is_sparse
 from hedom_cy._mip.program import Program, entries_of
 from hedom_cy._questions.domination.anytime import AnytimeSearch
+from hedom_cy._questions.domination.partial.cells import PartialCells
 from hedom_cy._questions.domination.partial.compiled import CoverageRelaxation, HeatBath
 from hedom_cy._questions.domination.partial.flipping import cooled_by_flips
 from hedom_cy._questions.domination.partial.knapsack import Knapsack
 from hedom_cy._questions.domination.partial.recombination import recombined
+from hedom_cy._questions.domination.partial.shared import SharedState
 from hedom_cy._questions.domination.plain import plain_cover
 
 # Temperatures, for each square root of the targets that the last member brings. A cooling starts in
@@ -51,38 +50,8 @@ NEARLY_ALL, FULL_COVER_STEPS_PER_ENTRY, FULL_COVER_SHARE = 5e-4, 1000, 0.4
 PASSES_PER_READING, IDLE_READINGS, LEAST_CLOSING = 40, 6, 0.01
 # On a sparse instance the search soon stalls, and the bound gets this many times its work.
 CELL_BOUNDING_SHARE = 1.3
-# Cells have so many candidates at first, or down to so many if there is no time, and then double.
-FIRST_PARTIAL_CELL, SMALLEST_CELL = 300, 50
-# They take about so many steps for each entry and each candidate of a cell, and at most this share.
-STEPS_PER_CELL_ENTRY, CELL_SHARE = 3, 0.95
 # HiGHS may rule out a sum that is within its tolerance of a limit, so limits are ten times further.
 ROW_SLACK = 1e-5
-
-
-class SharedState:
-    """What does not depend on the budget or the share, and so serves many of them."""
-
-    def __init__(self, instance: Instance, needs: Ids, values: Reals, budget: Budget) -> None:
-        """`whole` has all candidates, and `instance` the `survivors`, laid out breadth-first."""
-        whole = instance
-        unlimited, none = Budget(watch=budget.watch), np.zeros(instance.n_candidates, np.uint8)
-        order, targets = breadth_first(instance, none, unlimited)[:2]
-        instance = instance.restrict(order, targets, unlimited)
-        self.needs, self.values = needs[targets], values[targets]
-        kept, everyone = (
-            ids_in(~dominated_candidates(instance, self.needs, budget)),
-            np.arange(instance.n_targets, dtype=np.int32),
-        )
-        self.survivors, self.instance = order[kept], instance.restrict(kept, everyone, unlimited)
-        self.whole = whole.restrict(np.arange(len(none), dtype=np.int32), targets, unlimited)
-        self.baths: list[HeatBath] = []
-        self.relaxation: CoverageRelaxation | None = None
-        self.knapsack: Knapsack | None = None
-
-    def lift(self, chosen: Flags) -> Flags:
-        lifted = np.zeros(self.whole.n_candidates, np.uint8)
-        lifted[self.survivors] = chosen
-        return lifted
 
 
 class PartialCover(AnytimeSearch):
@@ -100,19 +69,18 @@ class PartialCover(AnytimeSearch):
         self._shared, self._instance, self._on_answer = shared, shared.instance, on_answer
         self._most_cost, self._least_value = most_cost, least_value or 0.0
         self._is_share = least_value is not None
-        self._most_missed = shared.values.sum() - self._least_value if self._is_share else -1
+        self._most_missed = float(shared.values.sum()) - self._least_value if self._is_share else -1
         self.has_whole_scores = (
             self._instance.whole_costs if self._is_share else are_whole(shared.values)
         )
         self.best, self.score = np.zeros(self._instance.n_candidates, np.uint8), math.inf
         self._rate = 0.0
-        self._may_cover_all = not self._is_share and shared.needs.max(initial=0) == 1
-        self._cell = self._n_coolings = 0
+        self._limits, has_demands = (most_cost, self._most_missed), (shared.needs > 1).any()
+        self._may_cover_all, self._n_coolings = not (self._is_share or has_demands), 0
         self._last_chosen = np.zeros(len(self.best), np.int32)  # the number of that cooling
-        self._is_sparse = self._suits_cells = (
-            is_sparse(self._instance) and shared.needs.max(initial=0) == 1
-        )
-        if self._suits_cells:
+        self._is_sparse, self._cells = is_sparse(self._instance) and not has_demands, None
+        if self._is_sparse:
+            self._cells = PartialCells(self._instance, shared.values, self._limits)
             self.bounding_share = CELL_BOUNDING_SHARE
         self._cooling = float(FIRST_COOLING)
         self._n_idle, self._reached = 0, 0.0
@@ -204,7 +172,8 @@ class PartialCover(AnytimeSearch):
     @property
     def _marginal_rate(self) -> float:
         """The value that the last unit of cost buys."""
-        return self._shared.relaxation.rate if self._shared.relaxation else self._rate
+        relaxation = self._shared.relaxation
+        return max(1e-300, relaxation.rate if relaxation else self._rate)
 
     def _heat(self) -> float:
         instance, values = self._instance, self._shared.values
@@ -214,10 +183,7 @@ class PartialCover(AnytimeSearch):
 
     def _cool_all(self) -> None:
         run, shared, instance = self.run, self._shared, self._instance
-        n_members, limits = (
-            max(1, int(np.count_nonzero(self.best))),
-            (self._most_cost, self._most_missed),
-        )
+        n_members, limits = max(1, int(np.count_nonzero(self.best))), self._limits
         steps = self._cooling * n_members
         self._cooling = min(LONGEST_COOLING, COOLING_GROWTH * self._cooling)
         if (COOLING_GROWTH + 1) / 2 * steps > run.steps_left() and not run.exact:
@@ -276,38 +242,12 @@ class PartialCover(AnytimeSearch):
         bound = self._read(shared.knapsack)
         is_idle = bound - self._reached < LEAST_CLOSING * (self.score - self._reached)
         self._n_idle, self._reached = (self._n_idle + 1, self._reached) if is_idle else (0, bound)
-        if self._suits_cells and self._n_idle and not self.is_proven:
-            self._suits_cells = self._bound_by_cells(shared.relaxation)
-        return self._suits_cells or (self._n_idle < IDLE_READINGS and self.run.prover != "cells")
-
-    def _bound_by_cells(self, relaxation: CoverageRelaxation) -> bool:
-        """Dualise the budget or the share, and say whether larger cells are worth a try.
-
-        That leaves a plain cover, in which each target has a candidate of its own at its value.
-        """
-        instance, values, run = self._instance, self._shared.values, self.run
-        (start, items), m, rate = instance.covers, instance.n_targets, relaxation.rate
-        costs = np.append(
-            rate * (np.ones(instance.n_candidates) if instance.costs is None else instance.costs),
-            values,
-        )
-        affordable = run.steps_left() / (STEPS_PER_CELL_ENTRY * instance.n_entries)
-        cell = int(min(affordable, max(FIRST_PARTIAL_CELL, 2 * self._cell)))
-        if cell < max(SMALLEST_CELL, 1.5 * self._cell) or not 1e-9 * costs.max() < costs.min():
-            return False
-        self._cell, own = cell, np.arange(m, dtype=np.int32)
-        covers = Rows(np.append(start, start[-1] + 1 + own), np.append(items, own))
-        cover = np.append(self.best, ~self._served(instance, self.best))
-        with run.budget.part(CELL_SHARE) as budget:
-            plain = Instance(covers, transpose(covers, m, budget), costs)
-            least = split_bound(plain, relaxation.duals, self._cell, cover, run, budget)
-        if self._is_share:
-            bound = (least - self._most_missed * (1 + DRIFT)) / rate * (1 - DRIFT)
-        else:
-            bound = least - rate * self._most_cost * (1 + DRIFT)
-        has_risen = bound > self.bound
-        self.raise_bound(bound, "cells")
-        return has_risen and cell < plain.n_candidates
+        if self._cells and self._n_idle and not self.is_proven:
+            found = self._cells.bound(shared.relaxation, self.best, self.run)
+            if found is None or found <= self.bound:
+                self._cells = None
+            self.raise_bound(found or 0, "cells")
+        return bool(self._cells) or (self._n_idle < IDLE_READINGS and self.run.prover != "cells")
 
     def program(self) -> Program:
         """After the candidates comes a variable for each target, which is 1 if it is left short."""
