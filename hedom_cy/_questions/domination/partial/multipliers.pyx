@@ -50,7 +50,8 @@ cdef class CoverageRelaxation:
         self.need = ids_of(needs, instance.n_targets)
         self.value = reals_of(values, instance.n_targets)
         self.duals = values / needs / 2
-        self.dual, self.rate, self.balance = reals_of(self.duals, 0), rate, DUAL_PACE * values.mean()
+        self.dual, self.rate = reals_of(self.duals, 0), rate
+        self.balance = DUAL_PACE * values.mean()
         self.orders = by_length(instance.covers), by_length(instance.coverers)
         self.pushed = self.arena.reals(instance.n_targets)
         memcpy(self.pushed, self.dual, instance.n_targets * sizeof(double))

@@ -126,7 +126,7 @@ class PartialCover(AnytimeSearch):
             self._cover_all()
         if self._n_coolings % ELITE_PERIOD == 0 and not self._is_sparse:
             elite = (self._last_chosen > max(0, self._n_coolings - ELITE_AGE)) | (self.best > 0)
-            steps = ELITE_LENGTH * self._cooling * np.count_nonzero(self.best)
+            steps = ELITE_LENGTH * self._cooling * int(np.count_nonzero(self.best))
             self._cool_core(ids_in(elite), self._heat(), COLDEST, steps, self.run.budget)
         # With costs, the last gains lie in filling the budget exactly, from a few candidates.
         knapsack = self._shared.knapsack
