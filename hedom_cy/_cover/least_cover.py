@@ -45,7 +45,7 @@ def _is_formula(instance: Instance, budget: Budget) -> bool:
     n_pairs = np.count_nonzero(sizes == 2)
     if instance.costs is not None or 2 * n_pairs < LITERAL_SHARE * instance.n_candidates:
         return False
-    if np.count_nonzero(sizes > 2) < CLAUSE_SHARE * len(sizes):
+    if np.count_nonzero(sizes > 2) <= CLAUSE_SHARE * len(sizes):
         return False
     from hedom_cy._cover.search.compiled import pair_up
 
