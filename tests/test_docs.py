@@ -6,6 +6,7 @@ import re
 import shlex
 import shutil
 
+import matplotlib
 import pytest
 
 import hedom_cy
@@ -29,7 +30,7 @@ PAGES = [
 def beside_the_examples(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("MPLBACKEND", "agg")
+    matplotlib.use("agg")  # another test may have imported it, and then MPLBACKEND comes too late
 
 
 def blocks(page, language):

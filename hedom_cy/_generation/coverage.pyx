@@ -253,7 +253,7 @@ cdef class Coverage:
                 if self.deficit[t] <= 0 or self.cost + self.deficit[t] * cheapest > most_cost:
                     continue
                 c = target[t]
-                if is_candidate[t] > self.is_chosen[c] and self.cost_of[c] <= cheapest:
+                if is_candidate[t] and not self.is_chosen[c] and self.cost_of[c] <= cheapest:
                     if not n_tried and self.deficit[t] == 1:
                         self.flip(c)
                 if self.deficit[t] > 0:
