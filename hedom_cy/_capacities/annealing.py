@@ -52,9 +52,8 @@ class Annealing:
         self._mean_cost = float(costs[costs > 0].mean()) if costs.any() else 1.0
         n_sites, worth = max(1, len(costs)), self._mean_cost
         if task.values is not None:
-            worth = (
-                best.total / n_sites / 2
-            )  # in the plane, a site more saves half a cluster's cost
+            # In the plane, one more site saves half of what a cluster costs.
+            worth = best.total / n_sites / 2
         elif not task.counts_site_costs:
             worth = task.penalties[is_served].sum() / n_sites / 2
         self.worth, self.size = worth or 1.0, max(1, np.count_nonzero(is_served) / n_sites)

@@ -7,7 +7,7 @@ import numpy as np
 from hedom_cy._capacities.compiled import Allocation, Augmenter
 from hedom_cy._capacities.pairs import Listing, Pairs
 from hedom_cy._capacities.repair import missing_in, sites_near
-from hedom_cy._capacities.task import too_small
+from hedom_cy._capacities.task import too_small, usable_sites
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.types import Mask, ids_in
 from hedom_cy._errors import InfeasibleError, counted
@@ -64,7 +64,7 @@ def too_heavy(problem: Problem, target: int, budget: Budget) -> InfeasibleError:
 
 def require_capacity(problem: Problem, k: int, budget: Budget) -> None:
     """Raise InfeasibleError if the largest load, or the sum of all, is too much for any k sites."""
-    sites = ~(problem.forbidden | too_small(problem))
+    sites = usable_sites(problem)
     wrong = problem.loads > problem.most_loads()[sites].max(initial=0)
     if (too_small(problem) > problem.forbidden).any():
         wrong |= problem.wanted > problem.satisfied(sites, budget)

@@ -37,7 +37,7 @@ class Numbering:
         """Return for each target the nearest allowed site, or one that is near enough; or -1."""
         if self._homes is None:
             problem, self._homes = self._problem, np.arange(len(self.targets), dtype=np.int32)
-            distances, allowed = problem.distances, ~(problem.forbidden | too_small(problem))
+            distances, allowed = problem.distances, usable_sites(problem)
             if not (distances.is_one_set and allowed[self.targets].all()):
                 self._homes = self.inward(
                     distances.nearest(distances.rankable(allowed, 1, 0), budget)[0]
@@ -95,7 +95,7 @@ class Task(NamedTuple):
             loads,
             capacities[numbering.sites],
             has_unit_loads,
-            ~(problem.forbidden | too_small(problem))[numbering.sites],
+            usable_sites(problem)[numbering.sites],
             fixed,
             problem.distances.is_one_set,
             (~fixed).astype(float),
@@ -140,3 +140,7 @@ def too_small(problem: Problem) -> Mask:
     if not problem.distances.is_one_set:
         return np.zeros_like(problem.required)
     return problem.loads > problem.most_loads(SUM_TOLERANCE / 2)
+
+
+def usable_sites(problem: Problem) -> Mask:
+    return ~(problem.forbidden | too_small(problem))

@@ -1,7 +1,7 @@
 cimport cython
 
 from hedom_cy._core.arrays cimport i32, i64
-from hedom_cy._core.rows cimport RowView
+from hedom_cy._core.rows cimport RowView, row, row_length
 
 
 cdef struct Incidence:
@@ -21,6 +21,13 @@ cdef class Instance:
 
 cdef inline double cost_of(const Incidence* instance, i32 candidate) noexcept nogil:
     return 1.0 if instance.cost == NULL else instance.cost[candidate]
+
+
+cdef inline i32 partner(const Incidence* instance, i32 c, i32 k) noexcept nogil:
+    """The other candidate of c's k-th target, or -1 if that is no pair."""
+    cdef i32 t = row(&instance.covers, c)[k]
+    cdef const i32* ends = row(&instance.coverers, t)
+    return ends[0] ^ ends[1] ^ c if row_length(&instance.coverers, t) == 2 else -1
 
 
 cdef inline double negligible_cost(Instance instance) except -1:

@@ -25,10 +25,7 @@ def dominators_of(problem: Problem, chosen: Mask, sites: Ids | None = None) -> t
     if sites is not None:
         distances = problem.distances.between(sites, problem.limit, Budget())
         return sites.copy(), problem.as_measured(distances)
-    nearest, distances = problem.nearest(chosen, Budget())
-    if problem.distances.is_one_set and not problem.terms.total:
-        nearest[chosen] = np.flatnonzero(chosen)  # an edge of length 0 would make a tie
-    return nearest, distances
+    return problem.nearest_sites(chosen, Budget())
 
 
 def _listed(numbers: Reals) -> list[Any]:

@@ -11,12 +11,12 @@ import numpy as np
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.floats import as_limit
-from hedom_cy._core.sums import EXACT_SUM_LIMIT, are_whole
+from hedom_cy._core.sums import EXACT_SUM_LIMIT, are_whole, largest_provable
 from hedom_cy._core.types import Ids, Mask, Reals, ids_in
 from hedom_cy._distances.distances import Reach
 from hedom_cy._errors import InfeasibleError, InputError, quote
 from hedom_cy._graph import Graph
-from hedom_cy._problem.costs import as_reported, checked_amounts
+from hedom_cy._problem.costs import Units, as_reported, checked_amounts
 from hedom_cy._problem.measure import distances_of, limit_of
 from hedom_cy._problem.terms import Terms
 
@@ -172,6 +172,20 @@ class Problem:
         sites, distances = (self.distances if anywhere else self.reach).nearest(chosen, budget)
         return sites, self.as_measured(distances)
 
+    def nearest_sites(
+        self, chosen: Mask, budget: Budget, anywhere: bool = False
+    ) -> tuple[Ids, Reals]:
+        """As `nearest`, but a chosen vertex is its own site even if another is as near."""
+        sites, distances = self.nearest(chosen, budget, anywhere)
+        if self.distances.is_one_set and not self.terms.total:
+            sites[chosen] = np.flatnonzero(chosen)
+        return sites, distances
+
+    def has_whole_trips(self, values: Reals, penalty: float) -> bool:
+        """Whether each of these scaled values, times any distance or the penalty, is whole."""
+        is_exact = are_whole(np.append(values, penalty)) and not self.rounded_values
+        return is_exact and self.distances.are_whole()
+
     def as_measured(self, distances: Reals) -> Reals:
         """Turn distances back into similarities, if that is what they stand for."""
         is_similarity = self.terms.measure == "similarity"
@@ -187,6 +201,19 @@ class Problem:
     def most_cost(self, tolerance: float = SUM_TOLERANCE) -> float:
         budget = math.inf if self.terms.budget is None else as_limit(self.terms.budget)
         return budget if self._has_whole_weights else budget * (1 + tolerance)
+
+    def cost_units(self, costs: Reals | None, unit: float, fixed_cost: float) -> Units:
+        """Return the units that turn a sum of these scaled costs into the cost of an answer."""
+        exact_below = largest_provable(costs)
+        if self.rounded_weights:
+            exact_below = min(exact_below, EXACT_SUM_LIMIT / unit)
+        is_whole = costs is None or are_whole(costs)
+        return Units(fixed_cost, unit, is_whole, len(self.labels), exact_below)
+
+    def cost_left(self, units: Units) -> float:
+        """Return what the fixed cost leaves of the budget, in those units."""
+        left = (self.most_cost(SUM_TOLERANCE / 2) - units.offset) / units.unit
+        return max(0.0, float(np.floor(left)) if units.are_scores_whole else left)
 
     @cached_property
     def has_exact_loads(self) -> bool:

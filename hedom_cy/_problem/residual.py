@@ -6,11 +6,11 @@ import numpy as np
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.instance import Instance
-from hedom_cy._core.sums import EXACT_SUM_LIMIT, are_whole, largest_provable
+from hedom_cy._core.sums import are_whole
 from hedom_cy._core.types import Flags, Ids, Mask
 from hedom_cy._distances.graphs import GraphReach
 from hedom_cy._problem.costs import Units, scaled
-from hedom_cy._problem.problem import SUM_TOLERANCE, Problem
+from hedom_cy._problem.problem import Problem
 from hedom_cy._problem.surplus import without_surplus
 
 # Listing the balls gets this share of the budget. The first answer takes about half as long again.
@@ -84,8 +84,7 @@ class Residual:
 
     def most_cost(self) -> float:
         """Return the budget that is left, in the units of `costs`."""
-        left = (self._problem.most_cost(SUM_TOLERANCE / 2) - self._fixed_cost) / self._unit
-        return max(0.0, float(np.floor(left)) if self.has_whole_costs else left)
+        return self._problem.cost_left(self.units)
 
     def cost(self, cover: Flags) -> float:
         return float(np.count_nonzero(cover) if self.costs is None else self.costs[cover > 0].sum())
@@ -93,8 +92,4 @@ class Residual:
     @cached_property
     def units(self) -> Units:
         """They turn the cost of a cover into that of the whole answer."""
-        exact_below = largest_provable(self.costs)
-        if self._problem.rounded_weights:
-            exact_below = min(exact_below, EXACT_SUM_LIMIT / self._unit)
-        n_terms = len(self.open)
-        return Units(self._fixed_cost, self._unit, self.has_whole_costs, n_terms, exact_below)
+        return self._problem.cost_units(self.costs, self._unit, self._fixed_cost)

@@ -2,7 +2,7 @@
 
 from hedom_cy._core.arrays cimport Arena, i32, i64, ids_of, offsets_of, reals_of, u64
 from hedom_cy._core.budget cimport Budget, may_abandon
-from hedom_cy._core.instance cimport Incidence, Instance
+from hedom_cy._core.instance cimport Incidence, Instance, partner
 from hedom_cy._core.rng cimport random_bits
 from hedom_cy._core.rows cimport row, row_length, sort_distinct
 
@@ -15,13 +15,6 @@ from hedom_cy._core.types import Rows
 cdef i64 CLIQUE_ENTRIES = 3
 # Growing cliques through a candidate with more targets would take quadratic time.
 cdef i32 MOST_PARTNERS = 1000
-
-
-cdef inline i32 partner(const Incidence* instance, i32 c, i32 k) noexcept nogil:
-    """The other candidate of c's k-th target, or -1 if that is no pair."""
-    cdef i32 t = row(&instance.covers, c)[k]
-    cdef const i32* ends = row(&instance.coverers, t)
-    return ends[0] + ends[1] - c if row_length(&instance.coverers, t) == 2 else -1
 
 
 cdef struct Scratch:

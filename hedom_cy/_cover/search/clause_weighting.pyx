@@ -12,7 +12,7 @@ from libc.string cimport memcpy
 
 from hedom_cy._core.arrays cimport Arena, flags_of, i32, i64, ids_of, u8, u32, u64
 from hedom_cy._core.budget cimport Budget, count_steps, may_abandon, should_stop
-from hedom_cy._core.instance cimport Incidence, Instance
+from hedom_cy._core.instance cimport Incidence, Instance, partner
 from hedom_cy._core.rng cimport random_below, random_between, random_bits, random_fraction
 from hedom_cy._core.rows cimport row, row_length
 from hedom_cy._cover.search.scores cimport Scores, add, remove, reweigh, start_empty
@@ -31,13 +31,6 @@ cdef double SPELL_STEPS_PER_TARGET = 30
 cdef double SIDEWAYS_SHARE = 0.15
 # So many spares are looked at for the cheapest; more only slowed the steps.
 cdef i32 SAMPLED_SPARES = 32
-
-
-cdef inline i32 other_end(const Incidence* instance, i32 c, i32 k) noexcept nogil:
-    """Return the other candidate of c's k-th target, or -1 if that is no pair."""
-    cdef i32 t = row(&instance.covers, c)[k]
-    cdef const i32* ends = row(&instance.coverers, t)
-    return ends[0] ^ ends[1] ^ c if row_length(&instance.coverers, t) == 2 else -1
 
 
 def pair_up(Instance instance not None, Budget budget):
@@ -66,13 +59,13 @@ def pair_up(Instance instance not None, Budget budget):
                 continue
             best = -1
             for k in range(row_length(&view.covers, c)):
-                other = other_end(view, c, k)
+                other = partner(view, c, k)
                 if other >= 0 and mates[other] < 0:
                     best = other if best < 0 or n_choices[other] < n_choices[best] else best
             mates[c], mates[best] = best, c
             for _ in range(2):
                 for k in range(row_length(&view.covers, c) if n_choices[c] > 1 else 0):
-                    other = other_end(view, c, k)
+                    other = partner(view, c, k)
                     if other >= 0 and mates[other] < 0:
                         n_choices[other] -= 1
                         if n_choices[other] == 1:

@@ -1,11 +1,10 @@
 """Demand point aggregation: where each site serves many, near targets are merged at first."""
 
-import copy
 from typing import NamedTuple
 
 import numpy as np
 
-from hedom_cy._capacities.task import Numbering, too_small
+from hedom_cy._capacities.task import Numbering, usable_sites
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.types import Ids, Mask, Reals, ids_in
 from hedom_cy._problem.problem import Problem
@@ -44,7 +43,7 @@ class Aggregator:
     ) -> None:
         self._problem, self._k, self._budget = problem, k, budget
         self._numbering, self._order = numbering, numbering.targets
-        self._allowed = allowed = ~(problem.forbidden | too_small(problem))
+        self._allowed = allowed = usable_sites(problem)
         capacity = np.minimum(problem.capacities[allowed], problem.loads.sum()).mean() or 1
         self._by_load = problem.loads / capacity
         self._by_reach = (nearest >= 0) / np.bincount(nearest + 1)[nearest + 1]
@@ -89,7 +88,7 @@ class Aggregator:
         )
         leaders = np.full(len(labels), -1, np.int32)
         leaders[targets] = targets[is_first][np.cumsum(is_first) - 1]
-        merged = copy.copy(problem.restricted(hubs, leaders == np.arange(len(leaders))))
+        merged = problem.restricted(hubs, leaders == np.arange(len(leaders)))
         values = np.ones(len(leaders)) if problem.values is None else problem.values
         merged.loads, merged.values = (
             np.bincount(leaders[targets], one[targets], len(leaders)).astype(float)

@@ -1,19 +1,16 @@
 """Capacitated domination: the least cost, or the most value within a budget."""
 
-import math
-
 import numpy as np
 
 from hedom_cy._capacities.assigning import has_trips, nearer
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.run import Run
-from hedom_cy._core.sums import EXACT_SUM_LIMIT, are_whole, largest_provable
 from hedom_cy._core.types import Ids, Mask, Reals
 from hedom_cy._errors import InputError
 from hedom_cy._graph import Graph
 from hedom_cy._problem.check import budget_fault
 from hedom_cy._problem.costs import Units, scaled
-from hedom_cy._problem.problem import SUM_TOLERANCE, Problem
+from hedom_cy._problem.problem import Problem
 from hedom_cy._problem.terms import Terms
 from hedom_cy._questions.capacitated.planner import TaskPlanner
 from hedom_cy._questions.capacitated.question import Capacitated
@@ -39,16 +36,12 @@ class CoverPlanner(TaskPlanner):
         task, numbering = self.task, self.numbering
         weights = None if problem.weights is None else problem.weights[numbering.sites]
         costs, unit = _in_units(weights, task.allowed > task.fixed)
-        task, fixed_cost = task._replace(site_costs=costs), problem.cost(problem.required)
+        task = task._replace(site_costs=costs)
+        units = problem.cost_units(costs, unit, problem.cost(problem.required))
         if problem.terms.budget is None:
-            exact_below = min(
-                largest_provable(costs),
-                EXACT_SUM_LIMIT / unit if problem.rounded_weights else math.inf,
-            )
-            self.begin(task, Units(fixed_cost, unit, are_whole(costs), len(costs), exact_below))
+            self.begin(task, units)
             return
-        left = max(0.0, (problem.most_cost(SUM_TOLERANCE / 2) - fixed_cost) / unit)
-        left = float(np.floor(left)) if are_whole(costs) else left
+        left = problem.cost_left(units)
         values = None if problem.values is None else problem.values[numbering.targets]
         values, unit = _in_units(values, np.ones(len(task.loads), bool))
         self.begin(

@@ -6,7 +6,7 @@ import numpy as np
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.run import Run
-from hedom_cy._core.sums import EPSILON, EXACT_SUM_LIMIT, are_whole
+from hedom_cy._core.sums import EPSILON, EXACT_SUM_LIMIT
 from hedom_cy._core.types import Ids, Mask, Reals
 from hedom_cy._distances.distances import RESOLUTION
 from hedom_cy._problem.check import size_fault
@@ -27,11 +27,7 @@ class MedianPlanner(TaskPlanner):
         self._k, targets = k, self.numbering.targets
         values, unit = (None, 1.0) if problem.values is None else scaled(problem.values[targets])
         values = np.ones(len(targets)) if values is None else values
-        is_whole = (
-            are_whole(np.append(values, penalty))
-            and not problem.rounded_values
-            and problem.distances.are_whole()
-        )
+        is_whole = problem.has_whole_trips(values, penalty)
         task = self.task._replace(
             penalties=self.task.penalties if math.isinf(penalty) else penalty * values,
             values=values,

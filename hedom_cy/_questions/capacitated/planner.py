@@ -19,26 +19,11 @@ from hedom_cy._run.incumbent import Incumbent
 from hedom_cy._run.question import Solution
 
 
-def ruled_out(k: int | None) -> InfeasibleError:
-    which = "all candidates together" if k is None else counted(k, "site")
-    cause = "" if k is None else f"k is {k:,}, which is too small: "
-    return InfeasibleError(f"{cause}{which} cannot serve all the targets within their capacities")
-
-
-def not_found(problem: Problem, numbering: Numbering, outcome: Outcome) -> TimeoutError:
-    missing = np.zeros(len(problem.wanted), bool)
-    missing[numbering.targets[outcome.sites < 0]] = True
-    return TimeoutError(
-        "no assignment within the capacities was found, but none is ruled out; the best leaves "
-        f"out {counted(outcome.n_missing, 'target')}, such as {problem.target_name(missing)}"
-    )
-
-
 class Planner(ABC):
     def __init__(self, problem: Problem, run: Run, incumbent: Incumbent) -> None:
         self.problem, self.run, self.incumbent = problem, run, incumbent
         self.numbering = Numbering(problem, run.budget)
-        self.task = Task.fewest_sites(problem, self.numbering)
+        self.task = self._fewest_sites = Task.fewest_sites(problem, self.numbering)
 
     @property
     @abstractmethod
@@ -64,7 +49,7 @@ class Planner(ABC):
     def deciding(self, problem: Problem, k: int, run: Run) -> Search:
         """Return a search for any k sites that serve all the targets of the problem."""
         most = k - int(np.count_nonzero(problem.required))
-        task = Task.fewest_sites(problem, self.numbering)._replace(most_cost=most)
+        task = self._fewest_sites._replace(most_cost=most)
         return Search(Pairs(problem, self.numbering, task), run, are_whole=True, enough=most)
 
     def any_k_sites(self, k: int, chosen: Mask, sites: Ids | None) -> Ids:
@@ -75,10 +60,23 @@ class Planner(ABC):
             order = np.lexsort((~chosen, -task.capacities, ~task.fixed, ~task.allowed))
             search.start_from(task.used(order[:k].astype(np.int32)) & task.allowed)
         search.improve()
+        return self.answer_of(search, k)
+
+    def answer_of(self, search: Search, k: int | None = None) -> Ids:
+        """Return its assignment, or raise the error that says why it has none."""
         if search.is_refuted:
-            raise ruled_out(k)
-        if search.best.n_missing:
-            raise not_found(self.problem, self.numbering, search.best)
+            which = "all candidates together" if k is None else counted(k, "site")
+            cause = "" if k is None else f"k is {k:,}, which is too small: "
+            raise InfeasibleError(
+                f"{cause}{which} cannot serve all the targets within their capacities"
+            )
+        if n_missing := search.best.n_missing:
+            missing = self.problem.wanted & (self.numbering.outward(search.best.sites) < 0)
+            raise TimeoutError(
+                "no assignment within the capacities was found, but none is ruled out; the best "
+                f"leaves out {counted(n_missing, 'target')}, such as "
+                f"{self.problem.target_name(missing)}"
+            )
         return search.best.sites
 
 
@@ -115,10 +113,7 @@ class TaskPlanner(Planner):
             if units.is_exact(score):
                 search.take_bound(score, "the search without capacities")
             search.improve()
-        if search.is_refuted:
-            raise ruled_out(None)
-        if search.best.n_missing:
-            raise not_found(self.problem, self.numbering, search.best)
+        sites = self.answer_of(search)
         if units.are_scores_whole and search.total <= search.bound:
             self._claim(search.total, True, "Lagrangian")
-        return search.best.sites
+        return sites

@@ -123,11 +123,8 @@ class Capacitated(Question):
         chosen = plain.search(start, run, inner)
         inner.offer(chosen, plain.evaluate(chosen, budget))
         incumbent.take_bounds_of(inner)
-        sites = problem.nearest(chosen, budget, anywhere=self._has_k and math.isinf(problem.limit))[
-            0
-        ]
-        if problem.distances.is_one_set:
-            sites[chosen] = np.flatnonzero(chosen)
+        is_unlimited = self._has_k and math.isinf(problem.limit)
+        sites = problem.nearest_sites(chosen, budget, anywhere=is_unlimited)[0]
         sites[~problem.wanted] = -1
         return Relaxed(Solution(chosen, sites), inner.objective, inner.is_optimal)
 

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from hedom_cy._core.budget import Budget
-from hedom_cy._core.sums import are_whole
 from hedom_cy._core.types import Ids, Mask, Reals, ids_in
 from hedom_cy._errors import InputError
 from hedom_cy._problem.problem import Problem
@@ -81,11 +80,7 @@ class Trips:
         self.ids = self._catchments.ids
         self.values, self.ceilings = values[self.ids], np.full(len(targets), penalty)
         self._given_floors, self.floors = floors, floors[self.ids]
-        self.are_whole = (
-            are_whole(np.append(values, penalty))
-            and not problem.rounded_values
-            and distances.are_whole()
-        )
+        self.are_whole = problem.has_whole_trips(values, penalty)
         self._limit = distances.loosened(problem.limit)
         if problem.required.any():
             self.ceilings = self.plan(problem.required, budget).first
