@@ -3,14 +3,14 @@
 import math
 import warnings
 from fractions import Fraction
-from itertools import chain, combinations
+from itertools import combinations
 from random import Random
 from typing import Any
 
 from bench.audit.amounts import FAMILIES, ROUNDING, as_typed, drawn
 from bench.audit.grounds import KINDS, Ground, Length
 from bench.audit.judges import require
-from bench.audit.neighbours import NEARLY
+from bench.audit.neighbours import NEARLY, judge_refusal
 from hedom_cy import InfeasibleError, InputError, Result, is_dominating, k_center, k_median, solve
 
 CAPACITATED_GOALS = ("cover", "budget", "k-median", "k-center")
@@ -144,9 +144,7 @@ def judge_capacities(goal: str, seed: int, family: str, **effort: Any) -> bool:
     except TimeoutError:
         return False
     except InputError as error:
-        amounts = [one for one in (*case.values, *chain(*case.ground.far)) if 0 < one < math.inf]
-        is_extreme = not all(1e-100 < one < 1e100 for one in amounts)
-        require("to add up" in str(error) and is_extreme, f"it is refused: {error}")
+        judge_refusal(error, case.values, case.ground)
         return False
     total, objective, bound = (
         case.total_of(result),

@@ -163,6 +163,13 @@ def judge_forms(seed: int, family: str, **effort: Any) -> bool:
     return all(one.optimal for row in results for one in row)
 
 
+def judge_refusal(error: InputError, values: list[Fraction], ground: Ground) -> None:
+    """Only values or distances that are too extreme to add up may be refused."""
+    amounts = [one for one in (*values, *chain(*ground.far)) if 0 < one < math.inf]
+    is_extreme = not all(1e-100 < one < 1e100 for one in amounts)
+    require("to add up" in str(error) and is_extreme, f"it is refused: {error}")
+
+
 def judge_k_median(seed: int, family: str, **effort: Any) -> bool:
     """Return whether it was proven."""
     rng = Random(f"k-median {seed}")
@@ -195,9 +202,7 @@ def judge_k_median(seed: int, family: str, **effort: Any) -> bool:
     except TimeoutError:
         return False
     except InputError as error:
-        amounts = [one for one in (*values, *chain(*ground.far)) if 0 < one < math.inf]
-        is_extreme = not all(1e-100 < one < 1e100 for one in amounts)
-        require("to add up" in str(error) and is_extreme, f"it is refused: {error}")
+        judge_refusal(error, values, ground)
         return False
     require(tuple(result.vertices) in sets, f"{result.vertices} is not valid")
     low, high = total(result.vertices, at_most), total(result.vertices, surely)
