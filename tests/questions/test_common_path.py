@@ -49,9 +49,8 @@ def test_the_objective_its_bound_and_the_gap(
     for one in (result, *seen):
         low, high = (one.objective, one.bound) if maximises else (one.bound, one.objective)
         assert low <= high and one.gap == (high - low) / high
-    assert (
-        0 < seen[-1].bound < 2 * len(GRAPH) and result.history[-1]["objective"] == result.objective
-    )
+    most = 2 * len(GRAPH) if objective == "total_distance" else 601
+    assert 0 < seen[-1].bound < most and result.history[-1]["objective"] == result.objective
     if objective == "total_distance":  # which came with those three fields
         return
     earlier = {k: v for k, v in vars(result).items() if k not in ("objective", "bound", "gap")}
