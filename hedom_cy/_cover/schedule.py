@@ -15,7 +15,7 @@ from hedom_cy._cover.proof import BOUND_SHARE, EASY_PROOFS_SHARE, FARTHEST_FORES
 from hedom_cy._cover.proof_queue import ProofQueue
 from hedom_cy._cover.search.subproblem_search import SubproblemSearch
 
-# Small components are subproblemd so that there are at most about this many subproblems.
+# Small components are grouped so that there are at most about this many subproblems.
 MOST_SUBPROBLEMS = 200
 # The proofs' outlooks are reviewed each time that the run has grown this many times longer.
 REVIEW_GROWTH = 1.1

@@ -131,7 +131,8 @@ def reduce(
         # The first round only deletes: that takes little memory, and leaves the rest a small input.
         rules = int(Rule.SUBSETS)
         while reduction.kernel.n_candidates and not until.exhausted():
-            if not has_time(TIME_FOR_A_ROUND if is_promising else TIME_FOR_A_LONG_SHOT):
+            times = TIME_FOR_A_ROUND if is_promising else TIME_FOR_A_LONG_SHOT
+            if not has_time(max(times, 1 / share)):  # or the copy alone would pass the share
                 break
             before, step = reduction.kernel, budget.part()
             reduction.apply(rules, budget, until)

@@ -22,15 +22,16 @@ import numpy as np
 # Weights start well above their step, so that one lesson changes little.
 cdef i32 RESTING_WEIGHT = 10
 # What they have gained is halved when their mean has grown by a share that is drawn from this range
-# for each spell. Random formulas want the low end, and circuits the high one.
-cdef double LEAST_SWELLING = 0.04
+# for each spell. The low end closes the last holes of random formulas soonest. The high end suits
+# circuits and planted solutions, and descends fastest while holes are many, so it comes first.
+cdef double LEAST_SWELLING = 0.008
 cdef double MOST_SWELLING = 0.6
-# A spell spans several fadings.
-cdef double SPELL_STEPS_PER_TARGET = 30
+# A spell ends after so many steps without a gain, which span several fadings.
+cdef i64 SPELL_STEPS_PER_CANDIDATE = 20
 # How often a move that neither gains nor loses is made.
-cdef double SIDEWAYS_SHARE = 0.15
+cdef double SIDEWAYS_SHARE = 0.05
 # So many spares are looked at for the cheapest; more only slowed the steps.
-cdef i32 SAMPLED_SPARES = 32
+cdef i32 SAMPLED_SPARES = 8
 
 
 def pair_up(Instance instance not None, Budget budget):
@@ -92,7 +93,7 @@ cdef class ClauseWeighting:
     cdef i32* spares  # the members that could leave: those with no mate, or with a chosen one
     cdef i32* slots
     cdef i32 n_spares, best_size
-    cdef i64 resting_total, heaviest_total, until_spell
+    cdef i64 resting_total, heaviest_total, stale_steps
     cdef u64 rng
 
     def __init__(self, Instance instance not None, mates, cover, u64 seed, Budget budget):
@@ -115,6 +116,7 @@ cdef class ClauseWeighting:
                     self.enter(c)
                 may_abandon(budget, self.new_steps())
         self.resting_total = state.total_weight
+        self.start_spell(MOST_SWELLING)
 
     def adopt(self, cover):
         """Take `cover` as the best one. The search stays where it is.
@@ -193,8 +195,8 @@ cdef class ClauseWeighting:
         if best_gain > 0 or (best_gain == 0 and random_fraction(&self.rng) < SIDEWAYS_SHARE):
             self.enter(newcomer)
             self.leave(best_leaver)
-        if best_gain <= 0 and state.n_holes:
-            reweigh(state, state.holes[random_below(&self.rng, state.n_holes)], 1)
+        else:
+            reweigh(state, hole, 1)
 
     cdef int fade(self, Budget budget) except -1 nogil:
         cdef Scores* state = &self.state
@@ -206,17 +208,18 @@ cdef class ClauseWeighting:
         count_steps(budget, state.instance.coverers.count)
         return 0
 
+    cdef inline void start_spell(self, double swelling) noexcept nogil:
+        self.heaviest_total = <i64>((1 + swelling) * self.resting_total) + RESTING_WEIGHT
+        self.stale_steps = 0
+
     cdef int advance(self, Budget budget) except -1 nogil:
         cdef Scores* state = &self.state
-        cdef double swelling
         state.step += 1
-        self.until_spell -= 1
-        if self.until_spell < 0:
-            self.until_spell = <i64>(SPELL_STEPS_PER_TARGET * state.instance.coverers.count)
-            swelling = random_between(&self.rng, LEAST_SWELLING, MOST_SWELLING)
-            self.heaviest_total = <i64>((1 + swelling) * self.resting_total) + RESTING_WEIGHT
+        self.stale_steps += 1
+        if self.stale_steps > SPELL_STEPS_PER_CANDIDATE * state.instance.covers.count:
+            self.start_spell(random_between(&self.rng, LEAST_SWELLING, MOST_SWELLING))
         if not state.n_holes and state.n_members < self.best_size:
-            self.best_size = state.n_members
+            self.best_size, self.stale_steps = state.n_members, 0
             memcpy(self.best_flags, state.chosen, state.instance.covers.count)
             state.work += state.instance.covers.count // 16
         if state.n_members >= self.best_size and self.n_spares:
