@@ -128,10 +128,12 @@ class Search:
             radii = pairs.radii_around(first, sites, budget)
         # Where no more may open, other sites can only show a shortage, which pays if they are few.
         room = self._most_pairs / 2 if may_open or len(weights) < FEW_PAIRS_WITH_COSTS else 0
-        for stretch in (2, 4, math.inf, None, None):
+        for attempt, stretch in enumerate((2, 4, math.inf, None, None)):
             if (listing := self._whole) is None:
-                with budget.part(STAGE_SHARE) as part:
-                    listing = pairs.near(first, weights, radii, room, self._random, part)
+                # A retry fills its room however late it is, since the last resort costs far more.
+                part = Budget() if attempt and may_open else budget.part(STAGE_SHARE)
+                listing = pairs.near(first, weights, radii, room, self._random, part)
+                budget.charge(part.work)
             state = allocation(listing.network, ids_in(chosen), sites, budget)
             if sites is not None and task.values is not None:
                 self._offer(outcome_of(state))

@@ -27,6 +27,7 @@ from hedom_cy import (
     tradeoff,
     write_model,
 )
+from hedom_cy._capacities.repair import Repair
 from hedom_cy._questions.capacitated.covering import CoverPlanner
 from hedom_cy._run.question import Solution
 from tests.helpers import ROOT, command, random_edges
@@ -202,6 +203,21 @@ def test_a_callback_stops_a_crowded_run():
     result = k_median(city, 20, capacity=1001, time_limit=1000, callback=lambda progress: True)
     assert result.stop_reason == "callback" and len(result.assignment) == 20_000
     assert max(Counter(result.assignment.values()).values()) <= 1001
+
+
+def test_a_hurried_start_at_coinciding_sites_does_not_list_all_pairs(monkeypatch):
+    """Each place has one nearest site and needs twenty, and there are twelve million pairs."""
+    sizes, complete = [], Repair.complete
+
+    def noting_the_size(repair, state, *rest):
+        sizes.append(len(state.network.rows.items))
+        return complete(repair, state, *rest)
+
+    monkeypatch.setattr(Repair, "complete", noting_the_size)
+    places = np.repeat([[0.0, 0], [5, 0], [0, 5]], 2000, axis=0)
+    result = solve(Graph.from_points(places, places), distance=1, capacity=100, work_limit=1)
+    assert result.size == 60 and len(result.assignment) == 6000
+    assert max(sizes) < 1_000_000
 
 
 def test_the_final_check_does_not_trust_the_search(monkeypatch):
