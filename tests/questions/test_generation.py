@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 from bench.shapes.places import Places
 from hedom_cy import Graph, k_center, maximum_independent_set, solve, tradeoff
+from hedom_cy._core.budget import Budget
 from hedom_cy._distances.distances import Reach
 from hedom_cy._distances.points import products, reach
 from hedom_cy._questions.domination import generated
@@ -54,6 +55,17 @@ def test_weights_do_not_overflow_among_few_rows(monkeypatch):
 def test_k_center_has_all_its_sites_when_it_is_stopped_at_once():
     result = k_center(PLANE, 10, callback=lambda progress: True)
     assert (result.size, result.stop_reason) == (10, "callback") and result.distance < 0.5
+
+
+def test_k_center_drops_a_trial_whose_first_cover_outlasts_its_steps(monkeypatch):
+    """Among vectors, finishing that cover would take a product of nearly every pair."""
+    graph = Graph.from_points(np.random.default_rng(0).normal(size=(4000, 64)))
+    first = k_center(graph, 10, work_limit=0)
+    monkeypatch.setattr(Reach, "suits_listing", lambda *_: False)
+    monkeypatch.setattr(generated, "overtime", lambda _: Budget(np.inf, 0))
+    monkeypatch.setattr(generated, "swept", None)
+    result = k_center(graph, 10, work_limit=1e8)
+    assert result.size == 10 and result.bound <= result.distance < first.distance
 
 
 def test_k_center_ranks_a_sample_of_many_vectors_and_claims_no_more(monkeypatch):

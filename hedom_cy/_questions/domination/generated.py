@@ -164,11 +164,13 @@ class GeneratedCover(GeneratedDomination):
         else:
             self._fill_in_turn(math.inf, 0, budget)
         self._greedy_pool, self._stagnation = None, Stagnation()
-        if len(self._short):
-            self.best = self._completed(budget)
-        else:
+        if not len(self._short):
             self._trim(0)
             self.best = coverage.chosen > 0
+        elif enough is None:
+            self.best = self._completed(budget)
+        else:  # the budget is over, and a hasty cover would be slow to find and of no use
+            self.best = residual.open
         self.score = self.cost(self.best)
         if enough is not None and start is not None:
             coverage.move_to(start & residual.open, budget)
