@@ -1,6 +1,7 @@
 """One sheet of an Excel or OpenDocument workbook, as comma-separated text."""
 
 import csv
+import inspect
 import io
 import re
 import zipfile
@@ -64,13 +65,19 @@ class Sheet(NamedTuple):
     vertex_sheets: dict[str, list[list[str]]]
 
 
+def _filled_sheets(book: Any) -> dict[str, Any]:
+    load = book.get_sheet_by_name
+    # From 0.12 on, Calamine warns unless it is told whether to list merged ranges. They are unused.
+    is_asked = "load_merged_cells" in inspect.signature(load).parameters
+    options = {"load_merged_cells": False} if is_asked else {}
+    return {name: one for name in book.sheet_names if (one := load(name, **options)).height}
+
+
 def sheet_as_csv(workbook: bytes, wanted: str | None) -> tuple[Sheet, bytes]:
     calamine = import_extra("python_calamine", "excel", "reading a workbook")
     try:
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(workbook))
-        sheets = {
-            name: one for name in book.sheet_names if (one := book.get_sheet_by_name(name)).height
-        }
+        sheets = _filled_sheets(book)
         name = _choose(list(sheets), wanted)
         others = [one for one in sheets if one != name and not NOTES_SHEET.fullmatch(one)]
         listing = list(filter(VERTEX_SHEET.fullmatch, others)) if EDGE_SHEET.fullmatch(name) else []
@@ -81,7 +88,7 @@ def sheet_as_csv(workbook: bytes, wanted: str | None) -> tuple[Sheet, bytes]:
         rows = texts.pop(name)
         for row, column, error in _errors(workbook, name):
             rows[row][column] = error
-    except (InputError, MemoryError, KeyboardInterrupt):
+    except (InputError, MemoryError, KeyboardInterrupt, Warning):  # a warning may be made an error
         raise
     except BaseException as error:  # a panic in the library is no Exception
         raise InputError(f"not a workbook that can be read ({brief(error)})") from None
