@@ -6,7 +6,18 @@ import sys
 import tempfile
 from pathlib import Path
 
-from bench import capacities, compare, curves, limits, medians, mip, planner, points, scaling
+from bench import (
+    breadth,
+    capacities,
+    compare,
+    curves,
+    limits,
+    medians,
+    mip,
+    planner,
+    points,
+    scaling,
+)
 from bench.audit import runs
 from bench.cases import BadAnswerError, cases_in, generated_cases
 from bench.generators import SHAPES
@@ -30,6 +41,7 @@ SUITES = {
     "medians": (medians.run, "k-median beside FasterPAM, and on a million points"),
     "capacities": (capacities.run, "capacitated domination of sparse graphs, beside HiGHS"),
     "spopt": (points.beside_spopt, "three planning questions beside PySAL's spopt"),
+    "breadth": (breadth.run, "each way in, on a small and a large input, beside its peer"),
     "scale": (scaling.scale, "1 and 10 million vertices at mean degree 4"),
     "latency": (scaling.latency, "reading speed, and how soon signals and bad input are answered"),
 }

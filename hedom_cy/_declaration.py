@@ -57,7 +57,7 @@ class Declaration(NamedTuple):
         ]
         parameters = [*list(signature.parameters.values())[:-1], *keywords]
         function.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
-        texts = {name: one.description for name, one in {**self.arguments, **options}.items()}
+        texts = {name: one.in_python for name, one in {**self.arguments, **options}.items()}
         lines = [inspect.cleandoc(function.__doc__ or ""), "", "Parameters", "----------"]
         for name, text in ({"graph": GRAPH_DESCRIPTION} | texts).items():
             lines += [name, *(f"    {line}" for line in textwrap.wrap(text, 92))]

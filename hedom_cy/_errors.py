@@ -3,6 +3,10 @@
 import importlib.util
 import os
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from enum import Enum, auto
 from types import ModuleType
 
 # Long enough to recognise a label or a line by, short enough for a one-line message.
@@ -23,6 +27,44 @@ class InfeasibleError(ValueError):
     def __init__(self, message: str, vertex: object = None) -> None:
         super().__init__(message)
         self.vertex = vertex
+
+
+class Caller(Enum):
+    """Who is to read a message, which decides how it names an option."""
+
+    COMMAND = auto()
+    FUNCTION = auto()
+    CONSTRUCTOR = auto()  # one of the ``Graph.from_`` methods, which take no format
+
+
+_caller = ContextVar("caller", default=Caller.FUNCTION)
+# The flags that give an option the value False.
+NEGATIVE_FLAGS = {"weight": "--unweighted", "length": "--hops", "directed": "--undirected"}
+_CONSTRUCTORS = {"points": "points", "distances": "distances", "coverage": "coverage"}
+_CONSTRUCTORS |= {"matrix": "adjacency", "edgelist": "edges"}
+
+
+@contextmanager
+def addressing(caller: Caller) -> Iterator[None]:
+    token = _caller.set(caller)
+    try:
+        yield
+    finally:
+        _caller.reset(token)
+
+
+def option(name: str, value: str | bool | tuple[int, ...] | None = None) -> str:
+    """Name an option, perhaps with a value, as the caller would have to write it."""
+    if _caller.get() is Caller.COMMAND:
+        flag = name.replace("_", "-")
+        if value is False:
+            return NEGATIVE_FLAGS.get(name, f"--no-{flag}")
+        if value is None or value is True:
+            return f"--{flag}"
+        return f"--{flag} {value if isinstance(value, str) else ','.join(map(str, value))}"
+    if _caller.get() is Caller.CONSTRUCTOR and name == "format" and value in _CONSTRUCTORS:
+        return f"Graph.from_{_CONSTRUCTORS[str(value)]}"
+    return f"`{name}`" if value is None else f"{name}={value!r}"
 
 
 def quote(value: object) -> str:

@@ -3,83 +3,102 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 from hedom_cy import _restore
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.rows import closed_neighbourhoods
 from hedom_cy._core.types import Rows
-from hedom_cy._errors import counted, require_known_version
+from hedom_cy._errors import Caller, addressing, counted
 from hedom_cy._io import objects
-from hedom_cy._io.content import Content
+from hedom_cy._io.findings import Caution, Findings
+from hedom_cy._io.reading import Reading, as_columns
+from hedom_cy._model import Direction, DistanceTable, Edges, Model, Points, Sets
 
-# Version 1 pickled the objects themselves: `Graph._of`, `Content`, `Labels` and `Rows` stay where
-# they are for its sake.
-GRAPH_STATE_VERSION = 4
+Columns = Sequence[str | int] | None
 
 
 class Graph:
     """A graph, a hitting-set instance, a table of distances or some points, under the caller's
     labels. It never changes, and pickles.
 
-    Make one with `read_graph` or one of the ``from_`` methods.
+    Make one with `read_graph` or one of the ``from_`` methods. Each of those refuses an input that
+    it would probably misread, and names the argument that settles the doubt. With ``as_is=True``
+    it takes the input literally instead, however implausible the result.
     """
 
-    _content: Content
+    _model: Model
+    _notes: tuple[str, ...]
     _cached: tuple[bool, Rows] | None
 
     def __init__(self) -> None:
         raise TypeError("make a Graph with Graph.from_edges, its sister methods, or read_graph")
 
     @classmethod
-    def _of(cls, content: Content) -> Graph:
+    def _holding(cls, model: Model, notes: Iterable[str] = ()) -> Graph:
         graph = cls.__new__(cls)
-        graph._content = content
-        graph._cached = None
+        graph._model, graph._notes, graph._cached = model, tuple(map(str, notes)), None
         return graph
 
     @classmethod
-    def _warned_of(cls, content: Content) -> Graph:
-        for warning in content.warnings:
-            warnings.warn(warning, stacklevel=3)
-        return cls._of(content)
+    def _read(
+        cls, read: Callable[[Findings], Model], as_is: bool, caller: Caller = Caller.CONSTRUCTOR
+    ) -> Graph:
+        with addressing(caller):
+            model = read(findings := Findings(as_is))
+        for caution in findings.of_kind(Caution):
+            warnings.warn(caution, stacklevel=3)
+        return cls._holding(model, findings.found)
 
     @classmethod
     def from_edges(
-        cls, edges: Iterable[Any], n_vertices: int | None = None, *, directed: bool = False
+        cls,
+        edges: Iterable[Any],
+        n_vertices: int | None = None,
+        *,
+        directed: bool | None = None,
+        columns: Columns = None,
+        as_is: bool = False,
     ) -> Graph:
         """From pairs: an iterable, an (m, 2) array or a data frame.
 
-        A third entry or column holds the edges' lengths.
+        A third entry or column holds the edges' lengths. `columns` names the two that hold the
+        ends, or counts them from 1. The edges are `directed` by default only if they say so: as the
+        edges of a NetworkX DiGraph do, or a column called ``oneway``.
+
         With `n_vertices`, the vertices are 0 to ``n_vertices - 1``, isolated ones included.
         Without it, they are whichever hashable labels occur.
 
         >>> Graph.from_edges([("a", "b"), ("b", "c")])
         <Graph: 3 vertices, 2 edges>
         """
-        return cls._of(
-            objects.from_edges(
-                objects.adapted(edges), n_vertices, bool(directed), with_lengths=True
-            )
-        )
+        reading = Reading(columns=as_columns(columns))
+        return cls._read(partial(objects.from_edges, edges, n_vertices, directed, reading), as_is)
 
     @classmethod
-    def from_adjacency(cls, matrix: Any, *, directed: bool = False) -> Graph:
-        """From a square matrix, dense or sparse; a non-zero entry (u, v) is an edge from u to v."""
-        return cls._of(objects.from_adjacency(objects.adapted(matrix), bool(directed)))
+    def from_adjacency(
+        cls, matrix: Any, *, directed: bool | None = None, as_is: bool = False
+    ) -> Graph:
+        """From a square matrix, dense, sparse or a data frame.
+
+        An entry (u, v) that is neither zero nor infinite is an edge from u to v. If some pairs are
+        stored both ways and some one way, `directed` must be given, here or to the question.
+        """
+        return cls._read(partial(objects.from_adjacency, matrix, directed), as_is)
 
     @classmethod
-    def from_sets(cls, sets: Iterable[Iterable[Hashable]]) -> Graph:
+    def from_sets(cls, sets: Iterable[Iterable[Hashable]], *, as_is: bool = False) -> Graph:
         """A hitting-set instance: `solve` then picks at least one element of each set.
 
         A mapping or a Series gives the sets under their names. To pick the fewest *sets* that hold
         all the elements, which is the transposed question, use `from_coverage`.
         """
-        return cls._of(objects.from_sets(objects.adapted(sets)))
+        return cls._read(partial(objects.from_sets, sets), as_is)
 
     @classmethod
-    def from_coverage(cls, matrix: Any, *, columns: Sequence[str | int] | None = None) -> Graph:
+    def from_coverage(cls, matrix: Any, *, columns: Columns = None, as_is: bool = False) -> Graph:
         """From a 0/1 table, dense, sparse or a data frame: rows are targets, columns candidates.
 
         `solve` then picks columns so that each row has a 1 in one of them. With `columns`, the
@@ -91,15 +110,12 @@ class Graph:
         >>> Graph.from_coverage([("test_a", 10), ("test_a", 11), ("test_b", 11)], columns=(1, 2))
         <Graph: 2 vertices, 2 sets>
         """
-        if columns is None:
-            return cls._of(objects.from_coverage(objects.adapted(matrix)))
-        from hedom_cy._io.objects.distances import coverage_from_long
-
-        return cls._of(coverage_from_long(objects.adapted(matrix), columns))
+        reading = Reading(columns=as_columns(columns))
+        return cls._read(partial(objects.from_coverage, matrix, reading), as_is)
 
     @classmethod
     def from_distances(
-        cls, table: Any, *, columns: Sequence[str | int] | None = None, mutual: bool = False
+        cls, table: Any, *, columns: Columns = None, mutual: bool = False, as_is: bool = False
     ) -> Graph:
         """From distances or similarities, dense, sparse or a data frame: rows are targets, and
         columns are candidates. `solve` then needs `distance` or `similarity`.
@@ -114,29 +130,38 @@ class Graph:
         >>> Graph.from_distances([[0, 7], [3, 9], [8, 2]])
         <Graph: 2 candidates, 3 targets, 6 pairs>
         """
-        from hedom_cy._io.objects.distances import from_distances
-
-        return cls._warned_of(from_distances(objects.adapted(table), columns, bool(mutual)))
+        reading = Reading(columns=as_columns(columns), mutual=bool(mutual))
+        return cls._read(partial(objects.from_distances, table, reading), as_is)
 
     @classmethod
-    def from_points(cls, points: Any, sites: Any = None, metric: str | None = None) -> Graph:
+    def from_points(
+        cls,
+        points: Any,
+        sites: Any = None,
+        metric: str | None = None,
+        *,
+        columns: Columns = None,
+        as_is: bool = False,
+    ) -> Graph:
         """From an (n, d) array, dense or sparse, a data frame, an Arrow table or a GeoDataFrame.
 
         The points are the targets, and the candidates too unless `sites` are given. `solve` then
         needs `distance` or `similarity`. `metric` is "euclidean", "cosine", "jaccard" for rows of
         0 and 1, or "haversine": longitude then latitude, and distances in metres. That is the
-        default where column names or a geographic CRS say that they are degrees.
+        default where column names or a geographic CRS say that they are degrees. `columns` names
+        the coordinates among the columns of a table, or counts them from 1.
 
         >>> Graph.from_points([[0, 0], [3, 4]])
         <Graph: 2 points>
         """
         from hedom_cy._io.points.objects import from_points
 
-        return cls._warned_of(from_points(points, sites, metric))
+        reading = Reading(columns=as_columns(columns), metric=metric)
+        return cls._read(partial(from_points, points, sites, reading), as_is)
 
     @property
     def n_vertices(self) -> int:
-        return len(self._content.labels)
+        return len(self._model.labels)
 
     @property
     def n_edges(self) -> int:
@@ -145,53 +170,76 @@ class Graph:
 
     @property
     def directed(self) -> bool:
-        return self._content.directed
+        return isinstance(self._model, Edges) and self._model.direction is Direction.ONE_WAY
 
     @property
     def labels(self) -> Sequence[Any]:
         """The vertices, in the order that an array of weights has to follow."""
-        return self._content.labels.all
+        return self._model.labels.all
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was skipped or assumed in reading it, as the command prints that."""
+        return self._notes
 
     def _is_mirrored(self, directed: bool) -> bool:
-        return self._content.symmetric or not directed
+        model = self._model
+        return not (
+            directed and isinstance(model, Edges) and model.direction != Direction.BOTH_WAYS
+        )
 
     def _neighbourhoods(self, directed: bool, budget: Budget) -> Rows:
-        mirror, cached = self._is_mirrored(directed), self._cached
+        mirror, cached, model = self._is_mirrored(directed), self._cached, self._model
         if cached is None or cached[0] != mirror:
-            rows = closed_neighbourhoods(self.n_vertices, self._content.ends, mirror, budget)
-            self._cached = cached = mirror, rows
+            assert isinstance(model, Edges | DistanceTable)
+            ends = model.ends if isinstance(model, Edges) else model.ends_of_pairs()
+            self._cached = cached = (
+                mirror,
+                closed_neighbourhoods(self.n_vertices, ends, mirror, budget),
+            )
         return cached[1]
 
     def _count_edges(self, directed: bool, budget: Budget) -> int:
-        if (sets := self._content.sets) is not None:
-            return len(sets.items) if self._content.is_table else len(sets.start) - 1
-        if self._content.points is not None:
-            return 0
-        if self._is_mirrored(directed) and self._content.lists_all_pairs():
-            return self.n_vertices * (self.n_vertices - 1) // 2
+        match model := self._model:
+            case Points():
+                return 0
+            case Sets():
+                return len(model.targets.labels)
+            case DistanceTable() if model.has_sides:
+                return len(model.numbers)
+            case DistanceTable() if model.is_full_square():
+                return self.n_vertices * (self.n_vertices - 1) // 2
         arcs = len(self._neighbourhoods(directed, budget).items) - self.n_vertices
         return arcs // 2 if self._is_mirrored(directed) else arcs
 
     def _describe(self, directed: bool) -> str:
-        content = self._content
-        if content.points is not None:
-            sites = f", {counted(self.n_vertices, 'site')}" * content.has_sides
-            return counted(len(content.points), "point") + sites
-        if content.is_table:
-            sides = counted(self.n_vertices, "candidate" if content.has_sides else "item")
-            sides += f", {counted(len(content.target_labels), 'target')}" * content.has_sides
-            return f"{sides}, {counted(self._count_edges(False, Budget()), 'pair')}"
-        kind = "set" if self._content.sets else "edge" if self._is_mirrored(directed) else "arc"
-        n_edges = self._count_edges(directed, Budget())
-        return f"{counted(self.n_vertices, 'vertex', 'vertices')}, {counted(n_edges, kind)}"
+        model, n, n_edges = self._model, self.n_vertices, self._count_edges(directed, Budget())
+        n_targets = len(model.targets.labels)
+        if isinstance(model, Points):
+            return counted(n_targets, "point") + f", {counted(n, 'site')}" * model.has_sides
+        if isinstance(model, DistanceTable):
+            sides = f"{counted(n, 'candidate')}, {counted(n_targets, 'target')}"
+            return f"{sides if model.has_sides else counted(n, 'item')}, {counted(n_edges, 'pair')}"
+        kind = (
+            "set" if isinstance(model, Sets) else "edge" if self._is_mirrored(directed) else "arc"
+        )
+        return f"{counted(n, 'vertex', 'vertices')}, {counted(n_edges, kind)}"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, ("Graph", GRAPH_STATE_VERSION, self._content.state())
+        from hedom_cy._stored import GRAPH_STATE_VERSION, state_of
+
+        return _restore, ("Graph", GRAPH_STATE_VERSION, state_of(self._model, self._notes))
 
     @classmethod
     def _from_state(cls, version: int, state: dict[str, Any]) -> Graph:
-        require_known_version("Graph", version, GRAPH_STATE_VERSION)
-        return cls._of(Content.from_state(state))
+        from hedom_cy._stored import restored
+
+        return cls._holding(*restored(version, state))
+
+    @classmethod
+    def _of(cls, record: Any) -> Graph:
+        """Pickles of version 1 call this."""
+        return cls._from_state(1, record.state())
 
     def __repr__(self) -> str:
         return f"<Graph: {self._describe(self.directed)}>"
@@ -201,4 +249,4 @@ def as_graph(source: object, of_vertices: Sequence[str], of_edges: Sequence[str]
     """Anything that `solve` takes, as a Graph. The last two name the attributes to keep."""
     if isinstance(source, Graph):
         return source
-    return Graph._of(objects.from_any(objects.adapted(source), of_vertices, of_edges))
+    return Graph._read(partial(objects.from_any, source, of_vertices, of_edges), as_is=False)

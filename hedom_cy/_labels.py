@@ -3,6 +3,7 @@
 import operator
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from hedom_cy._core.types import Ids, Offsets
 from hedom_cy._errors import InputError, quote
 
 BOOLEANS = {bool, np.bool_}
+LONGEST_INTEGER = 20
 
 
 def as_objects(array: np.ndarray[Any, Any]) -> Any:
@@ -18,6 +20,13 @@ def as_objects(array: np.ndarray[Any, Any]) -> Any:
     objects = array.tolist()
     is_lost = array.dtype.kind in "Mm" and array.ndim == 1 and int in map(type, objects)
     return list(array) if is_lost else objects
+
+
+def is_missing(value: Any) -> bool:
+    """Whether it is None, NaN, or another library's mark for a gap."""
+    if isinstance(value, float | np.floating | np.datetime64 | np.timedelta64):
+        return bool(value != value)
+    return value is None or type(value).__name__ in ("NAType", "NaTType", "MaskedConstant")
 
 
 class Labels:
@@ -38,7 +47,7 @@ class Labels:
 
     @cached_property
     def _index(self) -> dict[Hashable, int]:
-        return {name: k for k, name in enumerate(self.names)}
+        return dict(zip(self.names, range(len(self.names)), strict=True))
 
     @cached_property
     def all(self) -> Sequence[Any]:
@@ -71,6 +80,19 @@ class Labels:
             return number - names.start
         place = int(names.searchsorted(number))
         return place if names[place] == number else None
+
+    def find_written(self, word: str) -> int | None:
+        """The id of the label that a file writes so, or None."""
+        vertex = None if self.are_integers else self.find(word)
+        if vertex is None and word.removeprefix("-").isdecimal() and len(word) <= LONGEST_INTEGER:
+            return self.find(int(word))
+        return vertex
+
+    def find_each(self, words: list[str]) -> Ids:
+        """The ids of text labels, with -1 for each word that is none."""
+        if self.are_integers:
+            return np.full(len(words), -1, np.int32)
+        return np.fromiter(map(self._index.get, words, repeat(-1)), np.int32, len(words))
 
     def find_all(self, numbers: Offsets) -> Ids | None:
         """The ids of integer labels, all at once; None unless every one is a vertex."""

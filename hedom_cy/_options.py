@@ -26,6 +26,12 @@ class Option(NamedTuple):
     on_command_line: str = ""  # the description, where it differs there
     clashes: str = ""  # the options that it cannot be combined with
     span: tuple[float, float] = (0, math.inf)  # of a number
+    when_false: str = ""  # what False means, if it may be given. It then has a flag of its own
+
+    @property
+    def in_python(self) -> str:
+        meaning = self.when_false[:1].lower() + self.when_false[1:]
+        return self.description + f" With False, {meaning}" * bool(meaning)
 
 
 _NOT_FOR_CONSTRAINED_SHAPES = "directed total demand best_effort budget share"
@@ -38,8 +44,10 @@ class WeightOption(TypedDict, total=False):
             "amounts",
             "--weights FILE",
             "The weight of each vertex, 0 or more: an array in the order of the vertices, a "
-            "mapping, or the name of a node attribute.",
+            "mapping, or the name of a node attribute. By default they are the costs that the "
+            "file defines, if it does.",
             on_command_line="A file with a vertex and its weight on each line.",
+            when_false="Every vertex costs 1, although the file defines costs.",
         ),
     ]
 
@@ -65,6 +73,7 @@ class TargetOptions(TypedDict, total=False):
             "switch",
             "--directed",
             "Whether an arc from u to v only lets u serve v. By default, the graph decides.",
+            when_false="Every edge counts both ways, although the input suggests otherwise.",
         ),
     ]
     targets: Annotated[
@@ -75,12 +84,13 @@ class TargetOptions(TypedDict, total=False):
 
 class LengthOption(TypedDict, total=False):
     length: Annotated[
-        str | None,
+        str | Literal[False] | None,
         Option(
             "text",
             "--length NAME",
             'The edge attribute or column with the lengths. By default it is "length", else '
             '"weight", else a third column or the entries of a matrix.',
+            when_false="Every edge has the length 1, although the edges have numbers.",
         ),
     ]
 
@@ -347,7 +357,7 @@ class OptionValues:
     def uses(self, name: str) -> bool:
         """Whether the option asks for anything other than its default does."""
         given, option = getattr(self, name), OPTIONS[name]
-        if option.kind == "switch":
+        if option.kind == "switch" or (given is False and option.when_false):
             return bool(given)
         if name == "demand" and isinstance(given, numbers.Real):
             return bool(given != 1)

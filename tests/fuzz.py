@@ -11,7 +11,7 @@ MEMORY_AT_HAND = 1e6
 FORMATS = (
     *[None] * 16,
     *"pace mtx metis edgelist adjlist matrix coverage sif graphml pajek dot json".split(),
-    *"epanet matpower orlib".split(),
+    *"epanet matpower orlib gal gwt distances distances points points".split(),
 )
 
 
@@ -20,31 +20,40 @@ def exercise(data):
     from unittest import mock
 
     import hedom_cy
+    from hedom_cy._io.findings import Findings
     from hedom_cy._io.vertex_files import read_vertices
     from hedom_cy._io.weight_files import read_weights
     from hedom_cy._labels import Labels
+    from hedom_cy._model import Edges
 
+    format = FORMATS[len(data) % len(FORMATS)]
     for labels in (Labels(range(1, 9)), Labels(["1", "a", "b c"])):
         with suppress(hedom_cy.InputError):
-            assert set(read_vertices(io.BytesIO(data), labels, None)) <= set(labels.all)
+            assert set(read_vertices(io.BytesIO(data), labels, Findings(), None)) <= set(labels.all)
         with suppress(hedom_cy.InputError):
-            assert (read_weights(io.BytesIO(data), labels) >= 0).all()
+            assert (read_weights(io.BytesIO(data), labels, Findings()) >= 0).all()
     with (
         warnings.catch_warnings(action="ignore"),
         mock.patch("hedom_cy._limits.TRIVIAL_BYTES", MEMORY_AT_HAND),
         mock.patch("hedom_cy._limits.memory_at_hand", lambda: MEMORY_AT_HAND),
     ):
         try:
-            graph = hedom_cy.read_graph(io.BytesIO(data), format=FORMATS[len(data) % len(FORMATS)])
+            graph = hedom_cy.read_graph(io.BytesIO(data), format=format)
         except hedom_cy.InputError as error:
-            assert "\n" not in str(error) and len(str(error)) < 400, error
+            assert "\n" not in str(error) and len(str(error)) < 500, error
             return False
-    content = graph._content
-    assert all(2 * len(one) == len(content.ends) for one in content.edge_attributes.values())
-    assert all(len(one) == graph.n_vertices for one in content.attributes.values())
-    assert len(set(graph.labels)) == graph.n_vertices > content.ends.max(initial=-1)
-    with suppress(hedom_cy.InfeasibleError):
-        assert hedom_cy.is_dominating(graph, hedom_cy.solve(graph, work_limit=20_000).vertices)
+    model, options = graph._model, {}
+    if isinstance(model, Edges):
+        assert all(2 * len(one) == len(model.ends) for one in model.numbers.values())
+        assert model.ends.max(initial=-1) < graph.n_vertices
+    elif format in ("distances", "points"):
+        options["distance"] = 2
+    for side in (model.vertices, model.targets):
+        assert all(len(one) == len(side.labels) for one in side.attributes.values())
+        assert len(set(side.labels.all)) == len(side.labels)
+    with suppress(hedom_cy.InfeasibleError, hedom_cy.InputError):
+        answer = hedom_cy.solve(graph, work_limit=20_000, **options).vertices
+        assert hedom_cy.is_dominating(graph, answer, **options)
     return True
 
 

@@ -29,6 +29,8 @@ FLOORS = [
     "_distances",
     "_graph",
     "_io _kernel",
+    "_stored",
+    "_model",
     "_declaration",
     "_options",
     "_progress",

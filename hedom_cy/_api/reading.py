@@ -1,9 +1,11 @@
 """`read_graph`."""
 
 from collections.abc import Sequence
+from functools import partial
 
+from hedom_cy._errors import Caller
 from hedom_cy._graph import Graph
-from hedom_cy._io.formats import read_content
+from hedom_cy._io.formats import read_model
 from hedom_cy._io.reading import Reading
 from hedom_cy._io.source import Source
 
@@ -22,6 +24,7 @@ def read_graph(
     mutual: bool = False,
     sites: Source | None = None,
     metric: str | None = None,
+    as_is: bool = False,
 ) -> Graph:
     """Read a graph, packed or not, in a format that is recognised from the content.
 
@@ -32,16 +35,16 @@ def read_graph(
     format
         To overrule: "pace", "dimacs", "mtx", "metis", "edgelist", "csv", "tsv", "excel",
         "adjlist", "matrix", "coverage", "sif", "graphml", "gml", "gexf", "pajek", "dot", "json",
-        "graph6", "sparse6", "epanet", "matpower" or "orlib". "distances" and "points" are never
-        guessed.
+        "graph6", "sparse6", "epanet", "matpower", "orlib", "gal" or "gwt". "distances" and
+        "points" are never guessed.
     columns, header, delimiter
         For edge lists: the two columns, by name or counted from 1; whether the first row names
         the columns; the character between them. For distances, `columns` are the candidate, the
         target and the number; for coverage, the first two of those; for points, the coordinates.
     encoding
-        By default UTF-8, UTF-16 or UTF-32 as the file shows, or else Windows-1252.
+        By default it is detected.
     sheet
-        Of a workbook that has several; or the layer of a GeoPackage.
+        Of a workbook that has several; or the layer of a GIS file.
     label_attribute, weight_attribute
         The vertex attribute to name the vertices by, and the one with the costs that `solve`
         then uses unless it is given others.
@@ -49,11 +52,20 @@ def read_graph(
         As in `Graph.from_distances`.
     sites, metric
         As in `Graph.from_points`; the sites are a second file.
+    as_is
+        Take the file literally, however implausible the result.
+
+    Raises
+    ------
+    InputError
+        The file is faulty, or would probably be misread. The message then names the argument that
+        settles the doubt.
 
     Warns
     -----
     UserWarning
-        Another reading is plausible, or something in the file was passed over.
+        Something is worth knowing, though the graph is right: rows with no coordinates were left
+        out, for example. `Graph.notes` has all that was skipped or assumed.
 
     Examples
     --------
@@ -66,4 +78,4 @@ def read_graph(
     )
     reading = reading._replace(mutual=bool(mutual), sites=sites, metric=metric)
     reading = reading._replace(attributes=list(filter(None, [weight_attribute])))
-    return Graph._warned_of(read_content(path_or_file, reading))
+    return Graph._read(partial(read_model, path_or_file, reading), as_is, Caller.FUNCTION)

@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 
 from hedom_cy import __version__
 from hedom_cy._declaration import Declaration
+from hedom_cy._errors import NEGATIVE_FLAGS
 from hedom_cy._options import PROBLEM_OPTIONS, SEARCH_OPTIONS, Option
 from hedom_cy._questions import QUESTIONS, declaration_of
 from hedom_cy._questions.domination import MODEL
@@ -70,6 +71,9 @@ def _add_options(
             add(*flags, action=argparse.BooleanOptionalAction, **details)
         else:
             add(*flags, action="store_true", **details)
+        if option.when_false:
+            shown = option.when_false if is_shown(name) else argparse.SUPPRESS
+            add(NEGATIVE_FLAGS[name], action="store_true", dest=f"no_{name}", help=shown)
         if option.kind == "amounts":
             text = "Its column in that file; or with no file, the input's attribute."
             shown = text if is_shown(name) else argparse.SUPPRESS
@@ -83,7 +87,8 @@ def _add_reading_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--format",
         help="pace, dimacs, mtx, metis, edgelist, csv, tsv, excel, adjlist, matrix, coverage, sif, "
-        "graphml, gml, gexf, pajek, dot, json, graph6, sparse6, epanet, matpower or orlib; "
+        "graphml, gml, gexf, pajek, dot, json, graph6, sparse6, epanet, matpower, orlib, gal or "
+        "gwt; "
         "and distances or points, which are never guessed",
     )
     add(
@@ -100,10 +105,11 @@ def _add_reading_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--sheet",
         metavar="NAME",
-        help="of a workbook that has several; or the layer of a GeoPackage",
+        help="of a workbook that has several; or the layer of a GIS file",
     )
     add("--label-attribute", metavar="NAME", help="name the vertices by this attribute in the file")
     add("--encoding", metavar="NAME", help="such as cp1251; answers are always UTF-8")
+    add("--as-is", action="store_true", help="take the input literally, however implausible")
 
 
 def _add_answer_options(add: Add) -> None:

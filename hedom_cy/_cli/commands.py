@@ -72,7 +72,7 @@ def solve(args: Namespace, signals: Signals) -> int:
     with job.watched() as request:
         given = {name: getattr(args, name) for name in arguments}
         question, result = drive(args.declaration, request, **given)
-    labels, service = job.graph._content.labels, None
+    labels, service = job.graph._model.labels, None
     if suffix_of(args.output or ""):
         job.deliver(_rendered(job, args.output, service := _service(question, result), True))
     else:

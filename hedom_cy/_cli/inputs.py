@@ -7,18 +7,20 @@ from typing import Any
 
 from hedom_cy._cli import terminal
 from hedom_cy._declaration import Declaration
-from hedom_cy._errors import InputError
+from hedom_cy._errors import NEGATIVE_FLAGS, InputError, option
 from hedom_cy._graph import Graph
 from hedom_cy._io.destination import Destination
-from hedom_cy._io.formats import read_content
+from hedom_cy._io.findings import Caution, Findings, Note
+from hedom_cy._io.formats import read_model
 from hedom_cy._io.reading import Reading
 from hedom_cy._io.source import Source
 from hedom_cy._labels import Labels
+from hedom_cy._model import Sets
 from hedom_cy._options import OPTIONS, PROBLEM_OPTIONS
 from hedom_cy._problem.terms import Terms
 
-AMOUNTS = [name for name, option in PROBLEM_OPTIONS.items() if option.kind == "amounts"]
-VERTEX_LISTS = [name for name, option in PROBLEM_OPTIONS.items() if option.kind == "vertices"]
+AMOUNTS = [name for name, one in PROBLEM_OPTIONS.items() if one.kind == "amounts"]
+VERTEX_LISTS = [name for name, one in PROBLEM_OPTIONS.items() if one.kind == "vertices"]
 
 
 def source_of(name: str | None) -> Source:
@@ -45,6 +47,11 @@ def terms_as_given(args: Namespace, declaration: Declaration) -> Terms:
         if number is not None and attribute is not None:
             raise InputError(f"give --{name} a file, or leave it out, if you name its attribute")
         given[name] = (given[name] or attribute) if number is None else number
+    for name, flag in NEGATIVE_FLAGS.items():
+        if getattr(args, f"no_{name}"):
+            if given[name] not in (None, False):
+                raise InputError(f"{flag} cannot be combined with {option(name)}")
+            given[name] = False
     terms = Terms(**given, declaration=declaration)
     declaration.refuse_others(terms)
     return terms
@@ -73,7 +80,7 @@ def destination(path: str, taken: list[str]) -> Destination:
     return Destination(path)
 
 
-def read_graph(args: Namespace, terms: Terms) -> Graph:
+def read_graph(args: Namespace, terms: Terms, findings: Findings) -> Graph:
     names = (getattr(args, f"{name}_attribute") for name in AMOUNTS)
     reading = Reading(
         format=args.format,
@@ -84,47 +91,50 @@ def read_graph(args: Namespace, terms: Terms) -> Graph:
         sheet=args.sheet,
         label_attribute=args.label_attribute,
         weight_attribute=args.weight_attribute if args.weight is None else None,
-        has_other_costs=args.weight is not None,
-        keeps_lengths=terms.measure != "hops",
+        keeps_lengths=terms.measure != "hops" and terms.length is not False,
         sites=None if args.sites is None else source_of(args.sites),
         metric=args.metric,
         mutual=args.mutual,
         attributes=list(filter(None, names)),
         has_candidates=args.candidates is not None,
     )
-    return Graph._of(read_content(source_of(args.graph), reading))
+    return Graph._holding(read_model(source_of(args.graph), reading, findings))
 
 
-def say_what_was_read(graph: Graph, args: Namespace) -> None:
-    content = graph._content
-    for warning in content.warnings:
-        terminal.say(f"hedom-cy: warning: {warning}")
-    if content.format != "PACE" and not args.quiet:
-        size = graph._describe(graph.directed if args.directed is None else args.directed)
-        terminal.say("; ".join([f"read {content.format}: {size}", *content.notes]))
+def say_what_was_read(graph: Graph, terms: Terms, findings: Findings, is_quiet: bool) -> None:
+    for caution in findings.of_kind(Caution):
+        terminal.say(f"hedom-cy: warning: {caution}")
+    if findings.format != "PACE" and not is_quiet:
+        size = graph._describe(graph.directed if terms.directed is None else terms.directed)
+        terminal.say("; ".join([f"read {findings.format}: {size}", *findings.of_kind(Note)]))
 
 
 def read_listed(
-    name: str | None, labels: Labels, counted: bool | None, encoding: str | None = None
+    name: str | None,
+    labels: Labels,
+    findings: Findings,
+    counted: bool | None,
+    encoding: str | None = None,
 ) -> list[Any] | None:
     if name is None:
         return None
     from hedom_cy._io.vertex_files import read_vertices
 
-    return read_vertices(source_of(name), labels, counted, encoding)
+    with findings.about(name):
+        return read_vertices(source_of(name), labels, findings, counted, encoding)
 
 
-def read_terms(args: Namespace, terms: Terms, graph: Graph) -> Terms:
+def read_terms(args: Namespace, terms: Terms, graph: Graph, findings: Findings) -> Terms:
     """Replace the names of files by what they hold."""
-    content = graph._content
+    model = graph._model
     required, forbidden, candidates = (
-        read_listed(name, content.labels, counted=False, encoding=args.encoding)
+        read_listed(name, model.labels, findings, counted=False, encoding=args.encoding)
         for name in (args.required, args.forbidden, args.candidates)
     )
-    of_targets = content.target_labels if content.has_distances else content.labels
-    targets = read_listed(args.targets, of_targets, counted=False, encoding=args.encoding)
+    of_targets = model.labels if isinstance(model, Sets) else model.targets.labels
+    targets = read_listed(args.targets, of_targets, findings, counted=False, encoding=args.encoding)
     if targets == []:
-        terminal.say(f"hedom-cy: warning: {args.targets} lists no vertex, so none needs dominating")
+        findings.warn(f"{args.targets} lists no vertex, so none needs dominating")
 
     def amounts(noun: str) -> Any:
         name, column = getattr(args, noun), getattr(args, f"{noun}_attribute")
@@ -132,11 +142,13 @@ def read_terms(args: Namespace, terms: Terms, graph: Graph) -> Terms:
             return getattr(terms, noun)
         from hedom_cy._io.weight_files import read_weights
 
-        labels, needed = content.labels, candidates
+        labels, needed = model.labels, candidates
         if noun not in ("weight", "capacity"):
-            labels = content.target_labels
-            needed = targets if of_targets is labels or content.has_distances else None
-        return read_weights(source_of(name), labels, args.encoding, noun, needed, column)
+            labels = model.targets.labels
+            needed = targets if of_targets is labels else None
+        with findings.about(name):
+            source = source_of(name)
+            return read_weights(source, labels, findings, args.encoding, noun, needed, column)
 
     return terms.replace(
         required=required,

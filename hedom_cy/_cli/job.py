@@ -12,6 +12,7 @@ from hedom_cy._cli.output import deliver, write_to_stdout
 from hedom_cy._cli.signals import Signals
 from hedom_cy._errors import InputError
 from hedom_cy._io.destination import Destination
+from hedom_cy._io.findings import Findings
 from hedom_cy._options import SEARCH_OPTIONS
 from hedom_cy._plan.suffixes import suffix_of
 from hedom_cy._run.effort import Effort
@@ -45,16 +46,16 @@ class Job:
             self.picture_format = plot.format_of(args.plot)
         elif args.coordinates is not None and not layers:
             raise InputError("--coordinates is of use only with --plot or a GIS layer")
-        self.graph = inputs.read_graph(args, terms)
-        self._terms = inputs.read_terms(args, terms, self.graph)
-        initial = inputs.read_listed(args.initial, self.graph._content.labels, counted=None)
+        self.graph = inputs.read_graph(args, terms, findings := Findings(args.as_is))
+        self._terms = inputs.read_terms(args, terms, self.graph, findings)
+        initial = inputs.read_listed(args.initial, self.graph._model.labels, findings, counted=None)
         self._effort = effort.replace(initial=initial)
         self.places = self._read_places() if args.plot or layers else None
         for name in layers:
             from hedom_cy._plan.files import require_writable
 
             require_writable(name, self.places)
-        inputs.say_what_was_read(self.graph, args)
+        inputs.say_what_was_read(self.graph, terms, findings, args.quiet)
         self.is_live = terminal.is_watched() and not args.quiet
 
     def _claim(self, path: str | None) -> Destination | None:
@@ -67,10 +68,10 @@ class Job:
     def _read_places(self) -> Places | None:
         from hedom_cy._io.places import places_in, read_places
 
-        args, content = self._args, self.graph._content
+        args, model = self._args, self.graph._model
         if args.coordinates is None:
-            return places_in(content)
-        return read_places(list(map(inputs.source_of, args.coordinates)), content, args.encoding)
+            return places_in(model)
+        return read_places(list(map(inputs.source_of, args.coordinates)), model, args.encoding)
 
     @contextmanager
     def watched(self) -> Iterator[Request]:

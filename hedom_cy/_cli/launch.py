@@ -7,11 +7,12 @@ import sys
 from hedom_cy._cli import arguments
 from hedom_cy._cli.signals import Signals
 from hedom_cy._cli.terminal import say
-from hedom_cy._errors import InfeasibleError, InputError, require_compiled_core
+from hedom_cy._errors import Caller, InfeasibleError, InputError, addressing, require_compiled_core
 
 BAD_INPUT = 2
 
 
+@addressing(Caller.COMMAND)
 def launch(argv: list[str], signals: Signals) -> int:
     command, parser = arguments.parser_for(argv)
     args = parser.parse_args(argv if command == "solve" else argv[1:])

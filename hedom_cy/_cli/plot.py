@@ -12,6 +12,7 @@ from hedom_cy._core.types import Ids, Mask, Reals
 from hedom_cy._errors import InputError, require_extra
 from hedom_cy._graph import Graph
 from hedom_cy._io.places import Places
+from hedom_cy._model import Edges
 from hedom_cy._plan.map import annotate, draw_plan
 from hedom_cy._plan.service import Service
 from hedom_cy._result import Result
@@ -86,17 +87,12 @@ def _draw_history(axes: Any, result: Result, objective: Objective) -> None:
 
 
 def can_draw(graph: Graph, places: Places | None) -> bool:
-    is_small = (
-        0 < graph.n_vertices <= MOST_DRAWN_VERTICES
-        and not graph._content.has_sides
-        and not graph._content.has_distances
-    )
+    is_small = 0 < graph.n_vertices <= MOST_DRAWN_VERTICES and isinstance(graph._model, Edges)
     return is_small or places is not None
 
 
 def _draw_graph(axes: Any, graph: Graph, places: Places | None, kinds: Mapping[str, Mask]) -> None:
-    content = graph._content
-    ends = content.ends[: 0 if content.has_distances else None]  # a table's pairs are no streets
+    ends = graph._model.ends if isinstance(graph._model, Edges) else np.empty(0, np.int32)
     edges = np.unique(np.sort(ends.reshape(-1, 2), axis=1), axis=0)
     points = _layout(graph.n_vertices, edges) if places is None else places.points
     is_few = graph.n_vertices <= MOST_NAMED_VERTICES
@@ -173,9 +169,7 @@ def of_run(service: Service, places: Places | None, result: Result, objective: O
 def of_classes(graph: Graph, places: Places | None, classes: Mapping[str, list[Any]]) -> Any:
     figure, everyone = _figure(8, 7), np.arange(graph.n_vertices)
     ids = {
-        name: graph._content.labels.ids_of(classes[name], name)
-        for name in STYLES
-        if name in classes
+        name: graph._model.labels.ids_of(classes[name], name) for name in STYLES if name in classes
     }
     _draw_graph(
         figure.add_subplot(), graph, places, {name: np.isin(everyone, ids[name]) for name in ids}

@@ -9,6 +9,7 @@ from hedom_cy._cli.arguments import verifiable
 from hedom_cy._core.budget import Budget
 from hedom_cy._declaration import Declaration
 from hedom_cy._errors import InputError, MismatchError
+from hedom_cy._io.findings import Findings
 from hedom_cy._io.vertex_files import read_answer
 from hedom_cy._options import PROBLEM_OPTIONS
 from hedom_cy._questions import declaration_of
@@ -38,8 +39,8 @@ def verify(args: Namespace) -> int:
     declaration = _declaration(args)
     terms = inputs.terms_as_given(args, declaration)
     inputs.check_inputs(args, args.solution)
-    graph = inputs.read_graph(args, terms)
-    terms = inputs.read_terms(args, terms, graph)
+    graph = inputs.read_graph(args, terms, findings := Findings(args.as_is))
+    terms = inputs.read_terms(args, terms, graph, findings)
     arguments = {name: getattr(args, name) for name in declaration.arguments}
     question: Question = declaration.load(terms)(graph, terms, Budget(), **arguments)
     problem = question.problem
@@ -53,7 +54,7 @@ def verify(args: Namespace) -> int:
         evaluation = Evaluation(str(error))
     except TimeoutError as error:
         raise InputError(f"cannot tell: {error}; a JSON result carries its assignment") from None
-    inputs.say_what_was_read(graph, args)
+    inputs.say_what_was_read(graph, terms, findings, args.quiet)
     if evaluation.fault and not args.quiet:
         terminal.say(f"invalid: {evaluation.fault}")
     elif not args.quiet:

@@ -9,9 +9,17 @@ from hedom_cy._core.types import Reals
 NARROW_FLOATS: tuple[type, ...] = (np.float16, np.float32)
 
 
+def as_array(source: Any) -> np.ndarray[Any, Any]:
+    """Convert a list or another library's column. The nullable floats of pandas keep their width."""
+    plain = getattr(getattr(source, "dtype", None), "numpy_dtype", None)
+    if plain is not None and plain.kind == "f":
+        return np.asarray(source.to_numpy(plain, na_value=np.nan))
+    return np.asarray(source.to_numpy() if hasattr(source, "to_numpy") else source)
+
+
 def as_meant(numbers: np.ndarray[Any, Any]) -> Reals:
     """A new array of doubles."""
-    exact = meant = numbers.astype(np.float64)
+    exact = meant = numbers.astype(np.float64, order="C")
     if numbers.dtype.type not in NARROW_FLOATS:
         return exact
     sure_digits = np.finfo(numbers.dtype).precision

@@ -7,8 +7,6 @@ from hedom_cy._core.arrays cimport (
 )
 from hedom_cy._core.budget cimport Budget, count_steps
 
-from array import array
-
 import numpy as np
 
 # Labels are looked up directly while the largest is at most this many times their number.
@@ -112,13 +110,44 @@ def number_integers(labels, Budget budget):
     return rank[ids], distinct[order]
 
 
+def number_in_order(codes, i64 n_codes):
+    """Number the codes as they first appear. Return their ids, and the code that each id had.
+
+    codes : Ids (any length), read; each is from 0 to below `n_codes`
+    """
+    cdef i64 n = len(codes), i
+    if n and not 0 <= codes.min() <= codes.max() < n_codes:
+        raise ValueError("a code is out of range")
+    ids, order = np.empty(n, np.int32), np.empty(n_codes, np.int32)
+    id_of_code = np.full(n_codes, -1, np.int32)
+    cdef const i32* code = ids_of(codes, 0)
+    cdef i32* new_id = ids_of(ids, 0)
+    cdef i32* code_of = ids_of(order, 0)
+    cdef i32* id_of = ids_of(id_of_code, 0)
+    cdef i32 count = 0
+    with nogil:
+        for i in range(n):
+            if id_of[code[i]] < 0:
+                id_of[code[i]], code_of[count] = count, code[i]
+                count += 1
+            new_id[i] = id_of[code[i]]
+    return ids, order[:count]
+
+
 def number_objects(labels, dict index):
     """Return an id for each hashable label. Labels that are new to `index` are added to it."""
-    ids = array("i")
-    cdef i64 count = 0
-    for label in labels:
-        ids.append(index.setdefault(label, len(index)))
-        count += 1
-        if count % 4096 == 0:
+    cdef list listed = labels if type(labels) is list else list(labels)
+    cdef i64 n = len(listed), i
+    ids = np.empty(n, np.int32)
+    cdef i32* new_id = ids_of(ids, 0)
+    for i in range(n):
+        if i >= len(listed):
+            raise RuntimeError("the labels changed while they were numbered")
+        label = listed[i]
+        known = index.get(label)
+        if known is None:
+            known = index[label] = len(index)
+        new_id[i] = known
+        if i % 4096 == 0:
             PyErr_CheckSignals()
-    return np.array(ids, np.int32)
+    return ids

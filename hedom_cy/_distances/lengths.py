@@ -5,61 +5,60 @@ import math
 import numpy as np
 
 from hedom_cy._core.types import Offsets, Reals
-from hedom_cy._errors import InputError, quote
-from hedom_cy._io.content import Content
+from hedom_cy._errors import InputError, option, quote
+from hedom_cy._model import Edges
+from hedom_cy._model.vertices import find_name
 
 USUAL_NAMES = {"distance": ("length", "weight"), "similarity": ("similarity", "weight")}
-# In these, an edge's only number is taken whatever its name.
-TABLE_FORMATS = ("", "edge list", "DOT", "JSON", "GML")
 # Lengths are rounded down to this share of the distance. Their sums are then the same in any order.
 LENGTH_UNITS = 1 << 52
 # And a path may be this much longer, which is more than adding up its lengths can err by.
 WHOLE_LIMIT = LENGTH_UNITS + (LENGTH_UNITS >> 42)
 
 
-def _find(content: Content, name: str | None, option: str) -> str:
-    names = list(content.edge_attributes)
-    for wanted in USUAL_NAMES[option] if name is None else [name]:
-        if wanted in names:
-            return wanted
-        if found := [one for one in names if one.casefold() == wanted.casefold()]:
-            return found[0]
-    if name is None and len(names) == 1 and (content.format in TABLE_FORMATS or content.is_table):
+def _possible_names(edges: Edges, measure: str) -> list[str]:
+    """Return the first of the usual names that the edges have, or else all that could serve."""
+    usual = filter(None, (find_name(one, edges.numbers) for one in USUAL_NAMES[measure]))
+    return list(usual)[:1] or [one for one in edges.numbers if one not in edges.not_lengths]
+
+
+def _find(edges: Edges, name: str | None, measure: str) -> str:
+    names = _possible_names(edges, measure) if name is None else [find_name(name, edges.numbers)]
+    if len(names) == 1 and names[0] is not None:
         return names[0]
-    needs = (
-        "distance needs edge lengths"
-        if option == "distance"
-        else f"{option} needs numbers on the edges"
+    problem = (
+        f"{measure} needs {'edge lengths' if measure == 'distance' else 'numbers on the edges'}"
     )
-    problem = needs if name is None else f"no edge has a {quote(name)}"
-    if not names:
-        raise InputError(f"{problem}, and none were found; for hops, use radius")
-    raise InputError(f"{problem}: name one of {quote(', '.join(names))} as the length")
+    problem = problem if name is None else f"no edge has a {quote(name)}"
+    hops = f"; for hops, use {option('length', False)}" * (measure == "distance")
+    if not edges.numbers:
+        raise InputError(f"{problem}, and none were found{hops}")
+    known = quote(", ".join(edges.numbers))
+    raise InputError(f"{problem}: name one of {known} with {option('length')}{hops}")
 
 
-def has_lengths(content: Content) -> bool:
-    names = {name.casefold() for name in content.edge_attributes}
-    return bool(names if content.format in TABLE_FORMATS else names & {*USUAL_NAMES["distance"]})
+def has_lengths(edges: Edges) -> bool:
+    return bool(_possible_names(edges, "distance"))
 
 
-def name_of_edge(content: Content, edge: int) -> str:
-    tail, head = map(quote, content.labels.names_of(content.ends[2 * edge : 2 * edge + 2]))
+def name_of_edge(edges: Edges, edge: int) -> str:
+    tail, head = map(quote, edges.labels.names_of(edges.ends[2 * edge : 2 * edge + 2]))
     return f"the edge from {tail} to {head}"
 
 
-def edge_numbers(content: Content, name: str | None, option: str) -> Reals:
+def edge_numbers(edges: Edges, name: str | None, measure: str) -> Reals:
     """Infinite for a loop. Only a similarity may be negative."""
-    if not len(content.ends):
+    if not len(edges.ends):
         return np.empty(0)
-    name = _find(content, name, option)
-    if name in content.unclear:
-        raise InputError(content.unclear[name])
-    numbers, ends = content.edge_attributes[name], content.ends.reshape(-1, 2)
+    name = _find(edges, name, measure)
+    if name in edges.unclear:
+        raise InputError(edges.unclear[name])
+    numbers, ends = edges.numbers[name], edges.ends.reshape(-1, 2)
     is_loop = ends[:, 0] == ends[:, 1]
-    if (bad := ~(numbers >= (0 if option == "distance" else -math.inf)) & ~is_loop).any():
+    if (bad := ~(numbers >= (0 if measure == "distance" else -math.inf)) & ~is_loop).any():
         edge = int(bad.argmax())
         fault = "no number as its" if math.isnan(numbers[edge]) else "a negative"
-        raise InputError(f"{name_of_edge(content, edge)} has {fault} {quote(name)}")
+        raise InputError(f"{name_of_edge(edges, edge)} has {fault} {quote(name)}")
     return np.where(is_loop, math.inf, numbers + 0.0)  # and no zero is negative
 
 

@@ -21,7 +21,7 @@ from hedom_cy._distances.compiled import (
 from hedom_cy._distances.distances import Distances, ListedReach, Reach
 from hedom_cy._distances.lengths import edge_numbers
 from hedom_cy._errors import InputError, quote
-from hedom_cy._io.content import Content
+from hedom_cy._model import DistanceTable, Edges
 
 # A float32 is off its decimal by less than this share.
 NARROW_ERROR = 1e-7
@@ -170,46 +170,47 @@ class TableReach(Reach):
         return self.distances.reaches_itself or super().reaches_all()
 
 
-def _refuse_negative(content: Content, table: Rows, numbers: Reals) -> None:
+def _refuse_negative(model: DistanceTable | Edges, table: Rows, numbers: Reals) -> None:
     if (is_negative := numbers < 0).any():
         place = int(is_negative.argmax())
-        target = content.target_labels.name_of(int(table.start.searchsorted(place, "right")) - 1)
+        target = model.targets.labels.name_of(int(table.start.searchsorted(place, "right")) - 1)
         raise InputError(
-            f"the distance from {quote(content.labels.name_of(table.items[place]))} to "
+            f"the distance from {quote(model.labels.name_of(table.items[place]))} to "
             f"{quote(target)} is negative, {numbers[place]:g}; for similarities, use similarity"
         )
 
 
-def _as_it_stands(content: Content) -> Reals | None:
-    """Return the entries of a full, symmetric table with zeros for a diagonal: it needs no copy."""
-    if not (content.is_table and len(content.edge_attributes) == 1 and content.lists_all_pairs()):
-        return None
-    (numbers,), n = content.edge_attributes.values(), len(content.labels)
-    matrix, tiles = numbers.reshape(n, n), [slice(k, k + TILE_SIDE) for k in range(0, n, TILE_SIDE)]
+def _needs_no_copy(table: DistanceTable) -> bool:
+    """Say whether a mutual table is full and symmetric, with zeros for a diagonal."""
+    if not table.is_full_square():
+        return False
+    n = len(table.labels)
+    matrix = table.numbers.reshape(n, n)
+    tiles = [slice(k, k + TILE_SIDE) for k in range(0, n, TILE_SIDE)]
     for k, rows in enumerate(tiles):
         for columns in tiles[k:]:
             tile = matrix[rows, columns]
             if np.signbit(tile).any() or (tile != matrix[columns, rows].T).any():
-                return None
-    return None if matrix.diagonal().any() else np.ascontiguousarray(numbers)
+                return False
+    return not matrix.diagonal().any()
 
 
 def table_distances(
-    content: Content, name: str | None, is_similarity: bool, mirrored: bool, total: bool
+    model: DistanceTable | Edges, name: str | None, is_similarity: bool, mirrored: bool, total: bool
 ) -> TableDistances:
     """Take them from a table of distances, or from the numbers on a graph's edges."""
-    n, sign = len(content.labels), -1 if is_similarity else 1
-    if content.sets is not None and content.set_distances is not None:
-        table, numbers = content.sets, np.ascontiguousarray(content.set_distances)
+    n, sign = len(model.labels), -1 if is_similarity else 1
+    # An item is nearer to itself than any other is, however alike they are.
+    own = None if total else -math.inf if is_similarity else 0
+    if isinstance(model, Edges):
+        numbers = np.ascontiguousarray(edge_numbers(model, name, "similarity"))
+        table, numbers = table_of_edges(model.ends, numbers, sign, n, own, mirrored)
+    elif model.has_sides or (not is_similarity and _needs_no_copy(model)):
+        table, numbers = model.pairs, np.ascontiguousarray(model.numbers)
         numbers = -numbers if is_similarity else numbers
-    elif not (is_similarity or total or name) and (full := _as_it_stands(content)) is not None:
-        table = Rows(n * np.arange(n + 1), np.tile(np.arange(n, dtype=np.int32), n))
-        return TableDistances(table, full, n, True, False, False)
     else:
-        # An item is nearer to itself than any other is, however alike they are.
-        own = None if total else -math.inf if is_similarity else 0
-        numbers = np.ascontiguousarray(edge_numbers(content, name, "similarity"))
-        table, numbers = table_of_edges(content.ends, numbers, sign, n, own, mirrored)
+        numbers = model.numbers + 0.0  # so that no zero is negative
+        table, numbers = table_of_edges(model.ends_of_pairs(), numbers, sign, n, own, True)
     if not is_similarity:
-        _refuse_negative(content, table, numbers)
-    return TableDistances(table, numbers, n, not content.has_sides, is_similarity, total)
+        _refuse_negative(model, table, numbers)
+    return TableDistances(table, numbers, n, not model.has_sides, is_similarity, total)

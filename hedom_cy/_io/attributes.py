@@ -6,89 +6,90 @@ from typing import Any
 
 import numpy as np
 
-from hedom_cy._errors import InputError, quote
-from hedom_cy._io.builder import as_real
-from hedom_cy._io.content import Content
+from hedom_cy._errors import InputError, option, quote
+from hedom_cy._io.builder import as_real, as_reals
+from hedom_cy._io.findings import Findings
 from hedom_cy._io.reading import Reading
-from hedom_cy._io.tables.edge_rows import as_labels
-from hedom_cy._labels import Labels
+from hedom_cy._io.tables.labels import as_labels
+from hedom_cy._labels import Labels, as_objects, is_missing
+from hedom_cy._model import Edges, Model, Vertices
 
 COST_ATTRIBUTES = ("weight", "cost", "price")
 NAME_ATTRIBUTES = ("name", "label")
 
 
-def with_integer_labels(content: Content) -> Content:
+def with_integer_labels(graph: Edges) -> Edges:
     """Text labels that are all plain integers become integers, and so change their order."""
-    names: list[Hashable] = list(content.labels.all)
-    rank, content.labels = as_labels(np.arange(len(names), dtype=np.int32), names)
-    content.ends, order = rank[content.ends], np.argsort(rank).tolist()
-    content.attributes = {k: [one[v] for v in order] for k, one in content.attributes.items()}
-    return content
+    names = list(graph.labels.all)
+    rank, labels = as_labels(np.arange(len(names), dtype=np.int32), names)
+    graph.ends, order = rank[graph.ends], np.argsort(rank).tolist()
+    attributes = graph.vertices.attributes.items()
+    graph.vertices = Vertices(labels, {k: [one[v] for v in order] for k, one in attributes})
+    return graph
 
 
-def _attribute(content: Content, name: str, may_lack: bool = False) -> list[Any]:
-    if name not in content.attributes:
-        known = (
-            f"it has {quote(', '.join(content.attributes))}"
-            if content.attributes
-            else "it has none"
-        )
-        raise InputError(f"the file has no vertex attribute {quote(name)}; {known}")
-    values = list(content.attributes[name])
-    if None in values and not may_lack:
-        vertex = quote(content.labels.name_of(values.index(None)))
+def _listed(vertices: Vertices, name: str, values: Any, may_lack: bool = False) -> list[Any]:
+    listed = as_objects(values) if isinstance(values, np.ndarray) else list(values)
+    if not may_lack and any(is_lacking := list(map(is_missing, listed))):
+        vertex = quote(vertices.labels.name_of(is_lacking.index(True)))
         raise InputError(f"vertex {vertex} has no {quote(name)}")
-    return values
+    return list(listed)
 
 
-def _take_labels(content: Content, name: str) -> None:
-    texts: list[Hashable] = [str(value) for value in _attribute(content, name)]
+def _take_labels(vertices: Vertices, name: str) -> None:
+    values = _listed(vertices, name, vertices.attributes[vertices.spelling_of(name)])
+    texts: list[Hashable] = list(map(str, values))
     if len(set(texts)) < len(texts):
         repeated = Counter(texts).most_common(1)[0][0]
         raise InputError(f"several vertices have the {quote(name)} {quote(repeated)}")
-    content.labels = Labels(texts)
+    vertices.labels = Labels(texts)
 
 
-def take_costs(content: Content, name: str, may_lack: bool) -> None:
-    values = _attribute(content, name, may_lack)
+def take_costs(model: Model, name: str, may_lack: bool) -> None:
+    vertices, name = model.vertices, model.vertices.spelling_of(name)
+    values = _listed(vertices, name, vertices.amounts(name), may_lack)
     costs = [as_real(value) if isinstance(value, str | list | dict) else value for value in values]
-    for vertex, cost in enumerate(costs):
-        if not as_real(cost) >= 0 and not may_lack:
-            raise InputError(
-                f"vertex {quote(content.labels.name_of(vertex))} has the {quote(name)} "
-                f"{quote(values[vertex])}, which is no cost"
-            )
-    content.attributes[name], content.weight_attribute = costs, name
+    if not may_lack and (is_faulty := ~(as_reals(costs) >= 0)).any():
+        vertex = int(is_faulty.argmax())
+        raise InputError(
+            f"vertex {quote(vertices.labels.name_of(vertex))} has the {quote(name)} "
+            f"{quote(values[vertex])}, which is no cost"
+        )
+    vertices.attributes[name], model.cost_attribute = costs, name
 
 
-def _warn_of_names(content: Content) -> None:
-    for name, values in content.attributes.items():
+def _warn_of_names(vertices: Vertices, findings: Findings) -> None:
+    for name, values in vertices.attributes.items():
         if str(name).lower() not in NAME_ATTRIBUTES or set(map(type, values)) != {str}:
             continue
-        if len(set(values)) == len(values) and values != list(map(str, content.labels.all)):
-            content.warnings.append(
-                f"vertices go by their ids, and their attribute {quote(name)} was passed over; "
-                f"use --label-attribute {name}, or --label-attribute id to keep the ids"
+        if len(set(values)) == len(values) and values != list(map(str, vertices.labels.all)):
+            findings.warn(
+                f"vertices go by their ids, and their attribute {quote(name)} was passed over; use "
+                f"{option('label_attribute', name)}, or {option('label_attribute', 'id')} for the ids"
             )
             return
 
 
-def _warn_of_costs(content: Content) -> None:
-    for name, values in content.attributes.items():
-        if str(name).lower() in COST_ATTRIBUTES and any(one != values[0] for one in values):
-            content.warnings.append(
-                "the file's vertex weights were passed over; "
-                f"for costs, use --weight-attribute {name}"
+def _doubt_costs(graph: Edges) -> None:
+    """A format with attributes of any name does not say that a weight is a cost."""
+    for name, values in graph.vertices.attributes.items():
+        if str(name).lower() in COST_ATTRIBUTES and len(set(np.nan_to_num(as_reals(values)))) > 1:
+            graph.needed_options["weight"] = (
+                f"the vertices have the attribute {quote(name)}, which may be their costs; use "
+                f"{option('weight_attribute', name)}, or {option('weight', False)} if each costs 1"
             )
             return
 
 
-def apply_attributes(content: Content, reading: Reading) -> None:
+def apply_attributes(model: Model, reading: Reading, findings: Findings) -> None:
+    vertices = model.vertices
     if reading.label_attribute is None:
-        _warn_of_names(content)
-    elif reading.label_attribute != "id" or "id" in content.attributes:
-        _take_labels(content, reading.label_attribute)
+        _warn_of_names(vertices, findings)
+    elif reading.label_attribute != "id" or "id" in vertices.attributes:
+        _take_labels(vertices, reading.label_attribute)
     if reading.weight_attribute is not None:
-        take_costs(content, reading.weight_attribute, reading.has_candidates)
-    elif not reading.has_other_costs:
-        _warn_of_costs(content)
+        take_costs(model, reading.weight_attribute, reading.has_candidates)
+    elif model.cost_attribute is not None:
+        findings.note(f"the file's costs count, unless you use {option('weight', False)}")
+    elif isinstance(model, Edges) and not findings.as_is:
+        _doubt_costs(model)

@@ -6,7 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from hedom_cy._errors import InputError, brief, import_extra
+from hedom_cy._errors import InputError, brief, import_extra, option
+from hedom_cy._io.findings import Findings
+from hedom_cy._io.source import DATA_MARKS, PARQUET_MARK, kind_of
+from hedom_cy._io.tables.frames import ArrowTable
 
 
 def load_array(data: bytes) -> Any:
@@ -17,8 +20,15 @@ def load_array(data: bytes) -> Any:
 
 
 def load_parquet(data: bytes) -> Any:
+    if not data.startswith(PARQUET_MARK):
+        remedy = f"for its points, use {option('format', 'points')}"
+        raise InputError(f"this is {kind_of(data, DATA_MARKS)}, and no table; {remedy}")
     parquet = import_extra("pyarrow.parquet", "geo", "a Parquet file")
     try:
         return parquet.ParquetFile(io.BytesIO(data)).read(use_threads=False)
     except (ValueError, OSError, NotImplementedError) as error:
         raise InputError(f"not a Parquet file that can be read ({brief(error)})") from None
+
+
+def parquet_table(data: bytes, findings: Findings) -> ArrowTable:
+    return ArrowTable(load_parquet(data), findings, numbers_its_rows=False)

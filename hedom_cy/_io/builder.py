@@ -10,9 +10,12 @@ from typing import Any
 import numpy as np
 
 from hedom_cy._core.floats import NARROW_FLOATS, as_lengths
-from hedom_cy._core.types import Reals
-from hedom_cy._io.content import Content
+from hedom_cy._core.types import Ids, Mask, Reals
 from hedom_cy._labels import Labels
+from hedom_cy._model import Direction, Edges, Vertices
+
+# What formats say of an edge besides its attributes.
+EDGE_FIELDS = ("id", "key", "directed", "undirected")
 
 
 def as_real(value: Any) -> float:
@@ -34,12 +37,30 @@ def as_typed(text: str, *kinds: type) -> Any:
 def as_reals(values: Iterable[Any]) -> Reals:
     if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
         return as_lengths(values)
-    return np.fromiter(map(as_real, values), np.float64)
+    listed = list(values)
+    if set(map(type, listed)) <= {int, float, type(None)}:
+        with suppress(OverflowError):
+            return np.array(listed, np.float64)
+    return np.fromiter(map(as_real, listed), np.float64)
+
+
+def mixed_graph(
+    vertices: Vertices, ends: Ids, numbers: dict[str, Reals], is_arc: Mask, unless_arcs: Direction
+) -> Edges:
+    """Among arcs, an edge becomes two. `unless_arcs` is the direction if there are none."""
+    pairs, doubled = ends.reshape(-1, 2), np.flatnonzero(~is_arc & is_arc.any())
+    graph = Edges(vertices, np.append(ends, pairs[doubled, ::-1]))
+    graph.direction = Direction.ONE_WAY if is_arc.any() else unless_arcs
+    graph.numbers = {
+        name: np.append(values, values[doubled])
+        for name, values in numbers.items()
+        if name not in EDGE_FIELDS and not np.isnan(values).all()
+    }
+    return graph
 
 
 class Builder:
-    def __init__(self, format_name: str) -> None:
-        self._format = format_name
+    def __init__(self) -> None:
         self.index: dict[Hashable, int] = {}
         self._ends = array("i")
         self._is_arc = bytearray()
@@ -67,25 +88,16 @@ class Builder:
         self._ends.extend((self.vertex(tail), self.vertex(head)))
         self._is_arc.append(is_arc)
 
-    def content(self, says_direction: bool = True, directed: bool = False) -> Content:
-        """Among arcs, an edge becomes two. If the format cannot say, `--directed` decides."""
-        is_arc = np.array(self._is_arc, bool)
-        directed = bool(is_arc.any()) if len(is_arc) else directed
-        ends = np.array(self._ends, np.int32).reshape(-1, 2)
-        doubled = np.flatnonzero(~is_arc & directed)
-        content = Content(
-            Labels(list(self.index)),
-            np.concatenate([ends, ends[doubled, ::-1]]).ravel(),
-            directed=directed,
-            symmetric=says_direction and not directed,
-            format=self._format,
-        )
+    def edges(self, says_direction: bool = True, directed: bool = False) -> Edges:
+        """`directed` is what the file says of a graph that has no edges."""
+        vertices, numbers = Vertices(Labels(list(self.index))), {}
         for key in dict.fromkeys([*self._of_vertices, *self.vertex_defaults]):
             known, default = self._of_vertices[key], self.vertex_defaults.get(key)
-            content.attributes[key] = [known.get(v, default) for v in range(len(self.index))]
+            vertices.attributes[key] = [known.get(v, default) for v in range(len(self.index))]
         for key in dict.fromkeys([*self._of_edges, *self.edge_defaults]):
-            values = np.full(len(ends), as_real(self.edge_defaults.get(key)))
-            values[list(self._of_edges[key])] = list(self._of_edges[key].values())
-            if not np.isnan(values).all():
-                content.edge_attributes[key] = np.concatenate([values, values[doubled]])
-        return content
+            numbers[key] = np.full(len(self._is_arc), as_real(self.edge_defaults.get(key)))
+            numbers[key][list(self._of_edges[key])] = list(self._of_edges[key].values())
+        ends, is_arc = np.array(self._ends, np.int32), np.array(self._is_arc, bool)
+        stated = Direction.stated(directed and not len(is_arc))
+        unless_arcs = stated if says_direction else Direction.UNSTATED
+        return mixed_graph(vertices, ends, numbers, is_arc, unless_arcs)

@@ -1,4 +1,4 @@
-"""The options that say how to read a graph file."""
+"""The options that say how to read the input."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -15,10 +15,16 @@ class Reading(NamedTuple):
     sheet: str | None = None
     label_attribute: str | None = None
     weight_attribute: str | None = None
-    has_other_costs: bool = False  # so the file's own are not missed
-    keeps_lengths: bool = True  # a command that needs none saves the time
+    keeps_lengths: bool = True  # a question that needs none saves the time
     sites: Source | None = None
     metric: str | None = None
     mutual: bool = False
-    attributes: Sequence[str] = ()  # that options name, and that are therefore no coordinates
+    attributes: Sequence[str] = ()  # that options name, and that therefore describe the rows
     has_candidates: bool = False  # so some vertices may lack a cost
+
+
+def as_columns(columns: Sequence[str | int] | None) -> list[str | int] | None:
+    """They may be given as the command line takes them, with commas in between."""
+    if columns is None:
+        return None
+    return list(columns.split(",") if isinstance(columns, str) else columns)

@@ -123,9 +123,11 @@ cdef inline const u8* read_pair(
     return p
 
 
-cdef inline bint is_zero(Syntax syntax, const u8* p) noexcept nogil:
-    """Whether the rest of the line is one or more numbers that are all zero."""
+cdef inline bint is_no_entry(Syntax syntax, const u8* p) noexcept nogil:
+    """Whether the rest of the line is one or more numbers that are all zero, or is infinite."""
     cdef bint has_digit = False, in_exponent = False
+    if p[0] in b"iI" and p[1] in b"nN" and p[2] in b"fF":
+        return True
     while p[0] != LINE_FEED:
         if syntax.kind[p[0]] == BLANK:
             in_exponent = False
@@ -165,7 +167,7 @@ cpdef enum Rest:
     # What may follow the two numbers on a line.
     NOTHING = 0
     ANYTHING = 1
-    VALUE = 2  # a matrix entry; a zero there turns the edge into a self-loop, which is dropped
+    VALUE = 2  # a matrix entry; a zero or inf there turns the edge into a self-loop, which is dropped
 
 
 cdef const u8* start_of(bytes block) except NULL:
@@ -208,7 +210,7 @@ def scan_pairs(bytes block not None, Syntax syntax not None, columns, int rest):
                 if p[0] != LINE_FEED and syntax.delimited:
                     if memchr(p, 34, next_line(p, end) - p) != NULL:
                         break
-                if rest == VALUE and is_zero(syntax, p):
+                if rest == VALUE and is_no_entry(syntax, p):
                     out[count + 1] = out[count]
                 count += 2
             line = next_line(p, end)

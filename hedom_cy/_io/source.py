@@ -3,15 +3,14 @@
 import codecs
 import io
 import os
-import re
 from collections import deque
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from functools import cache
 from typing import TYPE_CHECKING, Any, Protocol
 
-from hedom_cy._errors import InputError
+from hedom_cy._errors import InputError, option
 from hedom_cy._io.archives import CHUNK_BYTES, Replayed, Unpacker
+from hedom_cy._io.findings import Findings
 from hedom_cy._limits import LONGEST_LINE, MOST_UNPACKED_BYTES
 
 if TYPE_CHECKING:
@@ -24,58 +23,68 @@ class Readable(Protocol):
 
 Source = str | os.PathLike[str] | Readable
 
-NUMPY_MARK, PARQUET_MARK, SQLITE_MARK = b"\x93NUMPY", b"PAR1\x15", b"SQLite format 3\0"
-BINARY_KINDS = {
+NUMPY_MARK, PARQUET_MARK = b"\x93NUMPY", b"PAR1\x15"
+SQLITE_MARK, FLATGEOBUF_MARK, SHAPEFILE_MARK = b"SQLite format 3\0", b"fgb\x03", b"\0\0\x27\x0a\0"
+# Binary files that some format reads.
+DATA_MARKS = {
+    NUMPY_MARK: "a NumPy array",
+    PARQUET_MARK: "a Parquet file",
+    SQLITE_MARK: "a GeoPackage or another SQLite database",
+    FLATGEOBUF_MARK: "FlatGeobuf",
+    SHAPEFILE_MARK: "a shapefile",
+}
+OTHER_BINARY_MARKS = {
     b"\x89PNG": "a PNG picture",
     b"\xff\xd8\xff": "a JPEG picture",
     b"GIF87a": "a GIF picture",
     b"GIF89a": "a GIF picture",
     b"%PDF-": "a PDF document",
     b"\x28\xb5\x2f\xfd": "packed with zstd; unpack it first",
-    PARQUET_MARK: "a Parquet file; use --format points or distances, or else save it as CSV",
     b"ARROW1\0": "an Arrow file; load it in Python, or save it as CSV",
-    NUMPY_MARK: "a NumPy array; use --format points or distances, or else load it in Python",
     b"MATLAB 5.0 MAT": "a MATLAB .mat file; load it in Python",
     b"\x89HDF": "an HDF5 file; load it in Python",
-    SQLITE_MARK: "an SQLite database; for a GeoPackage use --format points, or export it as CSV",
-    b"\0\0\x27\x0a\0": "a shapefile; give its path, with --format points",
 }
-# The UTF-32 marks come first: one of them begins with a UTF-16 mark.
-BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-XML_ENCODING = rb"""\s*<\?xml[^>]*encoding\s*=\s*["'](?!(?i:utf|us-ascii|ascii))([\w.-]+)"""
 END_OF_DOS_FILE = b"\x1a"
-# Western words seldom have three accented letters in a row; Cyrillic or Chinese ones always do.
-NON_WESTERN = re.compile(rb"[\x80-\xff]{3}")
 
 
-def _wide_encoding(head: bytes) -> str | None:
-    for mark, encoding in BYTE_ORDER_MARKS.items():
-        if head.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 shows as a zero in nearly every other byte.
-    even, odd = head[0::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 4 > 8 * min(even, odd):
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return None
+def kind_of(data: bytes, marks: dict[bytes, str]) -> str | None:
+    return next((kind for mark, kind in marks.items() if data.startswith(mark)), None)
 
 
-def _as_utf8(stream: Replayed, encoding: str | None) -> Iterator[bytes]:
-    for magic, kind in BINARY_KINDS.items():
-        if stream.head.startswith(magic):
-            raise InputError(f"not a text file: it is {kind}")
-    chunks = iter(lambda: stream.read(CHUNK_BYTES), b"")
-    encoding = encoding or _wide_encoding(stream.head)
-    if encoding is None and b"<?xml" in stream.head:
-        declared = re.match(XML_ENCODING, stream.head)
-        encoding = declared[1].decode() if declared else None
+def _n_ascii_bytes(data: bytes) -> int:
+    return len(data) - len(data.lstrip(bytes(range(128))))
+
+
+def _detected_encoding(data: bytes, findings: Findings) -> str:
+    import chardet
+
+    if (encoding := chardet.detect(data, max_bytes=len(data))["encoding"]) is None:
+        raise InputError(f"not a text file, unless you name its {option('encoding')}")
+    if not encoding.lower().startswith(("utf", "ascii")):
+        findings.note(f"read as {encoding}, which {option('encoding')} overrules")
+    return encoding
+
+
+def _as_utf8(stream: Replayed, encoding: str | None, findings: Findings) -> Iterator[bytes]:
+    """ASCII streams through as it is. From any other byte on, the rest is held to be judged."""
+    if kind := kind_of(stream.head, DATA_MARKS | OTHER_BINARY_MARKS):
+        raise InputError(f"not a text file: it is {kind}")
+    chunks: Iterator[bytes] = iter(lambda: stream.read(CHUNK_BYTES), b"")
     if encoding is None:
-        yield from chunks
-        return
+        opening = b""  # where XML declares its encoding
+        for chunk in chunks:
+            if not chunk.isascii() or b"\0" in chunk:
+                break
+            opening = opening or chunk
+            yield chunk
+        else:
+            return
+        # The detector weighs only so much text, so that should start where ASCII ends.
+        cut = 0 if b"\0" in chunk else chunk.rfind(b"\n", 0, _n_ascii_bytes(chunk)) + 1
+        yield chunk[:cut]
+        rest = deque([chunk[cut:], *chunks])
+        encoding = _detected_encoding(b"".join([opening or chunk[:cut], *rest]), findings)
+        chunks = (rest.popleft() for _ in range(len(rest)))
     try:
         "".encode(encoding)
         for text in codecs.iterdecode(chunks, encoding):
@@ -83,7 +92,9 @@ def _as_utf8(stream: Replayed, encoding: str | None) -> Iterator[bytes]:
     except LookupError:
         raise InputError(f"unknown encoding {encoding!r}") from None
     except UnicodeError:
-        raise InputError(f"the text is not valid {encoding}; name its --encoding") from None
+        raise InputError(
+            f"the text is not valid {encoding}; name its {option('encoding')}"
+        ) from None
 
 
 def _whole_lines(chunks: Iterator[bytes]) -> Iterator[bytes]:
@@ -118,30 +129,30 @@ def _whole_lines(chunks: Iterator[bytes]) -> Iterator[bytes]:
 
 
 class Text:
-    """A stream of lines that can be looked into before it is read."""
+    """A stream of lines in UTF-8 that can be looked into before it is read."""
 
     def __init__(
-        self, blocks: Iterator[bytes], name: str = "", sheet: "Sheet | None" = None
+        self,
+        blocks: Iterator[bytes],
+        findings: Findings,
+        name: str = "",
+        sheet: "Sheet | None" = None,
     ) -> None:
-        self.ending = os.path.splitext(name)[1].lower()
+        self.findings, self.ending = findings, os.path.splitext(name)[1].lower()
         self.sheet = sheet  # if the text was made from a workbook
-        self.binary: bytes | None = None  # if it is an array, Parquet or a GeoPackage, and no text
+        self.binary: bytes | None = None  # the whole file, if it has one of the DATA_MARKS
         self._blocks = blocks
         self._held: deque[bytes] = deque()
         self._ahead = b""
         self.line_number = 1  # of the next line
-        self.used_code_page = self.seems_non_western = False
 
     def _next_block(self) -> bytes:
         return self._held.popleft() if self._held else next(self._blocks, b"")
 
-    def hold(self, most_bytes: float) -> tuple[list[bytes], bool]:
-        """The blocks from here on, without using them up, and whether they are all."""
-        size = len(self._ahead) + sum(map(len, self._held))
-        while size < most_bytes and (block := next(self._blocks, b"")):
-            self._held.append(block)
-            size += len(block)
-        return list(filter(None, [self._ahead, *self._held])), size < most_bytes
+    def hold(self) -> list[bytes]:
+        """Return all the blocks from here on, without using them up."""
+        self._held.extend(self._blocks)
+        return list(filter(None, [self._ahead, *self._held]))
 
     def peek(self) -> Iterator[tuple[int, bytes]]:
         """Numbered lines from here on, without using them up."""
@@ -162,8 +173,21 @@ class Text:
             place = self._ahead.index(b"\n", place) + 1
         self._ahead, self.line_number = self._ahead[place:], line_number
 
-    def push_back(self, block: bytes, line_number: int) -> None:
-        self._ahead, self.line_number = block + self._ahead, line_number
+    def cut_at(self, line_number: int) -> None:
+        """Forget this line and all after it."""
+        blocks, n_left = self.hold(), line_number - self.line_number
+        self._ahead, self._held = b"", deque()
+        for block in blocks:
+            if (n_lines := block.count(b"\n")) > n_left:
+                self._held += filter(None, [block[: -len(block.split(b"\n", n_left)[-1])]])
+                return
+            self._held.append(block)
+            n_left -= n_lines
+
+    def push_back(self, blocks: list[bytes]) -> None:
+        """Undo the use of these blocks."""
+        self._held.extendleft(filter(None, reversed([*blocks, self._ahead])))
+        self._ahead = b""
 
     def blocks(self) -> Iterator[bytes]:
         """Use up the rest. The caller counts the lines."""
@@ -174,68 +198,52 @@ class Text:
     def lines(self) -> Iterator[str]:
         """Use up the rest, decoded, each line with its line feed."""
         for block in self.blocks():
-            yield from io.StringIO(self.decode(block), newline="\n")
+            yield from io.StringIO(block.decode(), newline="\n")
 
     def document(self) -> str:
         """Use up the rest, as one string."""
-        return "".join(map(self.decode, self.blocks()))
-
-    def decode(self, data: bytes) -> str:
-        """UTF-8, with any other byte read as Windows-1252, so equal labels always stay equal."""
-        try:
-            return data.decode()
-        except UnicodeDecodeError:
-            self.used_code_page = True
-            self.seems_non_western |= NON_WESTERN.search(data) is not None
-            return data.decode(errors="surrogateescape").translate(_windows_1252())
-
-    def tell_of_code_page(self, notes: list[str], warnings: list[str]) -> None:
-        if self.used_code_page:
-            remarks = warnings if self.seems_non_western else notes
-            remarks.append("not UTF-8, so read as Windows-1252 (see --encoding)")
+        return b"".join(self.blocks()).decode()
 
 
-@cache
-def _windows_1252() -> dict[int, str]:
-    """For each escaped byte. The five that it leaves undefined keep their Latin-1 meaning."""
-    return {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)}
+@contextmanager
+def naming(source: Source) -> Iterator[None]:
+    """Any InputError raised inside gains the file's name."""
+    try:
+        yield
+    except InputError as error:
+        if not isinstance(source, str | bytes | os.PathLike):
+            raise
+        raise type(error)(f"{os.fsdecode(source)}: {error}") from None
 
 
 @contextmanager
 def open_text(
     source: Source,
+    findings: Findings,
     encoding: str | None = None,
     sheet: str | None = None,
     takes_binary: bool = False,
 ) -> Iterator[Text]:
-    """Any InputError raised inside gains the file's name."""
-    with ExitStack() as stack:
-        name = ""
+    with ExitStack() as stack, naming(source):
+        stream: Any = source
         if isinstance(source, str | bytes | os.PathLike):
-            name = f"{os.fsdecode(source)}: "
-            source = stack.enter_context(open(source, "rb"))
+            stream = stack.enter_context(open(source, "rb"))
         elif not hasattr(source, "read"):
             raise TypeError(f"expected a path or an open file, not {type(source).__name__}")
-        stream: Any = source
         unpacker = Unpacker(str(getattr(stream, "name", "")), sheet, stack)
-        try:
-            if isinstance(stream.read(0), str):
-                chunks: Iterator[bytes] = (
-                    text.encode(errors="surrogateescape")
-                    for text in iter(lambda: stream.read(CHUNK_BYTES), "")
-                )
-            else:
-                unpacked = unpacker.unpack(stream.read)
-                if takes_binary and unpacked.head.startswith(
-                    (NUMPY_MARK, PARQUET_MARK, SQLITE_MARK)
-                ):
-                    text = Text(iter(()))
-                    text.binary = b"".join(iter(lambda: unpacked.read(CHUNK_BYTES), b""))
-                    yield text
-                    return
-                chunks = _as_utf8(unpacked, None if unpacker.sheet else encoding)
-            if sheet is not None and unpacker.sheet is None:
-                raise InputError("a sheet was named, but this is not a workbook")
-            yield Text(_whole_lines(chunks), unpacker.name, unpacker.sheet)
-        except InputError as error:
-            raise type(error)(f"{name}{error}") from None
+        if isinstance(stream.read(0), str):
+            texts = iter(lambda: stream.read(CHUNK_BYTES), "")
+            chunks: Iterator[bytes] = (text.encode(errors="backslashreplace") for text in texts)
+        else:
+            unpacked = unpacker.unpack(stream.read)
+            if takes_binary and kind_of(unpacked.head, DATA_MARKS):
+                text = Text(iter(()), findings)
+                text.binary = b"".join(iter(lambda: unpacked.read(CHUNK_BYTES), b""))
+                yield text
+                return
+            chunks = _as_utf8(unpacked, "utf-8" if unpacker.sheet else encoding, findings)
+        if unpacker.sheet is not None:
+            findings.note(f"from the sheet {unpacker.sheet.name!r}")
+        elif sheet is not None:
+            raise InputError("a sheet was named, but this is not a workbook")
+        yield Text(_whole_lines(chunks), findings, unpacker.name, unpacker.sheet)

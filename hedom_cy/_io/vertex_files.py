@@ -1,49 +1,86 @@
 """Reading files that name vertices: answers, and the lists that options take."""
 
 import json
+from contextlib import suppress
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from hedom_cy._core.types import Ids
 from hedom_cy._errors import InputError, MismatchError, brief, quote
+from hedom_cy._io.findings import Findings
 from hedom_cy._io.source import Source, Text, open_text
-from hedom_cy._io.tables.rows import PADDING, is_comment
+from hedom_cy._io.tables.labels import loose_spelling, plain_spelling
+from hedom_cy._io.tables.numbers import are_counts
+from hedom_cy._io.tables.table import GAP
+from hedom_cy._io.text.rows import PADDING, has_padding, is_comment
 from hedom_cy._labels import Labels
 
 LIST_HEADERS = ("vertex", "vertices", "node", "nodes", "id", "name", "label")
-LONGEST_INTEGER = 20
+LONGEST_COUNT = 20
 
 
-def find_vertex(word: str, labels: Labels) -> int | None:
-    """The vertex whose label is written `word`."""
-    vertex = None if labels.are_integers else labels.find(word)
-    if vertex is None and word.removeprefix("-").isdecimal() and len(word) <= LONGEST_INTEGER:
-        return labels.find(int(word))
-    return vertex
+class Lookup:
+    """Finds vertices by how a second file writes their labels."""
+
+    def __init__(self, labels: Labels) -> None:
+        self.labels = labels
+
+    @cached_property
+    def _by_loose_spelling(self) -> dict[str, int]:
+        """A spelling that several labels share stands for none of them."""
+        found: dict[str, int] = {}
+        for vertex, key in enumerate(map(loose_spelling, map(str, self.labels.all))):
+            found[key] = GAP if key in found else vertex
+        return found
+
+    def _nearly(self, word: str) -> int:
+        if self.labels.are_integers:
+            vertex = self.labels.find_written(loose_spelling(word))
+            return GAP if vertex is None else vertex
+        return self._by_loose_spelling.get(loose_spelling(word), GAP)
+
+    def ids(self, words: list[str], findings: Findings | None = None) -> Ids:
+        """Return GAP for a stranger. A spreadsheet may have added ".0", or dropped zeros in front."""
+        labels = self.labels
+        if labels.are_integers and are_counts(words[1:]) and len(words) > 1:
+            if (found := labels.find_all(np.array(words[1:], np.int64))) is not None:
+                return np.append(self.ids(words[:1]), found)
+        ids = labels.find_each(words)
+        for k in np.flatnonzero(ids == GAP).tolist():
+            if (vertex := labels.find_written(words[k])) is not None:
+                ids[k] = vertex
+            elif (vertex := self._nearly(words[k])) != GAP:
+                name, word = str(labels.name_of(vertex)), plain_spelling(words[k])
+                ids[k] = vertex if plain_spelling(name).lstrip("0") == word.lstrip("0") else GAP
+                if findings and word.isdecimal() and word != plain_spelling(name):
+                    findings.warn(f"{quote(words[k])} was taken for {quote(name)}")
+                    findings = None
+        return ids
+
+    def complaint(self, word: str) -> str:
+        near = self._nearly(word)
+        hint = f", though {quote(self.labels.name_of(near))} is" if near != GAP else ""
+        return f"{quote(word)} is not in the graph{hint}"
+
+    def id_of_line(self, line: str) -> int:
+        """Find the vertex that a line names as a JSON string, or as a spreadsheet's cell."""
+        bare = line.rstrip(",;" + PADDING)
+        readings = [bare]
+        if bare.startswith('"'):
+            readings = [bare[1:-1].replace('""', '"')]
+            with suppress(ValueError):
+                readings.insert(0, str(json.loads(bare)))
+        return next((one for one in self.ids(readings).tolist() if one != GAP), GAP)
+
+    def required(self, names: list[Any]) -> Ids:
+        if ((ids := self.ids(list(map(str, names)))) == GAP).any():
+            raise MismatchError(self.complaint(str(names[ids.argmin()])))
+        return ids
 
 
-def _find_line(line: str, labels: Labels) -> int | None:
-    """The vertex that a line names: bare, as a JSON string, or as a spreadsheet's cell."""
-    if not line.startswith('"'):
-        vertex = find_vertex(line, labels)
-        return find_vertex(line.rstrip(",;" + PADDING), labels) if vertex is None else vertex
-    line = line.rstrip(",;")
-    try:
-        vertex = find_vertex(str(json.loads(line)), labels)
-    except ValueError:
-        vertex = None
-    return find_vertex(line[1:-1].replace('""', '"'), labels) if vertex is None else vertex
-
-
-def _found(names: list[Any], labels: Labels) -> list[int]:
-    found = [find_vertex(str(name), labels) for name in names]
-    if None in found:
-        raise MismatchError(f"{quote(names[found.index(None)])} is not in the graph")
-    return [vertex for vertex in found if vertex is not None]
-
-
-def _from_json(document: str, labels: Labels) -> tuple[list[int], Any]:
+def _from_json(document: str, lookup: Lookup) -> tuple[Ids, Any]:
     """Return the vertices, and the assignment as it stands there."""
     try:
         parsed = json.loads(document)
@@ -55,70 +92,74 @@ def _from_json(document: str, labels: Labels) -> tuple[list[int], Any]:
         raise InputError(f"not a JSON result with a list of 'vertices' ({brief(error)})") from None
     if not isinstance(names, list):
         raise InputError("'vertices' must be a list")
-    return _found(names, labels), parsed.get("assignment")
+    return lookup.required(names), parsed.get("assignment")
 
 
 def _is_remark(line: str) -> bool:
     return line == "c" or line.startswith(("c ", "c\t")) or is_comment(line)
 
 
-def _listed_ids(text: Text, labels: Labels, counted: bool | None) -> tuple[list[int], Any]:
-    stripped = (line.strip(PADDING + "\n") for line in text.lines())
-    lines = [(number, line) for number, line in enumerate(stripped, 1) if line]
-    if lines and lines[0][1].startswith("{") and labels.find(lines[0][1]) is None:
-        return _from_json("\n".join(line for _, line in lines), labels)
-    rows = [(number, line, _find_line(line, labels)) for number, line in lines]
-    rows = [r for r in rows if r[2] is not None or not (_is_remark(r[1]) or not r[1].strip(",;"))]
-    count = rows[0][1].rstrip(",;") if rows else ""
-    is_count = count.isdecimal() and len(count) <= LONGEST_INTEGER
+def _listed_ids(text: Text, lookup: Lookup, counted: bool | None) -> tuple[Ids, Any]:
+    document = text.document()
+    lines = document.split("\n")[:-1]
+    if has_padding(document, "\n") or "\ufeff" in document:
+        lines = [line.strip(PADDING) for line in lines]
+    first = next(filter(None, lines), "")
+    if first.startswith("{") and lookup.labels.find(first) is None:
+        return _from_json(document, lookup)
+    ids, is_listed = lookup.ids(lines, text.findings), np.ones(len(lines), bool)
+    quoted = [k for k, line in enumerate(lines) if line[:1] == '"'] if '"' in document else []
+    for k in [*quoted, *np.flatnonzero(ids == GAP).tolist()]:
+        ids[k] = lookup.id_of_line(lines[k]) if lines[k] else GAP
+        is_listed[k] = ids[k] != GAP or not (_is_remark(lines[k]) or not lines[k].strip(",;"))
+    rows = np.flatnonzero(is_listed)
+    count = lines[rows[0]].rstrip(",;") if len(rows) else ""
+    is_count = count.isdecimal() and len(count) <= LONGEST_COUNT
     if counted is None:
         counted = is_count and int(count) == len(rows) - 1
-    if counted:
-        if not is_count:
-            raise InputError("a solution starts with its size, on a line of its own")
-        if int(count) != len(rows) - 1:
-            raise MismatchError(f"the first line says {count} vertices, but {len(rows) - 1} follow")
-        del rows[0]
-    elif rows and rows[0][2] is None and rows[0][1].lower().strip('",;') in LIST_HEADERS:
-        del rows[0]
-    ids: dict[int, None] = {}
-    for number, line, vertex in rows:
-        if vertex is None:
-            raise MismatchError(f"line {number}: {quote(line)} is not in the graph")
-        if counted and vertex in ids:
-            raise MismatchError(f"line {number}: {quote(line)} is listed twice")
-        ids[vertex] = None
-    return list(ids), None
+    if counted and not is_count:
+        raise InputError("a solution starts with its size, on a line of its own")
+    if counted and int(count) != len(rows) - 1:
+        raise MismatchError(f"the first line says {count} vertices, but {len(rows) - 1} follow")
+    has_header = count.lower().strip('",;') in LIST_HEADERS and ids[rows[0]] == GAP
+    ids = ids[rows := rows[int(counted or has_header) :]]
+    if (ids == GAP).any():
+        k = rows[ids.argmin()]
+        raise MismatchError(f"line {k + 1}: {lookup.complaint(lines[k])}")
+    if (np.bincount(ids) > 1).any():
+        firsts = np.sort(np.unique(ids, return_index=True)[1])
+        if counted:
+            k = np.delete(rows, firsts)[0]
+            raise MismatchError(f"line {k + 1}: {quote(lines[k])} is listed twice")
+        ids = ids[firsts]
+    return ids, None
 
 
 def read_vertices(
-    source: Source, labels: Labels, counted: bool | None, encoding: str | None = None
+    source: Source,
+    labels: Labels,
+    findings: Findings,
+    counted: bool | None,
+    encoding: str | None = None,
 ) -> list[Any]:
     """One vertex a line, or a JSON result. `counted`: the size comes first; None: it may."""
-    with open_text(source, encoding) as text:
-        return labels.names_of(np.array(_listed_ids(text, labels, counted)[0], np.int64))
+    with open_text(source, findings, encoding) as text:
+        return labels.names_of(_listed_ids(text, Lookup(labels), counted)[0])
 
 
-def read_answer(
-    source: Source, labels: Labels, targets: Labels | None
-) -> tuple[list[int], Ids | None]:
+def read_answer(source: Source, labels: Labels, targets: Labels | None) -> tuple[Ids, Ids | None]:
     """Return an answer's vertices, and the sites of the `targets` if it has an assignment."""
-    with open_text(source, None) as text:
-        vertices, pairs = _listed_ids(text, labels, counted=True)
+    with open_text(source, Findings()) as text:
+        vertices, pairs = _listed_ids(text, lookup := Lookup(labels), counted=True)
         if pairs is None or targets is None:
             return vertices, None
-        if not (
-            isinstance(pairs, list)
-            and all(isinstance(one, list) and len(one) == 2 for one in pairs)
-        ):
+        are_pairs = isinstance(pairs, list) and all(isinstance(one, list) for one in pairs)
+        if not are_pairs or set(map(len, pairs)) - {2}:
             raise InputError("'assignment' must be a list of pairs, each a target and its site")
-        served, sites = (
-            _found([one[0] for one in pairs], targets),
-            np.full(len(targets), -1, np.int32),
-        )
-        sites[served] = _found([one[1] for one in pairs], labels)
+        served = Lookup(targets).required([one[0] for one in pairs])
+        sites = np.full(len(targets), -1, np.int32)
+        sites[served] = lookup.required([one[1] for one in pairs])
         if np.count_nonzero(sites >= 0) < len(served):
-            raise MismatchError(
-                f"{quote(targets.name_of(int(np.bincount(served).argmax())))} is assigned twice"
-            )
+            name = targets.name_of(int(np.bincount(served).argmax()))
+            raise MismatchError(f"{quote(name)} is assigned twice")
         return vertices, sites

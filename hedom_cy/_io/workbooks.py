@@ -10,8 +10,8 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
-from hedom_cy._errors import InputError, brief, import_extra, quote
-from hedom_cy._io.tables.rows import is_comment
+from hedom_cy._errors import InputError, brief, import_extra, option, quote
+from hedom_cy._io.text.rows import is_comment
 
 EDGE_SHEET = re.compile(r"(edge|link|arc|branch|line|pipe|interaction)(e?s)?( ?list)?", re.I)
 VERTEX_SHEET = re.compile(r"(nodes?|vertices|vertex|bus(es)?|junctions?)( ?list)?", re.I)
@@ -39,7 +39,7 @@ def _choose(names: list[str], wanted: str | None) -> str:
     names = [name for name in names if not NOTES_SHEET.fullmatch(name)] or names
     found = names if len(names) == 1 else list(filter(EDGE_SHEET.fullmatch, names))
     if len(found) != 1:
-        raise InputError(f"the workbook has the sheets {listed}; name one with --sheet")
+        raise InputError(f"the workbook has the sheets {listed}; name one with {option('sheet')}")
     return found[0]
 
 

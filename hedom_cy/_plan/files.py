@@ -92,12 +92,14 @@ def _layer(table: Table, attributes: Mapping[Any, Any], ids: Ids, points: Reals)
 
 
 def _layers(service: Service, places: Places, has_targets: bool) -> dict[str, Layer]:
-    content = service.problem.graph._content
+    model = service.problem.graph._model
     layers = {
-        "sites": _layer(service.site_table(), content.attributes, service.site_ids, places.points)
+        "sites": _layer(
+            service.site_table(), model.vertices.attributes, service.site_ids, places.points
+        )
     }
     if has_targets:
-        attributes = content.target_attributes if content.has_sides else content.attributes
+        attributes = model.targets.attributes
         points = places.points if places.targets is None else places.targets
         layers["targets"] = _layer(service.target_table(), attributes, service.target_ids, points)
     return layers
@@ -172,6 +174,7 @@ def rendered(path: str, service: Service, places: Places | None, is_answer: bool
     if not (suffix := suffix_of(path)):
         return _as_csv(service)
     assert places is not None
+    places = places.projected or places
     layers = _layers(service, places, has_targets=suffix == ".gpkg" or not is_answer)
     crs = Crs(places.crs or "EPSG:4326") if places.crs or places.are_degrees else None
     return _as_geopackage(layers, crs) if suffix == ".gpkg" else _as_geojson(layers, crs)

@@ -11,6 +11,7 @@ from hedom_cy._distances.compiled import KdTree
 from hedom_cy._distances.points.space import EARTH_RADIUS
 from hedom_cy._io.places import Places
 from hedom_cy._io.points.crs import Crs
+from hedom_cy._model import Edges, Points
 from hedom_cy._plan.service import Service
 
 # Neighbouring sites give their targets different ones of these, from Paul Tol's light scheme.
@@ -69,7 +70,7 @@ def _shades(neighbours: Any) -> Any:
 
 
 def _scene(service: Service, places: Places) -> _Scene:
-    content, vertices = service.problem.graph._content, places.points
+    model, vertices = service.problem.graph._model, places.points
     targets, stretch = vertices if places.targets is None else places.targets, 1.0
     both = np.concatenate([vertices, targets])
     if places.are_degrees and np.isfinite(both).any():
@@ -84,8 +85,10 @@ def _scene(service: Service, places: Places) -> _Scene:
         stretch = 1 / max(0.1, math.cos(math.radians(middle)))
     sites = vertices[service.site_ids]
     neighbours, lengths = _neighbours(sites / (stretch, 1), N_SHADED_NEIGHBOURS)
-    others = np.delete(vertices, service.site_ids, 0)[: None if content.has_sides else 0]
-    streets = vertices[content.ends[: 0 if content.has_distances else None].reshape(-1, 2)]
+    others = np.delete(vertices, service.site_ids, 0)[: None if model.has_sides else 0]
+    streets = vertices[
+        (model.ends if isinstance(model, Edges) else np.empty(0, int)).reshape(-1, 2)
+    ]
     targets = targets[service.target_ids]
     return _Scene(
         service, sites, targets, others, streets, stretch, _shades(neighbours), lengths[:, 0]
@@ -168,9 +171,10 @@ def _draw_layers(ax: Any, scene: _Scene, points_per_unit: float, n_in_view: int)
 
 def _draw_reach(ax: Any, scene: _Scene, places: Places) -> None:
     """Only straight lines reach as far in each direction."""
-    content, limit = scene.service.problem.graph._content, scene.service.problem.limit
-    is_flat = content.metric == "euclidean" and places.are_real and not places.are_degrees
-    if not (is_flat or content.metric == "haversine") or len(scene.sites) > MOST_CIRCLES:
+    model, limit = scene.service.problem.graph._model, scene.service.problem.limit
+    metric = model.metric if isinstance(model, Points) else None
+    is_flat = metric == "euclidean" and places.are_real and not places.are_degrees
+    if not (is_flat or metric == "haversine") or len(scene.sites) > MOST_CIRCLES:
         return
     angles, (x, y) = np.linspace(0, 2 * np.pi, 90)[:, None], scene.sites.T
     if is_flat and math.isfinite(limit):

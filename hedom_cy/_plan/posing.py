@@ -9,6 +9,7 @@ from hedom_cy._errors import InputError
 from hedom_cy._graph import Graph, as_graph
 from hedom_cy._io.objects.libraries import vertex_attributes_of
 from hedom_cy._io.places import places_by_label, places_in
+from hedom_cy._model import DistanceTable, Points
 from hedom_cy._options import PROBLEM_OPTIONS, SEARCH_OPTIONS
 from hedom_cy._plan.assignment import Assignment
 from hedom_cy._plan.service import Service
@@ -37,7 +38,7 @@ def assignment_of(
     )
     found_distance = None if result is None else result.distance
     has_threshold = "radius" in options or terms.measure != "hops"
-    is_measured = isinstance(source, Graph) and source._content.has_distances
+    is_measured = isinstance(source, Graph) and isinstance(source._model, DistanceTable | Points)
     if terms.penalty is not None or (result is not None and result.total_distance is not None):
         terms = terms.replace(declaration=K_MEDIAN)
     elif not has_threshold and (is_measured or found_distance is not None):
@@ -51,11 +52,11 @@ def assignment_of(
     if found_distance is not None and not has_threshold:
         problem = problem.within(found_distance)
     chosen = problem.mask(answer.vertices if isinstance(answer, Result) else answer, "answer")
-    content, sites = graph._content, None
+    model, sites = graph._model, None
     if result is not None and result.assignment is not None:
         sites = problem.sites_of(result.assignment)
         distances = problem.distances.between(sites, problem.limit, Budget())
         if fault := pairing_fault(problem, chosen, sites, distances, Budget()):
             raise InputError(f"these are not the options that found the answer: {fault}")
-    places = places_in(content) if coordinates is None else places_by_label(coordinates, content)
+    places = places_in(model) if coordinates is None else places_by_label(coordinates, model)
     return Assignment._of(Service(problem, chosen, sites), places)

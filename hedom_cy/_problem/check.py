@@ -12,6 +12,7 @@ import numpy as np
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.types import Mask
 from hedom_cy._errors import InfeasibleError, InputError, counted, quote
+from hedom_cy._model import Edges
 from hedom_cy._problem.pieces import label_pieces
 from hedom_cy._problem.problem import Problem
 
@@ -42,7 +43,9 @@ def _shortfall(problem: Problem, missed: Mask, chosen: Mask, budget: Budget) -> 
 def _shape_fault(problem: Problem, chosen: Mask, budget: Budget) -> str | None:
     pair = None
     if problem.terms.independent:
-        ends = problem.graph._content.ends.reshape(-1, 2)
+        model = problem.graph._model
+        assert isinstance(model, Edges)
+        ends = model.ends.reshape(-1, 2)
         clashes = ends[chosen[ends].all(axis=1) & (ends[:, 0] != ends[:, 1])]
         pair = clashes[0] if len(clashes) else None
     elif problem.terms.connected:

@@ -7,13 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hedom_cy._core.floats import NARROW_FLOATS, as_meant
+from hedom_cy._core.floats import NARROW_FLOATS, as_array, as_meant
 from hedom_cy._core.sums import EXACT_SUM_LIMIT, are_whole, largest_provable
 from hedom_cy._core.types import Mask, Reals
 from hedom_cy._errors import InputError, quote
-from hedom_cy._io.objects.frames import as_array
-from hedom_cy._labels import Labels
 from hedom_cy._limits import HIGHEST_COST
+from hedom_cy._model import Vertices
 
 # Weights with up to this many decimals become whole numbers, which add up without rounding.
 MOST_DECIMALS = 6
@@ -33,19 +32,16 @@ def _by_index(series: Any, noun: str) -> dict[Any, Any]:
     return table
 
 
-def _listed(weight: Any, noun: str, labels: Labels, attributes: Mapping[str, Any]) -> Any:
+def _listed(weight: Any, noun: str, vertices: Vertices) -> Any:
     """One entry for each vertex, in order; None where it has no weight."""
     if isinstance(weight, str):
-        if weight not in attributes:
-            known = f"; it has {quote(', '.join(map(str, attributes)))}" * bool(attributes)
-            raise InputError(f"the graph has no node attribute {quote(weight)}{known}")
-        return attributes[weight]
+        return vertices.amounts(weight)
     if isinstance(weight, Mapping) or hasattr(weight, "items"):
         # A pandas Series goes by its index. A defaultdict answers for vertices that it lacks.
         table = weight if isinstance(weight, Mapping) else _by_index(weight, noun)
         complete = hasattr(table, "__missing__")
         table = table.copy() if complete and hasattr(table, "copy") else table
-        return [table[v] if complete or v in table else None for v in labels.all]
+        return [table[v] if complete or v in table else None for v in vertices.labels.all]
     return weight
 
 
@@ -60,10 +56,10 @@ def _were_rounded(listed: Any, weights: Reals) -> bool:
 
 
 def checked_amounts(
-    amounts: Any, noun: str, labels: Labels, attributes: Mapping[str, Any], needed: Mask | None
+    amounts: Any, noun: str, vertices: Vertices, needed: Mask | None
 ) -> tuple[Reals, bool]:
     """One for each label, and whether any had to be rounded. Those not `needed` may be missing."""
-    listed = _listed(amounts, noun, labels, attributes)
+    listed, labels = _listed(amounts, noun, vertices), vertices.labels
     try:
         given = as_array(listed)
         if isinstance(amounts, str) and given.dtype.kind == "U":
@@ -83,7 +79,7 @@ def checked_amounts(
     if bad.any():
         vertex = int(bad.argmax())
         name = quote(labels.name_of(vertex))
-        if given[vertex] is None:
+        if given[vertex] is None or (isinstance(amounts, str) and math.isnan(found[vertex])):
             raise InputError(f"vertex {name} has no {noun}")
         raise InputError(
             f"vertex {name} has {noun} {found[vertex]}; "

@@ -9,67 +9,72 @@ from hedom_cy._core.floats import as_limit
 from hedom_cy._distances.distances import Distances
 from hedom_cy._distances.graphs import HopDistances, LengthDistances
 from hedom_cy._distances.lengths import edge_numbers, has_lengths, name_of_edge
-from hedom_cy._errors import InputError
+from hedom_cy._errors import InputError, option
 from hedom_cy._graph import Graph
+from hedom_cy._model import DistanceTable, Edges, Model, Points, Sets
 from hedom_cy._problem.terms import Terms
 
 FOR_GRAPHS_ONLY = "directed radius total targets distance similarity connected independent"
 FOR_EDGES_ONLY = "directed radius total length connected independent"
 
 
-def _refuse_misfits(graph: Graph, terms: Terms) -> None:
-    content = graph._content
-    if content.has_distances:
-        kind = "a table of distances" if content.is_table else "points"
+def _refuse_misfits(model: Model, terms: Terms) -> None:
+    if isinstance(model, DistanceTable | Points):
+        kind = "points" if isinstance(model, Points) else "a table of distances"
         terms.refuse(FOR_EDGES_ONLY, f"{{}} is for graphs, and does not apply to {kind}")
+        if terms.length is False:
+            raise InputError(f"{option('length', False)} is for graphs, and not for {kind}")
         if terms.measure == "hops":
             raise InputError(f"for {kind}, say what is near enough with distance or similarity")
-    elif content.sets is not None:
+    elif isinstance(model, Sets):
         terms.refuse(FOR_GRAPHS_ONLY, "options such as {} do not apply to hitting sets")
         if terms.measure != "hops":
+            remedy = f"for a table of them, use {option('format', 'distances')}"
+            raise InputError(f"a hitting set has no distances; {remedy}")
+    if isinstance(model, Points) and terms.similarity is not None:
+        if model.metric not in ("cosine", "jaccard"):
             raise InputError(
-                "a hitting set has no distances; for a table of them, use --format distances"
-            )
-    if content.points is not None and terms.similarity is not None:
-        if content.metric not in ("cosine", "jaccard"):
-            raise InputError(
-                f"similarity needs the metric cosine or jaccard; {content.metric} has a distance"
+                f"similarity needs the metric cosine or jaccard; {model.metric} has a distance"
             )
         if terms.similarity > 1:
-            raise InputError(
-                f"no {content.metric} similarity is above 1, as {terms.similarity:g} is"
-            )
+            raise InputError(f"no {model.metric} similarity is above 1, as {terms.similarity:g} is")
 
 
 def distances_of(graph: Graph, terms: Terms, budget: Budget) -> Distances:
     """A question that takes no radius measures a graph in hops if it has no lengths."""
-    _refuse_misfits(graph, terms)
-    content, n, total = graph._content, graph.n_vertices, bool(terms.total)
+    model, n, total = graph._model, graph.n_vertices, bool(terms.total)
+    _refuse_misfits(model, terms)
     mirrored, is_similarity = graph._is_mirrored(terms.directed), terms.measure == "similarity"
     # The first three are imported only when used, to keep start-up short.
-    if content.sparse:
+    if isinstance(model, Points) and model.sparse:
         from hedom_cy._distances.points.sparse import SparseDistances
 
-        return SparseDistances(content)
-    if content.points is not None:
+        return SparseDistances(model)
+    if isinstance(model, Points):
         from hedom_cy._distances.points.reach import PointDistances
 
-        return PointDistances(content)
-    if content.is_table or content.sets is not None or is_similarity:
+        return PointDistances(model)
+    if not isinstance(model, Edges) or is_similarity:
         from hedom_cy._distances.tables import Membership, table_distances
 
-        if content.sets is not None and not content.is_table:
-            return Membership(content.sets, n, budget)
-        return table_distances(content, terms.length, is_similarity, mirrored, total)
-    is_asked = terms.length is not None or (
-        terms.distance is not None and terms.declaration.takes("radius")
-    )
-    if terms.measure == "distance" and (is_asked or has_lengths(content)):
-        lengths = edge_numbers(content, terms.length, "distance")
+        if isinstance(model, Sets):
+            return Membership(model.members, n, budget)
+        assert isinstance(model, DistanceTable | Edges)
+        return table_distances(model, terms.length, is_similarity, mirrored, total)
+    if counts_lengths(model, terms):
+        lengths = edge_numbers(model, terms.length, "distance")
         return LengthDistances(
-            content.ends, lengths, n, mirrored, total, partial(name_of_edge, content)
+            model.ends, lengths, n, mirrored, total, partial(name_of_edge, model)
         )
     return HopDistances(graph._neighbourhoods(terms.directed, budget), mirrored, total)
+
+
+def counts_lengths(edges: Edges, terms: Terms) -> bool:
+    """Say whether paths are measured by the lengths of their edges, and not in hops."""
+    if terms.measure != "distance" or terms.length is False:
+        return False
+    is_asked = terms.distance is not None and terms.declaration.takes("radius")
+    return is_asked or terms.length is not None or has_lengths(edges)
 
 
 def limit_of(terms: Terms, distances: Distances) -> float:

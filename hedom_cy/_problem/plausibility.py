@@ -1,57 +1,82 @@
-"""Judging how points were read by what the distance makes of them."""
-
-import math
+"""Doubts about the input that only the question can raise, or settle. Each one refuses it."""
 
 import numpy as np
 
-from hedom_cy._io.content import Content
+from hedom_cy._core.budget import Budget
+from hedom_cy._distances.lengths import edge_numbers
+from hedom_cy._errors import InputError, option
+from hedom_cy._graph import Graph
+from hedom_cy._model import Direction, Edges, Points
+from hedom_cy._problem.measure import counts_lengths
+from hedom_cy._problem.terms import Terms
 
-# Degrees that are taken as a plane leave a distance in metres at least so many times their extent.
-# Any distance that is the second many times the extent is suspect.
-DEGREES_DWARFED, ALL_DWARFED = 2, 20
-# With so many points, that one site reaches them all is worth saying.
-MANY_POINTS = 20
+# A distance in metres is at least so many times the extent of points in degrees, and so long.
+DWARFING, LEAST_METRES = 20, 100
+# The two entries of a pair in a matrix may differ by rounding.
+SYMMETRY_TOLERANCE = 1e-6
 
 
-def doubt_distance(content: Content, distance: float) -> str | None:
-    """Return a warning if one site reaches everything, under a metric that was only assumed."""
-    points = content.points
-    if points is None or not content.is_metric_assumed or content.sparse or math.isinf(distance):
+def _seem_degrees(model: Points, distance: float | None) -> bool:
+    """A table names its axes for a reason. An array must look more like degrees to be refused."""
+    from hedom_cy._model.degrees import Likeness, likeness_to_degrees
+
+    if model.points.shape[1] != 2:
+        return False
+    points = model.points if model.sites is None else np.concatenate([model.points, model.sites])
+    if not (likeness := likeness_to_degrees(points)):
+        return False
+    if model.has_named_axes and likeness >= Likeness.REGION:
+        return True
+    if distance is None or distance == np.inf:
+        return likeness == Likeness.TOWN
+    extent = np.hypot(*map(np.ptp, points.T))
+    if likeness >= Likeness.REGION:
+        return bool(distance > extent)
+    return bool(distance > max(DWARFING * extent, LEAST_METRES))
+
+
+def _asymmetry(graph: Graph, matrix: Edges, terms: Terms, budget: Budget) -> str | None:
+    """Say how the two halves of a matrix disagree. One half alone is undirected, as both are."""
+    tails, heads = matrix.ends.reshape(-1, 2).T
+    n_upper, n_lower = np.count_nonzero(tails < heads), np.count_nonzero(tails > heads)
+    if not n_upper or not n_lower:
         return None
-    sites = points if content.sites is None else content.sites
-    if len(points) < 3 or not len(sites) or points.shape[1] > 3:
+    n_pairs = graph._count_edges(False, budget)
+    if n_pairs == n_upper + n_lower:
         return None
-    if content.metric == "haversine":
-        from hedom_cy._distances.points.space import Space
-
-        space = Space(points, content.sites, content.metric)
-        points, sites, distance = space.targets, space.sites, space.longest_chord(distance)
-    with np.errstate(all="ignore"):
-        low, high = (np.array([end(axis) for axis in points.T]) for end in (np.min, np.max))
-        if (
-            not (extent := float(np.linalg.norm(high - low))) > 0
-            or (high - low).max() > 2 * distance
-        ):
-            return None
-        middle = sites[np.linalg.norm(sites - (low / 2 + high / 2), axis=1).argmin()]
-        if not np.linalg.norm(points - middle, axis=1).max() <= distance:
-            return None
-    sizes, is_many = np.sort(np.abs(points).max(axis=0)), len(points) >= MANY_POINTS
-    may_be_degrees = len(sizes) == 2 and (sizes <= (90, 360)).all() and (points % 1).any()
-    if (
-        may_be_degrees
-        and content.crs is None
-        and distance > extent * (1 if is_many else DEGREES_DWARFED)
-    ):
-        return (
-            "the coordinates were taken as a plane, but look like degrees, and the distance dwarfs "
-            "them; for metres between longitudes and latitudes use --metric haversine, or else "
-            "confirm --metric euclidean"
-        )
-    if is_many or distance > ALL_DWARFED * extent:
-        unit = "metres" if content.metric == "haversine" else "the unit of the coordinates"
-        return (
-            f"one site reaches every point; the distance is in {unit}. If that is meant, confirm "
-            f"--metric {content.metric}; otherwise see --metric and --columns"
-        )
+    if not n_upper == n_lower == n_pairs:
+        return "some pairs both ways and some one way"
+    if terms.measure == "similarity" or counts_lengths(matrix, terms):
+        numbers, n = edge_numbers(matrix, terms.length, terms.measure), np.int64(graph.n_vertices)
+        forth, back = numbers[np.argsort(tails * n + heads)], numbers[np.argsort(heads * n + tails)]
+        if not np.allclose(forth, back, SYMMETRY_TOLERANCE, 0):
+            return "pairs whose two ways have different numbers"
     return None
+
+
+def refuse_doubtful(graph: Graph, terms: Terms, budget: Budget) -> None:
+    model = graph._model
+    is_open = {
+        "weight": terms.weight is None and terms.declaration.takes("weight"),
+        "directed": terms.directed is None,
+        "distance": terms.measure == "hops",
+    }
+    for name, refusal in model.needed_options.items():
+        if is_open[name]:
+            raise InputError(refusal)
+    if (
+        isinstance(model, Points)
+        and model.is_plane_assumed
+        and _seem_degrees(model, terms.distance)
+    ):
+        raise InputError(
+            "the coordinates look like degrees, but nothing says so; read them with "
+            f"{option('metric', 'haversine')} for metres between longitudes and latitudes, in that "
+            f"order, or with {option('metric', 'euclidean')} for a plane"
+        )
+    if isinstance(model, Edges) and model.direction is Direction.BY_ENTRIES and is_open["directed"]:
+        if asymmetry := _asymmetry(graph, model, terms, budget):
+            raise InputError(
+                f"the matrix stores {asymmetry}; use {option('directed', True)} if an entry leads "
+                f"only from its row to its column, or else {option('directed', False)}"
+            )

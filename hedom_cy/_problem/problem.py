@@ -18,6 +18,7 @@ from hedom_cy._errors import InfeasibleError, InputError, quote
 from hedom_cy._graph import Graph
 from hedom_cy._problem.costs import Units, as_reported, checked_amounts
 from hedom_cy._problem.measure import distances_of, limit_of
+from hedom_cy._problem.plausibility import refuse_doubtful
 from hedom_cy._problem.terms import Terms
 
 # Decimals are not exact in binary, so a sum may pass a budget, or miss a share, by this much of it.
@@ -31,19 +32,20 @@ class Problem:
     """
 
     def __init__(self, graph: Graph, terms: Terms, budget: Budget) -> None:
-        content = graph._content
-        self.graph, self.labels, self.target_labels = graph, content.labels, content.target_labels
+        model, given = graph._model, terms
+        self.graph, self.labels, self.target_labels = graph, model.labels, model.targets.labels
         self.directed = graph.directed if terms.directed is None else bool(terms.directed)
         self.terms = terms = terms.replace(directed=self.directed)
         terms.check()
+        refuse_doubtful(graph, given, budget)
         is_candidate = (
             None if terms.candidates is None else self.mask(terms.candidates, "candidates")
         )
         self.weights, self.rounded_weights = None, False
-        weight = content.weight_attribute if terms.weight is None else terms.weight
-        if weight is not None:
+        weight = model.cost_attribute if terms.weight is None else terms.weight
+        if weight is not None and weight is not False and terms.declaration.takes("weight"):
             self.weights, self.rounded_weights = checked_amounts(
-                weight, "weight", self.labels, content.attributes, is_candidate
+                weight, "weight", model.vertices, is_candidate
             )
         self.required = self.mask(terms.required, "required")
         self.forbidden = self.mask(terms.forbidden, "forbidden")
@@ -118,14 +120,13 @@ class Problem:
         return other
 
     def _of_targets(self, amounts: Any, noun: str) -> tuple[Reals, bool]:
-        content = self.graph._content
-        attributes = content.attributes if self.distances.is_one_set else content.target_attributes
-        return checked_amounts(amounts, noun, self.target_labels, attributes, self.wanted)
+        return checked_amounts(amounts, noun, self.graph._model.targets, self.wanted)
 
     def _capacities(self, capacity: Any, is_candidate: Mask | None) -> Reals:
         if not isinstance(capacity, numbers.Real):
-            attributes = self.graph._content.attributes
-            return checked_amounts(capacity, "capacity", self.labels, attributes, is_candidate)[0]
+            return checked_amounts(capacity, "capacity", self.graph._model.vertices, is_candidate)[
+                0
+            ]
         if not float(capacity) >= 0:
             raise InputError(f"capacity must be 0 or more, not {quote(capacity)}")
         return np.full(len(self.labels), as_limit(capacity))
@@ -235,10 +236,10 @@ class Problem:
 
     def target_name(self, targets: Mask) -> str:
         """The first of them, as it stands in a message."""
-        place, content = int(targets.argmax()), self.graph._content
+        place = int(targets.argmax())
         if self.distances.is_one_set:
             return f"vertex {self.first_name(targets)}"
-        if content.set_names is None:
+        if self.distances.is_hitting_set and isinstance(self.target_labels.names, range):
             return f"set number {place + 1}"
         return "target " * (not self.distances.is_hitting_set) + quote(
             self.target_labels.name_of(place)

@@ -14,6 +14,8 @@ from hedom_cy._options import PROBLEM_OPTIONS, Option, OptionValues
 def _check_value(name: str, option: Option, value: object) -> None:
     if option.kind == "switch" and not isinstance(value, bool | np.bool_ | int):
         raise TypeError(f"{name} must be True or False, not {quote(value)}")
+    if value is False and option.when_false:
+        return
     if option.kind == "text" and not isinstance(value, str):
         raise TypeError(f"{name} must name an edge attribute, not be {quote(value)}")
     if option.kind != "number":
@@ -46,6 +48,8 @@ class Terms(OptionValues):
             raise InputError("radius must not be negative")
         if self.measure == "hops":
             self.refuse("length", "{} is of use only with distance or similarity")
+        if self.length is False:
+            self.refuse("similarity", "{} needs the numbers on the edges, which hops leave out")
         if self.capacity is None:
             self.refuse("load", "{} is of use only with capacity")
         for name in filter(self.uses, PROBLEM_OPTIONS):

@@ -1,6 +1,5 @@
 """The one driver: it poses a question, runs its search, checks the answer and builds the Result."""
 
-import warnings
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
 from typing import Any, TypeVar
@@ -46,11 +45,6 @@ def pose(kind: Callable[..., Posed], request: Request, **arguments: Any) -> Pose
     unlimited, began = Budget(watch=budget.watch), monitor.elapsed()
     question = kind(request.graph, request.terms, unlimited, **arguments)
     question.problem.distances.threads = int(request.effort.threads)
-    if request.graph._content.points is not None and request.terms.distance is not None:
-        from hedom_cy._problem.plausibility import doubt_distance
-
-        if doubt := doubt_distance(request.graph._content, question.problem.limit):
-            warnings.warn(doubt, stacklevel=5)
     monitor.follow(question)
     question.require_feasible(unlimited)
     budget.keep_back(CHECKING_PER_BUILDING * (monitor.elapsed() - began))

@@ -27,6 +27,8 @@ def refuse_unknown(options: Mapping[str, Any], known: Collection[str]) -> None:
 
 
 def edge_attributes_for(terms: Terms) -> Sequence[str]:
+    if terms.length is False:
+        return ()
     return [terms.length] if terms.length else USUAL_NAMES.get(terms.measure, ())
 
 

@@ -153,8 +153,8 @@ def test_weight_files(files, weights):
 @pytest.mark.parametrize(
     ("weights", "message"),
     [
-        (b"1 1\n2 -1\n", "line 2: '-1' is not a weight"),
-        (b"1 nan\n", "line 1: 'nan' is not a weight"),
+        (b"1 1\n2 -1\n", "line 2: -1 is not a weight"),
+        (b"1 nan\n", "no weight for vertex 1"),
         (b"1;1,000\n", "decimal mark or for thousands"),
         (b"1 1\n", "no weight for vertex 2"),
         (b"1 1\n1 2\n", "line 2: a second weight"),
@@ -179,9 +179,9 @@ def test_odd_labels_read_back(files, form):
     with open("odd", "w", encoding="utf-8", newline="") as table:
         rows = [(label, f"leaf {k} {j}") for k, label in enumerate(ODD_LABELS) for j in (0, 1)]
         csv.writer(table, quoting=csv.QUOTE_ALL).writerows([("source", "target"), *rows])
-    assert command("odd", "-o", "answer", "--plot", "odd.svg", *form).returncode == 0
-    assert command("verify", "odd", "answer").returncode == 0
-    again = command("odd", "--initial", "answer", "--algorithm", "greedy-ln", "--json")
+    assert command("odd", "-o", "answer", "--plot", "odd.svg", "--as-is", *form).returncode == 0
+    assert command("verify", "odd", "answer", "--as-is").returncode == 0
+    again = command("odd", "--initial", "answer", "--algorithm", "greedy-ln", "--json", "--as-is")
     assert json.loads(again.stdout)["vertices"] == ODD_LABELS
     assert "$a^$" in Path("odd.svg").read_text(encoding="utf-8")
 

@@ -33,26 +33,27 @@ PATH = "".join(f"{v},{v + 1},5\n" for v in range(30))
     ],
 )
 def test_what_is_passed_over_is_in_the_note(text, note):
-    assert note in "; ".join(read(text)._content.notes)
+    assert note in "; ".join(read(text).notes)
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("from,to\na,b\n#rain,b\nb,c\n", "line 3 was skipped as a comment"),
+        ("from,to\na,b\n#rain,b\nb,c\n", "line 3 would be skipped as a comment"),
         (PIPES.format("Open") + "[LINKS]\nQ A B\n", r"\[LINKS\]"),
         ("mpc.bus = [1 1; 2 1];\nmpc.branch = [1 2];\nmpc.branch(1, :) = [];\n", "line 3"),
-        ("graph [ node [ id 1 ] ] graph [ ]", "first of the file's 2 graphs"),
+        ("graph [ node [ id 1 ] ] graph [ ]", "holds 2 graphs"),
         ("a,a\nb,b\nc,c\nd,e\n", "one vertex twice"),
         ("name,team\nana,x\nbo,x\ncy,y\n", "a row for each vertex"),
-        (PATH + "made,by,hand\n", "line 31: 'made'"),
+        (PATH + "made,by,\n", "line 31: 'made'"),
         ("".join(f"s{i},t{j},{i + j}.5\n" for i in range(4) for j in range(5)), "every pair"),
         ("from,to\nana,bo\nbo,NULL\n", "marks a gap"),
     ],
 )
-def test_doubts(text, message):
-    with pytest.warns(UserWarning, match=message):
-        read(text)
+def test_a_doubt_is_a_refusal_that_as_is_settles(text, message):
+    with pytest.raises(InputError, match=f"{message}.*as_is=True"):
+        solve(read(text))
+    solve(read(text, as_is=True))
 
 
 @pytest.mark.parametrize(
@@ -74,7 +75,7 @@ def test_a_workbook_names_the_sheets_that_it_passes_over():
     with pd.ExcelWriter(book) as writer:
         for name in ("Edges", "Old edges", "Notes"):
             pd.DataFrame({"from": [1], "to": [2]}).to_excel(writer, sheet_name=name)
-    assert read(book.getvalue())._content.notes[-1] == "passed over the sheet 'Old edges'"
+    assert read(book.getvalue()).notes[-1] == "passed over the sheet 'Old edges'"
 
 
 def test_an_empty_file_of_targets_gets_a_warning(tmp_path):
@@ -99,7 +100,7 @@ def test_an_empty_file_of_targets_gets_a_warning(tmp_path):
     ],
 )
 def test_a_column_says_what_its_marks_mean(cells, delimiter, numbers):
-    notation = notation_of(enumerate(cells.split()), delimiter)
+    notation = notation_of(cells.split(), delimiter)
     rows = (f'{k}{delimiter}{k + 1}{delimiter}"{cell}"\n' for k, cell in enumerate(cells.split()))
     text = delimiter.join(["from", "to", "length\n"]) + "".join(rows)
     graph = read(text if delimiter == "," else text.replace('"', ""))
@@ -108,14 +109,14 @@ def test_a_column_says_what_its_marks_mean(cells, delimiter, numbers):
             solve(graph, distance=1)
     else:
         assert list(map(notation.parse, cells.split())) == numbers
-        assert graph._content.edge_attributes["length"].tolist() == numbers
+        assert graph._model.numbers["length"].tolist() == numbers
 
 
 def test_gml_goes_by_its_labels_unless_ids_are_asked_for():
     text = 'graph [ node [ id 7 label "R&amp;D" w 5e-05 ] node [ id 8 label "b" w -Inf ] ]'
     assert read(text).labels == ("R&D", "b")
     assert read(text, label_attribute="id").labels == (7, 8)
-    assert read(text)._content.attributes["w"] == [5e-05, -float("inf")]
+    assert read(text)._model.vertices.attributes["w"] == [5e-05, -float("inf")]
 
 
 @pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph])
@@ -127,8 +128,8 @@ def test_numbers_and_directions_survive(write, kind):
     write(graph, file)
     found = read(file.getvalue())
     assert (found.labels, found.directed) == (tuple(graph), graph.is_directed())
-    assert found._content.attributes["size"] == [0, 1e-5, 2e-5]
-    assert found._content.edge_attributes["weight"].tolist() == [2.5e20, 3]
+    assert found._model.vertices.attributes["size"] == [0, 1e-5, 2e-5]
+    assert found._model.numbers["weight"].tolist() == [2.5e20, 3]
 
 
 def test_no_two_labels_come_out_the_same_in_csv_and_none_controls_a_terminal():

@@ -6,6 +6,7 @@ import json
 import pytest
 
 from hedom_cy import InputError, solve
+from hedom_cy._io.findings import Findings
 from hedom_cy._io.weight_files import read_weights
 from hedom_cy._labels import Labels
 from tests.helpers import command
@@ -54,7 +55,7 @@ GRAPHML = """<?xml version="1.0" encoding="ISO-8859-2"?><graphml>
     ids=lambda value: value[:20],
 )
 def test_edge_lengths_are_kept(text, name):
-    assert read(text)._content.edge_attributes[name].tolist() == [2.5, 4]
+    assert read(text)._model.numbers[name].tolist() == [2.5, 4]
 
 
 @pytest.mark.parametrize(
@@ -68,9 +69,15 @@ def test_edge_lengths_are_kept(text, name):
         "graph { node [weight=1]; 2 [weight=9]; 1 -- 2 -- 3 }",
     ],
 )
-def test_costs_are_taken_on_request_and_never_dropped_in_silence(text):
-    with pytest.warns(UserWarning, match="--weight-attribute weight"):
-        assert solve(read(text)).vertices == [2]
+def test_costs_are_never_dropped_in_silence(text):
+    if text.startswith("graph"):  # whose attributes may mean anything
+        with pytest.raises(InputError, match="weight_attribute='weight', or weight=False"):
+            solve(read(text))
+    else:
+        assert solve(read(text)).vertices == [1, 3]
+        assert command("-q", stdin=text.encode()).stdout == b"2\n1\n3\n"
+    assert solve(read(text), weight=False).vertices == [2]
+    assert command("--unweighted", "-q", stdin=text.encode()).stdout == b"1\n2\n"
     graph = read(text, weight_attribute="weight")
     assert solve(graph).vertices == [1, 3]
     assert solve(graph, weight=[1, 1, 1]).vertices == [2]
@@ -81,8 +88,8 @@ def test_names_and_costs_from_graphml():
         "--label-attribute", "name", "--weight-attribute", "cost", "--json", "-q", stdin=GRAPHML
     )
     assert (json.loads(done.stdout)["vertices"], done.stderr) == (["Łódź", "Płock"], b"")
-    assert command("-q", stdin=GRAPHML).stderr.count(b"warning") == 2
-    with pytest.raises(InputError, match="no vertex attribute 'x'; it has 'name, cost'"):
+    assert b"--weight-attribute cost, or --unweighted" in command("-q", stdin=GRAPHML).stderr
+    with pytest.raises(InputError, match="no node attribute 'x'; it has 'name, cost'"):
         read(GRAPHML, label_attribute="x")
     with pytest.raises(InputError, match="several vertices have the 'cost'"):
         read(GRAPHML, label_attribute="cost")
@@ -107,9 +114,11 @@ def test_several_graphs_in_one_file_are_all_read():
     ],
 )
 def test_weight_files(text, weights):
-    assert read_weights(io.StringIO(text), Labels(["a", "b"])).tolist() == weights
+    assert read_weights(io.StringIO(text), Labels(["a", "b"]), Findings()).tolist() == weights
 
 
 def test_a_header_tells_costs_from_numbered_vertices():
-    found = read_weights(io.StringIO("cost,vertex\n2,1\n3,2\n1,3\n"), Labels(range(1, 4)))
+    found = read_weights(
+        io.StringIO("cost,vertex\n2,1\n3,2\n1,3\n"), Labels(range(1, 4)), Findings()
+    )
     assert found.tolist() == [2, 3, 1]

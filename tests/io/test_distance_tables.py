@@ -69,7 +69,7 @@ def test_tsplib(layout):
     assert_is_the_table(distances(data + "\nDISPLAY_DATA_SECTION\n1 0 0\nEOF\n"))
     with pytest.raises(InputError, match="does not fit"):
         distances(data + " 7")
-    with pytest.raises(InputError, match="--format distances"):
+    with pytest.raises(InputError, match="format='distances'"):
         read(data, format="points")
 
 
@@ -111,15 +111,15 @@ def test_a_table_of_points_on_a_line_has_no_header():
 
 
 def test_a_slip_in_the_first_row_does_not_make_it_a_header():
-    with pytest.raises(InputError, match="line 2: 'about 3' is no number"):
+    with pytest.raises(InputError, match="line 2: 'about 3' in column 'p' is no number"):
         distances("#query\tp\tq\tr\na\tabout 3\t1\t2\nb\t1\t2\t3\n")
 
 
 def test_facts_are_kept_as_values():
-    with pytest.warns(UserWarning, match="'people' as facts"):
-        graphs = [
-            Graph.from_distances(FRAME.assign(people=PEOPLE), mutual=one) for one in (False, True)
-        ]
+    graphs = [
+        Graph.from_distances(FRAME.assign(people=PEOPLE), mutual=one) for one in (False, True)
+    ]
+    assert "'people' as facts" in graphs[0].notes[-1]
     graphs += [distances(FRAME.assign(people=PEOPLE).to_csv(), mutual=one) for one in (False, True)]
     assert [solve(one, distance=5, budget=1, value="people").covered for one in graphs] == [
         4075
@@ -128,24 +128,29 @@ def test_facts_are_kept_as_values():
 
 @pytest.mark.parametrize("triangle", [np.triu, np.tril])
 def test_a_triangle_of_zeros(triangle):
-    with pytest.warns(UserWarning, match="only zeros"):
-        assert_is_the_table(Graph.from_distances(triangle(TABLE), mutual=True))
-    with pytest.warns(UserWarning, match="use mutual"):
+    assert_is_the_table(graph := Graph.from_distances(triangle(TABLE), mutual=True))
+    assert "only zeros" in graph.notes[0]
+    with pytest.raises(InputError, match="use mutual=True"):
         distances(pd.DataFrame(triangle(TABLE), NAMES, NAMES).to_csv())
 
 
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        (FRAME.assign(Einwohner=np.multiply(PEOPLE, 50)).to_csv(), "'Einwohner' .* far larger"),
+        (FRAME.assign(Bewohner=np.multiply(PEOPLE, 50)).to_csv(), "'Bewohner' .* another scale"),
         ("k,p,q\n" + "".join(f"{k * k},3,4\n" for k in range(7)), "rises as ids do"),
-        (",p,q\na,1,2\n#2 Road,2,1\nc,1,1\n", "line 3 was skipped as a comment"),
-        (",Mill,mill\na,1,2\nb,2,1\n", "differ only by case"),
+        (",p,q\na,1,2\n#2 Road,2,1\nc,1,1\n", "line 3 would be skipped as a comment"),
     ],
 )
 def test_doubts(data, message):
-    with pytest.warns(UserWarning, match=message):
+    with pytest.raises(InputError, match=message):
         distances(data)
+    distances(data, as_is=True)
+
+
+def test_names_that_differ_only_by_case_stay_apart():
+    with pytest.warns(UserWarning, match="differ only by case"):
+        assert distances(",Mill,mill\na,1,2\nb,2,1\n").n_vertices == 2
 
 
 @pytest.mark.parametrize(
@@ -162,7 +167,7 @@ def test_doubts(data, message):
 )
 def test_a_long_table_is_never_read_as_wide(pattern):
     lines = (pattern.format(k=k, u=k // 4, v=k % 4, far=1.5 + k) + "\n" for k in range(12))
-    with pytest.raises(InputError, match="--columns"):
+    with pytest.raises(InputError, match="`columns`"):
         distances("".join(lines))
 
 

@@ -1,4 +1,4 @@
-"""Files that are easy to misread. Each gives the right graph, or a message that says why not."""
+"""Files that are easy to misread. Each gives the right graph, or a refusal that says why not."""
 
 import csv
 import json
@@ -10,32 +10,30 @@ import pytest
 from tests.helpers import INPUTS, command
 
 EXPECTED = []
-for folder in ("everyday", "misread", "places"):
+for folder in ("everyday", "misread", "places", "guesses"):
     with open(INPUTS / folder / "expected.csv", encoding="utf-8") as table:
         EXPECTED += [row | {"folder": folder} for row in csv.DictReader(table)]
-# The tables allow a message for more files. These are the ones that need it.
-BY_MESSAGE = {"adjlist.csv", "float_ids.csv", "near_labels.csv", "zero_ties.csv", "na_end.csv"}
-BY_MESSAGE |= {"xy_degrees.csv", "families.genome", "long_case.csv"}
-BY_REFUSAL = {"points_graph.csv", "matrix_commas.csv", "matrix_error_cell.csv"}
-WITH_A_WARNING = {"count_line.txt", "small_orlib.txt", "provenance_source.csv", "pmed_header.txt"}
-WITH_A_WARNING |= {"repeated_names.csv", "zero_triangle.csv"}
+# The tables allow a refusal for more files. These are the ones that need it.
+REFUSED = set(
+    "adjlist.csv count_line.txt provenance_source.csv pmed_header.txt na_end.csv points_graph.csv "
+    "matrix_commas.csv matrix_error_cell.csv xy_degrees.csv families.genome long_row_numbers.csv "
+    "router_table.json qgis_xy.csv zero_filled.csv".split()
+)
+WITH_A_WARNING = {"repeated_names.csv", "fips.csv"}
 
 
 @pytest.mark.parametrize("row", EXPECTED, ids=lambda row: row["file"])
-def test_the_right_graph_or_a_message(row):
+def test_the_right_graph_or_a_refusal(row):
     name = row["file"]
     done = command(name, *row["flags"].split(), "--json", "-q", cwd=INPUTS / row["folder"])
     said = done.stderr.decode(locale.getpreferredencoding()).replace(name, "")
     assert said.count("\n") <= 1
-    if not row["vertices"] or name in BY_MESSAGE | BY_REFUSAL:
-        assert re.search(row["or_message"], said, re.IGNORECASE)
-        assert done.returncode == (2 if "error:" in said else 0)
+    if not row["vertices"] or name in REFUSED:
+        assert done.returncode == 2 and re.search(row["or_message"], said, re.IGNORECASE)
         return
     result = json.loads(done.stdout)
-    assert (result["n_vertices"], result["cost"]) == (
-        int(row["vertices"]),
-        int(row["minimum_size"]),
-    )
+    assert result["n_vertices"] == int(row["vertices"])
+    assert result["cost"] == int(row["minimum_size"])
     assert result["n_edges"] == int(row["edges"] or result["n_edges"])
     assert re.search(row["and_message"], said, re.IGNORECASE)
     assert bool(said) == bool(row["and_message"] or name in WITH_A_WARNING)

@@ -9,14 +9,13 @@ from tests.fuzz import exercise
 from tests.helpers import INPUTS, pace_text, random_edges
 from tests.samples import CASE_SENSITIVE, EDGES, HITTING_SET, PACKERS, TEXTS, as_tar, as_zip, corpus
 
-pytestmark = pytest.mark.filterwarnings("ignore:the file's vertex weights", "ignore:.7. and .7.0.")
-
 with open(INPUTS / "expected.csv", encoding="utf-8") as table:
     EXPECTED = list(csv.DictReader(table))
 REFUSALS = {
     "pace_cut_short.gr": "promises 7 edges, the file has 4",
     "pace_zero_based.gr": "line 2: vertex 0; PACE vertices start at 1",
     "pace_vertex_too_large.gr": "line 3: vertex 18446744073709551619 is out of range",
+    "labels_stay_text.csv": "as_is=True",
     "pace_huge_header.gr": "line 1: more vertices than the limit",
 }
 SAVED_AS = {
@@ -36,7 +35,7 @@ def read(data, **options):
 
 
 def edges_of(graph):
-    pairs = graph._content.ends.reshape(-1, 2).tolist()
+    pairs = graph._model.ends.reshape(-1, 2).tolist()
     return {frozenset(str(graph.labels[v]) for v in pair) for pair in pairs if pair[0] != pair[1]}
 
 
@@ -49,12 +48,11 @@ def test_files_as_people_save_them(row):
     if row["refusal_names"]:
         with pytest.raises(InputError, match=REFUSALS[row["file"]]):
             read_graph(INPUTS / row["file"])
-    else:
-        result = solve(read_graph(INPUTS / row["file"]))
+    if row["vertices"]:
+        result = solve(read_graph(INPUTS / row["file"], as_is=bool(row["refusal_names"])))
         assert (result.n_vertices, result.size) == (int(row["vertices"]), int(row["minimum_size"]))
 
 
-@pytest.mark.filterwarnings("ignore:the file's vertex weights")
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("name", TEXTS)
 def test_every_format_saved_in_every_way(name):
@@ -89,13 +87,14 @@ def test_a_fault_far_into_a_file_has_its_line_number():
 @pytest.mark.parametrize("late", [("007", "7"), ("a", "1"), ("-5", "1"), (str(10**30), "1")])
 def test_a_late_odd_label_is_kept(late):
     pairs = [*random_edges(1000, 100_000, seed=0), late]
-    assert edges_of(read("".join(f"{u},{v}\n" for u, v in pairs))) == as_edges(pairs)
+    assert edges_of(read("".join(f"{u},{v}\n" for u, v in pairs), as_is=True)) == as_edges(pairs)
 
 
 def test_code_pages():
-    with pytest.warns(UserWarning, match="--encoding"):
-        assert read("Тверь;Тула\nТула;Омск\n".encode("cp1251")).n_vertices == 3
-    assert read("é,a\né,".encode() + b"\xe8\n").labels == ("é", "a", "è")
+    graph = read("Тверь;Тула\nТула;Омск\n".encode("cp1251"))
+    assert graph.labels == ("Тверь", "Тула", "Омск") and "`encoding`" in graph.notes[0]
+    late = ("a,b\n" * 200_000 + "東京駅,新宿駅\n新宿駅,渋谷駅\n").encode("shift_jis")
+    assert read(late).labels[2:] == ("東京駅", "新宿駅", "渋谷駅")
     assert "Zürich" in read_graph(INPUTS / "excel_europe.csv").labels
     assert read("Тверь;Тула\n".encode("cp1251"), encoding="cp1251").labels == ("Тверь", "Тула")
 
@@ -153,10 +152,10 @@ def test_more_edges_than_promised_is_a_warning():
         (b"p hs 3 2\n1 4\n", "line 2: vertex 4 is out of range"),
         (b"p hs 3 2\n1 2\n", "promises 2 sets, the file has 1"),
         (b"%%MatrixMarket matrix coordinate pattern general\n2 3 0\n", "line 2: .* square"),
-        (b"3 3\n2 3\n1 3\n1 2\n", "--format metis or --format edgelist"),
+        (b"3 3\n2 3\n1 3\n1 2\n", "format='metis' or format='edgelist'"),
         (b"4 3\n2\n1 3\n2 4\n", "cut short"),
-        (b"0,1,1,0,1\n1,0,0,1,1\n1,0,0,0,0\n", "--format coverage"),
-        (b"target,weight\na,1\n", "line 1: column 'weight' seems not to hold vertices"),
+        (b"0,1,1,0,1\n1,0,0,1,1\n1,0,0,0,0\n", "format='coverage'"),
+        (b"target,weight\na,1\n", "column 'weight' seems not to hold vertices"),
         (b"e 1 2\ne 2 3\n", "DIMACS edges with no 'p' line"),
         (b"a,b\nc,\nd,e\n", "line 2: an edge needs"),
         (b'a,b\nb,c\nc,d\nd,"e\n', "line 4: a quote"),

@@ -20,8 +20,9 @@ def test_sets_may_be_named_by_tuples():
     assert solve(Graph.from_sets({("a", "b"): 3, ("b", "c"): 1})).vertices == ["b"]
     edges = nx.path_graph(3).edges
     assert solve(Graph.from_sets(edges)).vertices == [1]
-    with pytest.warns(UserWarning, match="keys were taken as the sets"):
-        assert solve(Graph.from_sets(dict(edges))).vertices == [1]
+    with pytest.raises(InputError, match="either the keys are the sets"):
+        Graph.from_sets(dict(edges))
+    assert solve(Graph.from_sets(dict(edges), as_is=True)).vertices == [1]
 
 
 def test_a_series_of_sets_keeps_its_index():

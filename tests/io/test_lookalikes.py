@@ -5,7 +5,8 @@ import io
 import numpy as np
 import pytest
 
-from hedom_cy import solve
+from hedom_cy import InputError, solve
+from hedom_cy._io.findings import Findings
 from hedom_cy._io.weight_files import read_weights
 
 from .test_formats import read
@@ -20,7 +21,7 @@ def test_a_table_of_counts_is_not_read_as_edges_in_silence(corner, n_rows, n_col
     counts = np.random.default_rng(0).integers(most, size=(n_rows, n_columns))
     lines = [[corner, *(f"site{letter}" for letter in "ABCDEF"[:n_columns])]]
     lines += [[name.format(k), *map(str, row)] for k, row in enumerate(counts)]
-    with pytest.warns(UserWarning, match="could be a matrix|could be in"):
+    with pytest.raises(InputError, match="could be a matrix|could be in"):
         read("".join(",".join(line) + "\n" for line in lines))
 
 
@@ -44,8 +45,9 @@ def test_remarks_that_share_values_are_not_the_ends(header):
     rng, remarks = np.random.default_rng(0), ["ok", "check later", "fine", "new", "seen", "redo"]
     ends = rng.integers(15, size=(30, 2)) + np.array([0, 100])
     data = header + "".join(f"{u},{v},{','.join(rng.choice(remarks, 2))}\n" for u, v in ends)
-    with pytest.warns(UserWarning, match="could be in 3 and 4"):
-        assert set(read(data).labels) == set(ends.ravel())
+    with pytest.raises(InputError, match="could be in 3 and 4"):
+        read(data)
+    assert set(read(data, columns=(1, 2)).labels) == set(ends.ravel())
 
 
 @pytest.mark.parametrize(
@@ -55,7 +57,10 @@ def test_remarks_that_share_values_are_not_the_ends(header):
 def test_a_header_of_weights_may_hold_years(header, column):
     more = ",9" * (header.count(",") - 1)
     file = io.StringIO(f"{header}\na,2000{more}\nb,3{more}\n")
-    assert read_weights(file, read("a b\n")._content.labels, column=column).tolist() == [2000, 3]
+    assert read_weights(file, read("a b\n")._model.labels, Findings(), column=column).tolist() == [
+        2000,
+        3,
+    ]
 
 
 def test_gml_says_of_each_edge_whether_it_is_directed():

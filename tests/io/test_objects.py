@@ -153,8 +153,8 @@ def broken(form, part, place, value):
         (lambda: {0: [1, 2]}, "mapping"),
         (lambda: "graph.gr", "read_graph"),
         (lambda: None, "NoneType"),
-        (lambda: pd.DataFrame(np.ones((2, 3))), "2 columns"),
-        (lambda: pd.DataFrame([["a", "b"], ["a", None]]), "edge 1 has a missing end"),
+        (lambda: pd.DataFrame(np.ones((2, 1))), "2 columns"),
+        (lambda: pd.DataFrame([["a", "b"], ["a", None]]), "row 1: .* one is missing"),
         (lambda: sparse.csr_array((2, 3)), "square"),
         (lambda: broken("csr", "indices", 0, 99), "malformed"),
         (lambda: broken("csr", "indices", 0, -1), "malformed"),
@@ -246,7 +246,10 @@ def test_polars_frames():
 
 @pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph])
 def test_an_edge_view_is_a_list_of_pairs(kind):
-    assert solve(nx.path_graph(3, kind).edges, seed=None).vertices == [1]
+    graph = nx.path_graph(3, kind)
+    for edges in (graph.edges, Graph.from_edges(graph.edges(data=True))):
+        assert solve(edges, seed=None).size == (2 if graph.is_directed() else 1)
+    assert solve(Graph.from_edges(graph.edges, directed=False)).vertices == [1]
 
 
 def test_coverage_tables():

@@ -120,9 +120,23 @@ def test_tables_that_are_read_with_no_warning(data, options):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        (rows("name,beds,u,v", "{name},{k}000,{x},{y}"), "'beds' was taken as an axis"),
-        (rows("", "{k}7,{e},{n}"), "'1' was taken as an axis"),
-        (rows("from_lat,from_lon,to_lat,to_lon", "{y},{x},{y},{x}"), "could be in 'to_lon,to_lat'"),
+        (rows("name,beds,u,v", "{name},{k}000,{e}.5,{n}.5"), "'beds' would be an axis"),
+        (rows("", "{k}7,{e},{n}"), "1 would be an axis"),
+        (rows("from_lat,from_lon,to_lat,to_lon", "{y},{x},{y},{x}"), "or in 'to_lon, to_lat'"),
+        (rows("nimi,leveys,pituus,ala", "{name},{y},{x},{k}00.5"), "look like degrees"),
+    ],
+    ids=lambda value: repr(value)[:30],
+)
+def test_doubtful_axes_are_refused_until_they_are_named(data, message):
+    with pytest.raises(InputError, match=f"{message}.*`columns`"):
+        places(data)
+    assert places(data, columns=(2, 3)).n_vertices == places(data, as_is=True).n_vertices == 6
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (rows("name,lat,lon", "{name},{y},{x}") + "g,0,0\n", "left out 1 row at 0, 0"),
         (
             rows("name,lat,lon", "{name},{y},{x}") + "g,NA,NA\nh,,\n",
             "left out 2 rows with no coord",
@@ -152,19 +166,18 @@ def test_what_is_left_out_takes_its_row_number_and_its_values_along():
 
 def test_frames_with_ids_and_repeats():
     frame = pd.DataFrame({"stop_id": [0, 9000], "u": [0.5, 1.5], "v": 0.5}, index=["a", "a"])
-    with pytest.warns(UserWarning) as caught:
+    with pytest.warns(UserWarning, match="'a' is repeated"):
         assert solve(Graph.from_points(frame), distance=1).vertices in ([0], [1])
-    assert ["repeated" in str(one.message) for one in caught] == [True, False]
     with pytest.raises(InputError, match="'a' is repeated in 'name'"):
         places(rows("name,lat,lon", "a,{y},{x}"), label_attribute="name")
 
 
 def test_a_reading_is_judged_by_its_result():
     plane = np.c_[LONS, LATS]
-    with pytest.warns(UserWarning, match="look like degrees.*--metric haversine"):
+    with pytest.raises(InputError, match=r"look like degrees.*metric='haversine'"):
         solve(Graph.from_points(plane), distance=500)
-    with pytest.warns(UserWarning, match="one site reaches every point; the distance is in metres"):
-        solve(Graph.from_points(TOWNS), distance=5e5)
+    assert solve(Graph.from_points(TOWNS), distance=5e5).size == 1
+    assert solve(Graph.from_points(plane, as_is=True), distance=500).size == 1
     assert solve(Graph.from_points(plane, metric="euclidean"), distance=500).size == 1
     assert solve(Graph.from_points(plane), distance=0.1).size == 1
 
@@ -226,12 +239,10 @@ def test_every_form_in_every_crs(form, crs, tmp_path):
 @pytest.mark.parametrize(
     ("frame", "message"),
     [
-        (TOWNS.to_crs(3857), r"as much as 1\.60 times"),
         (TOWNS.translate(-78.3, -10.5).to_crs(2263), "US survey foot"),
         (TOWNS.set_geometry(geopandas.points_from_xy(LONS, LATS, range(6)), crs=4326), "heights"),
-        (TOWNS.to_crs(32631).buffer(20), "6 lines or polygons"),
     ],
-    ids=["Mercator", "feet", "heights", "polygons"],
+    ids=["feet", "heights"],
 )
 def test_geometries_that_draw_a_warning(frame, message):
     with pytest.warns(UserWarning, match=message):
@@ -248,17 +259,17 @@ def test_a_shape_stands_for_a_point_on_it():
         shapely.MultiPoint([(1, 1), (9, 9)]),
     ]
     shapes.append(shapely.GeometryCollection([hook]))
-    points = places(geopandas.GeoSeries(shapes).to_json())._content.points
+    points = places(geopandas.GeoSeries(shapes).to_json())._model.points
     assert shapely.distance(shapes, shapely.points(points)).max() < 1e-12
 
 
 def test_which_crss_are_the_same_and_which_are_unknown(monkeypatch):
     Graph.from_points(TOWNS, TOWNS.to_crs("OGC:CRS84"))
-    with pytest.warns(UserWarning, match="look like degrees"):
+    with pytest.raises(InputError, match="look like degrees"):
         solve(places(geojson(TOWNS, None)), distance=500)
     with pytest.raises(InputError, match="'EPSG:1' is not known"):
         places(geojson(TOWNS, named("EPSG:1")))
-    with pytest.raises(InputError, match="--columns does not apply to GeoJSON"):
+    with pytest.raises(InputError, match="`columns` does not apply to GeoJSON"):
         places(TOWNS.to_json(), columns="1,2")
     plain, australian = TOWNS.to_json(), geojson(TOWNS, named("EPSG:7844"))
     for module in ("pyproj", "pyogrio", "shapely"):
@@ -272,7 +283,7 @@ def test_a_geopackage_of_several_layers_and_damaged_files(tmp_path):
     path = tmp_path / "both.gpkg"
     TOWNS.to_file(path, layer="towns")
     TOWNS[:2].to_file(path, layer="depots")
-    with pytest.raises(InputError, match=r"towns, depots.*--sheet"):
+    with pytest.raises(InputError, match=r"'towns', 'depots'.*`sheet`"):
         read_graph(path, format="points")
     assert read_graph(path, format="points", sheet="depots").n_vertices == 2
     (tmp_path / "lone.shp").write_bytes(b"\0\0\x27\x0a" + bytes(96))

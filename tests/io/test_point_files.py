@@ -83,11 +83,11 @@ def test_distances(data, options, expected):
         (geojson("Polygon"), "points", "feature 1: not valid GeoJSON"),
         (TSPLIB.replace("3 6 8\n", ""), "points", "DIMENSION"),
         (NPY[:-9], "points", "not an array"),
-        (",p,q\na,1,far\n", "distances", "line 2: 'far' is no number"),
+        (",p,q\na,1,far\n", "distances", "line 2: 'far' in column 'q' is no number"),
         (",p,p\na,1,2\n", "distances", "'p' is repeated"),
-        ("from,to,km\na,b,1\n", "distances", "--columns CANDIDATE,TARGET,NUMBER"),
+        ("from,to,km\na,b,1\n", "distances", "a row for each pair.*`columns`"),
         *(
-            (one, None, "--format points")
+            (one, None, "format='points'")
             for one in (TSPLIB, geojson(), NPY, "id,x,y\na,1.5,2.5\n")
         ),
     ],
@@ -100,8 +100,8 @@ def test_refusals(data, format, message):
 
 def test_a_table_of_distances_that_is_given_as_a_graph_names_its_format():
     rows = (f"{u}," + ",".join(str(abs(ord(u) - ord(v))) for v in "abcd") + "\n" for u in "abcd")
-    with pytest.warns(UserWarning, match="--format distances"):
-        read(",a,b,c,d\n" + "".join(rows))
+    with pytest.raises(InputError, match="format='distances'"):
+        solve(read(",a,b,c,d\n" + "".join(rows)))
 
 
 def test_a_plan_from_the_command_line(tmp_path):
@@ -123,16 +123,17 @@ def test_a_plan_from_the_command_line(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("data", "format", "message"),
+    ("data", "format"),
     [
-        ("name,x,y\na,0,0\nb,3,4\nTotal,3,4\n", "points", "'Total' was read as a place"),
-        (",A,B\nx,1,2\ny,3,4\nSum,4,6\n", "distances", "'Sum' was read as a place"),
-        ("name,x,y\nМосква,0,0\nКазань,3,4\n".encode("cp1251"), "points", "not UTF-8"),
+        ("name,x,y\na,0,0\nb,3,4\nTotal,3,4\n", "points"),
+        (",A,B\nx,1,2\ny,3,4\nSum,4,6\n", "distances"),
     ],
 )
-def test_what_may_be_misread_gets_a_warning(data, format, message):
-    with pytest.warns(UserWarning, match=message):
-        read(data, format=format)
+def test_a_row_of_totals_is_no_place(data, format):
+    assert len(dominators(read(data, format=format), [], distance=1)) == 2
+    assert len(dominators(read(data, format=format, as_is=True), [], distance=1)) == 3
+    with pytest.raises(InputError, match="seems to hold totals"):
+        read(data[:-4] + "8,9\n", format=format)
 
 
 def test_a_word_above_the_numbers_of_a_long_table_is_its_header():

@@ -2,7 +2,7 @@
 
 import io
 import random
-import warnings
+import re
 from contextlib import suppress
 from itertools import permutations, product
 
@@ -12,7 +12,7 @@ import pytest
 
 from hedom_cy import InputError, read_graph
 from hedom_cy._io.compiled import Syntax, scan_values
-from hedom_cy._io.tables.numbers import Notation, is_number
+from hedom_cy._io.tables.numbers import is_number
 from tests.helpers import random_edges
 
 from .test_formats import as_edges, edges_of, read
@@ -81,20 +81,25 @@ def test_read_right_and_in_silence(header, pattern, tail, head, n, m):
 def test_an_id_or_a_relation_is_never_taken_for_an_end_in_silence(pattern, n, m):
     for seed in range(2 if m > 1000 else 8):
         text, pairs = table(pattern, n, m, seed)
-        with warnings.catch_warnings(record=True, action="always") as caught:
-            found = {frozenset(end.lstrip("g") for end in edge) for edge in edges_of(read(text))}
-        assert found == as_edges(pairs) or "--columns" in str(caught[0].message)
+        try:
+            graph = read(text)
+        except InputError as refusal:
+            ends = (1, 3) if pattern.startswith("g") else (2, 3)
+            assert f"columns={ends}" in str(refusal)
+            graph = read(text, columns=ends)
+        found = {frozenset(end.lstrip("g") for end in edge) for edge in edges_of(graph)}
+        assert found == as_edges(pairs)
 
 
 @pytest.mark.parametrize(
     ("text", "message", "settled"),
     [
-        ("1,2,3\n2,3,4\n3,4,1\n4,1,2\n", "--format adjlist", {"format": "adjlist"}),
-        ("Giver,Taker\nn1,n2\nn2,n3\n", "--header or --no-header", {"header": True}),
-        ("4 3\n1 2\n2 3\n3 4\n", "counts of vertices", {"header": False}),
-        ("4 3\n1 2\n2 3\n3 4\n", "counts of vertices", {"header": True}),
+        ("1,2,3\n2,3,4\n3,4,1\n4,1,2\n", "format='adjlist'", {"format": "adjlist"}),
+        ("Giver,Taker\nn1,n2\nn2,n3\n", "header=True or header=False", {"header": True}),
+        ("4 3\n1 2\n2 3\n3 4\n", "count the vertices", {"header": False}),
+        ("4 3\n1 2\n2 3\n3 4\n", "count the vertices", {"header": True}),
         ("5 40\n1 2\n2 3\n3 5\n", "cut short", {"header": False}),
-        ("u1,i1,a;b\nu2,i2,c;d\n", "--delimiter", {"delimiter": ","}),
+        ("u1,i1,a;b\nu2,i2,c;d\n", "`delimiter`", {"delimiter": ","}),
         ("hub likes a\nhub likes b\nhub likes c\n", "1 and 3", {"columns": [1, 3]}),
         (
             "".join(f"{v} {v + 1}\n" for v in range(900)) + "900 5 7\n",
@@ -102,18 +107,20 @@ def test_an_id_or_a_relation_is_never_taken_for_an_end_in_silence(pattern, n, m)
             {"columns": [1, 2]},
         ),
         ("site,z1,z2,z3\na,5,7,9\nb,3,2,8\nc,4,4,6\nd,1,9,9\n", "matrix", {"columns": [1, 2]}),
-        ("a,b\nb,A\n", "differ only by case", None),
         ("1,2\n2,NA\n", "marks a gap", None),
-        ("1,2E+00\n2,3\n", "an exponent", None),
-        ("id,from,to\nA,1,2\nB,2,3\nTotal,3,5\n", "line 4: 'Total'", None),
+        ("1,2\n02,3\n", "zeros in front", None),
+        ("1.0,1.1\n1.1,1\n", "other labels have decimals", None),
+        ("123456789012,1.23457E+11\n7,8\n", "lost its last digits", None),
+        ("id,from,to\nA,1,2\nB,2,3\nTotal,7,9\n", "'Total', seems to hold totals", None),
     ],
     ids=lambda value: repr(value)[:30],
 )
-def test_a_doubt_is_a_warning_that_a_flag_settles(text, message, settled):
-    with pytest.warns(UserWarning, match=message):
+def test_a_doubt_is_a_refusal_that_an_option_settles(text, message, settled):
+    with pytest.raises(InputError, match=message) as refusal:
         read(text)
-    if settled:
-        read(text, **settled)
+    assert "--" not in str(refusal.value)
+    for options in filter(None, [settled, {"as_is": True}]):
+        read(text, **options)
 
 
 @pytest.mark.parametrize(
@@ -161,8 +168,8 @@ def test_a_count_line_brings_the_isolated_vertices():
 
 def test_a_coverage_table_has_its_candidates_in_columns():
     graph = read(",p,q,r\na,1,0,0\nb,x,,x\n", format="coverage")
-    assert (graph.labels, graph._content.sets.items.tolist()) == (("p", "q", "r"), [0, 0, 2])
-    with pytest.raises(InputError, match=r"row 2: .* not 3\.5"):
+    assert (graph.labels, graph._model.members.items.tolist()) == (("p", "q", "r"), [0, 0, 2])
+    with pytest.raises(InputError, match=r"line 3: .* not 3\.5"):
         read(",p,q\na,1,0\nb,3.5,1\n", format="coverage")
 
 
@@ -200,5 +207,12 @@ def test_the_scanner_reads_numbers_as_python_does():
     for delimiter, has_commas in product(";\t", [False, True]):
         block = "".join(f"1{delimiter}2{delimiter}{word}\n" for word in words).encode()
         syntax = Syntax(0, 9, delimiter=delimiter.encode(), has_decimal_comma=has_commas)
-        expected = [Notation("", has_commas).parse(w) if is_number(w) else np.nan for w in words]
+        is_clear = [
+            is_number(w) and (has_commas or not re.fullmatch(r"[-+]?[1-9]\d?\d?,\d{3}", w))
+            for w in words
+        ]
+        expected = [
+            float(w.replace(",", ".")) if ok else np.nan
+            for w, ok in zip(words, is_clear, strict=True)
+        ]
         np.testing.assert_array_equal(scan_values(block, len(words), syntax, 2), expected)

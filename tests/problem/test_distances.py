@@ -183,8 +183,7 @@ def test_geodataframes():
     for frame in (towns, towns.to_crs(3857)):
         assert solve(Graph.from_points(frame), distance=112, weight="cost").vertices == [1]
         assert solve(Graph.from_points(frame.geometry), distance=111).size == 2
-    with pytest.raises(InputError, match="different CRSs"):
-        Graph.from_points(towns, towns.to_crs(3857))
+    assert solve(Graph.from_points(towns, towns.to_crs(3857)), distance=1).size == 2
 
 
 def test_only_candidates_need_a_weight():
@@ -207,7 +206,7 @@ def test_only_candidates_need_a_weight():
         (lambda: Graph.from_distances([[1, -2]]), {"distance": 1}, "from 1 to 0 is negative"),
         (lambda: Graph.from_distances([[1, 2]], mutual=True), {}, "square"),
         (lambda: Graph.from_distances([[1, 2]]), {"radius": 2}, "radius is for graphs"),
-        (lambda: Graph.from_distances(pd.DataFrame({"a": ["p"], "b": [1]})), {}, "no `columns`"),
+        (lambda: Graph.from_distances(pd.DataFrame({"a": ["p"]})), {}, "no column holds dist"),
     ],
 )
 def test_refusals(make, options, message):

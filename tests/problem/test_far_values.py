@@ -31,7 +31,7 @@ def test_what_arithmetic_cannot_hold_is_named():
         k_center(P([[-1e308], [1e308]]), 1)
     with pytest.raises(InputError, match=r"edge from 0 to 1 has a length of 1\.7e\+308"):
         k_center([(0, 1, 1.7e308), (1, 2, 1e308)], 1, required=[0])
-    with pytest.warns(UserWarning, match="1700000000000000001 has more digits"):
+    with pytest.raises(InputError, match="1700000000000000001 has more digits"):
         P(np.array([[1_700_000_000_000_000_001], [0]]))
 
 

@@ -41,7 +41,7 @@ def test_every_question_agrees_with_the_table(metric, has_sites, settings):
             pickle.loads(pickle.dumps(graph)),
             Graph.from_distances(far * (1 - 1e-13), mutual=not has_sites),
         )
-        assert graph._content.sparse
+        assert graph._model.sparse
         terms = {"distance": np.sort(far.ravel())[int(share * far.size)]}
         asks = [
             lambda one, terms=terms: solve(

@@ -31,8 +31,8 @@ from hedom_cy._distances.distances import (
 from hedom_cy._distances.points.products import TILE_ROWS, Products
 from hedom_cy._distances.points.space import Space
 from hedom_cy._errors import InputError, quote
-from hedom_cy._io.content import Content
 from hedom_cy._labels import Labels
+from hedom_cy._model import Points, Vertices
 
 # Beyond this, a tree prunes too little, and matrix products list pairs faster.
 MOST_TREE_DIMENSIONS = 8
@@ -54,10 +54,9 @@ ROUNDING_ROOM = 2e-8
 class PointDistances(Distances):
     is_slow_to_list, similarity_at_zero = True, 1.0
 
-    def __init__(self, content: Content) -> None:
-        assert content.points is not None
-        self._content, self.space = content, Space(content.points, content.sites, content.metric)
-        self.n_targets, self.is_one_set = len(content.points), content.sites is None
+    def __init__(self, model: Points) -> None:
+        self._model, self.space = model, Space(model.points, model.sites, model.metric)
+        self.n_targets, self.is_one_set = len(model.points), model.sites is None
         self.has_many_dimensions = self.space.targets.shape[1] > MOST_TREE_DIMENSIONS
         self._pair_cost = self.space.targets.shape[1]
         self._largest_trees: dict[bool, tuple[Ids, KdTree]] = {}
@@ -141,10 +140,10 @@ class PointDistances(Distances):
         return sample
 
     def _too_far(self, site: int, target: int) -> InputError:
-        content, space = self._content, self.space
+        model, space = self._model, self.space
         name, point = max(
-            (content.labels.name_of(site), space.sites[site]),
-            (content.target_labels.name_of(target), space.targets[target]),
+            (model.labels.name_of(site), space.sites[site]),
+            (model.targets.labels.name_of(target), space.targets[target]),
             key=lambda one: float(np.abs(one[1]).max()),
         )
         return InputError(
@@ -252,8 +251,8 @@ class PointReach(Reach):
             others = index.ids[items[places.astype(np.int64)]]
             midpoints = (points[net] / 2 + points[others] / 2)[others != net]
             centres = np.concatenate([points, midpoints])
-        content = Content(Labels(range(len(centres))), points=points, sites=centres)
-        half = PointDistances(content).within(self._chord / 2 * (1 - CLIQUE_MARGIN), False)
+        model = Points(Vertices(Labels(range(len(centres)))), points, centres)
+        half = PointDistances(model).within(self._chord / 2 * (1 - CLIQUE_MARGIN), False)
         return half, np.ones(len(centres), bool)
 
     def _closest(self, chosen: Mask, targets: Ids, count: int, budget: Budget) -> tuple[Ids, Mask]:

@@ -13,7 +13,7 @@ from hedom_cy._distances.compiled import (
 )
 from hedom_cy._distances.distances import Reach, extrapolate
 from hedom_cy._distances.points.reach import PointDistances, PointReach
-from hedom_cy._io.content import Content
+from hedom_cy._model import Points
 
 # Comparing two sparse vectors costs about as much as comparing so many coordinates.
 SPARSE_PAIR_COST = 8
@@ -40,11 +40,11 @@ def _directions(vectors: SparseVectors) -> SparseVectors:
 
 
 class SparseDistances(PointDistances):
-    def __init__(self, content: Content) -> None:
-        super().__init__(content)
-        clouds = _compact([SparseVectors(*one) for one in content.sparse])
-        clouds = list(map(_directions, clouds)) if content.metric == "cosine" else clouds
-        rows = [SparseRows(one, content.metric == "jaccard") for one in clouds]
+    def __init__(self, model: Points) -> None:
+        super().__init__(model)
+        clouds = _compact(model.sparse)
+        clouds = list(map(_directions, clouds)) if model.metric == "cosine" else clouds
+        rows = [SparseRows(one, model.metric == "jaccard") for one in clouds]
         self.targets, self.sites, self.has_many_dimensions = rows[0], rows[-1], True
         self._pair_cost = SPARSE_PAIR_COST
 

@@ -2,20 +2,31 @@
 
 from importlib import import_module
 
-from hedom_cy._errors import InputError, quote
-from hedom_cy._io.content import Content
+from hedom_cy._errors import InputError, option, quote
+from hedom_cy._io.findings import Findings
 from hedom_cy._io.formats import pace
-from hedom_cy._io.reading import Reading
-from hedom_cy._io.source import Source, Text, open_text
+from hedom_cy._io.reading import Reading, as_columns
+from hedom_cy._io.source import DATA_MARKS, PARQUET_MARK, Source, Text, kind_of, open_text
+from hedom_cy._model import Direction, Edges, Model
 
 EDGE_TABLES = ("edgelist", "csv", "tsv", "excel")
-TABLES = (*EDGE_TABLES, "adjlist", "matrix", "coverage", "distances", "points")
-# These have a module with a function `read(text)`.
+WITH_COLUMNS = (*EDGE_TABLES, "coverage", "distances", "points")
+TABLES = (*WITH_COLUMNS, "adjlist", "matrix")
+# These have a module with a function `read(text)`. Each stands with that, and with its own name.
 MODULES = {
-    name: name for name in "metis graphml gexf pajek dot epanet matpower orlib graph6".split()
+    "metis": ("metis", "METIS"),
+    "graphml": ("graphml", "GraphML"),
+    "gexf": ("gexf", "GEXF"),
+    "pajek": ("pajek", "Pajek"),
+    "dot": ("dot", "DOT"),
+    "epanet": ("epanet", "EPANET"),
+    "matpower": ("matpower", "MATPOWER"),
+    "orlib": ("orlib", "OR-Library"),
+    "json": ("node_link", "JSON"),
+    "graph6": ("graph6", "graph6"),
+    "sparse6": ("graph6", "sparse6"),
 }
-MODULES |= {"json": "node_link", "sparse6": "graph6"}
-FORMATS = ("pace", "dimacs", "mtx", *TABLES, "sif", "gml", *MODULES)
+FORMATS = ("pace", "dimacs", "mtx", *TABLES, "sif", "gml", "gal", "gwt", *MODULES)
 DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": "", " ": ""}
 
 
@@ -43,28 +54,56 @@ def _recognise(text: Text) -> str | None:
     return "metis" if metis.looks_like(text) else None
 
 
-def _read(text: Text, reading: Reading) -> Content:
+def _read_binary(data: bytes, reading: Reading, findings: Findings) -> Model:
+    if not data.startswith(PARQUET_MARK) or reading.format not in (None, "matrix", *WITH_COLUMNS):
+        formats = f"{option('format', 'points')} or {option('format', 'distances')}"
+        raise InputError(f"this is {kind_of(data, DATA_MARKS)}, and no graph; use {formats}")
+    from hedom_cy._io import binary
+    from hedom_cy._io.tables import edges, grids, long
+
+    table, findings.format = binary.parquet_table(data, findings), "Parquet"
+    if reading.format == "matrix":
+        return grids.adjacency_of(table)
+    if reading.format == "coverage":
+        columns = reading.columns
+        return (
+            grids.coverage_of(table) if columns is None else long.long_coverage_of(table, columns)
+        )
+    return edges.edges_of(table, reading)[0]
+
+
+def _read(text: Text, reading: Reading) -> Model:
+    # Each reader is imported when it is needed, which keeps the start-up short.
     format = reading.format
+    if format == "distances":
+        from hedom_cy._io.formats import distances
+
+        return distances.read(text, reading)
+    if text.binary is not None:
+        return _read_binary(text.binary, reading, text.findings)
     if {format, reading.header, reading.delimiter} == {None} and reading.columns is None:
         format = _recognise(text)
     if format in ("pace", "dimacs"):
         return pace.read(text, reading.keeps_lengths)
     if format in MODULES:
-        content: Content = import_module(f"{__name__}.{MODULES[format]}").read(text)
-        return content
-    from hedom_cy._io.formats import gml, matrix_market, tabular
-
-    if format == "mtx" or (
-        format == "coverage" and not reading.columns and matrix_market.has_banner(text)
-    ):
-        return matrix_market.read(text, reading.keeps_lengths, as_coverage=format == "coverage")
-    if format == "distances":
-        from hedom_cy._io.formats import distances
-
-        return distances.read(text, reading)
+        module, text.findings.format = MODULES[format]
+        model: Model = import_module(f"{__name__}.{module}").read(text)
+        return model
     if format == "gml":
+        from hedom_cy._io.formats import gml
+
+        text.findings.format = "GML"
         return gml.read(text, reading.label_attribute)
-    return tabular.read(text, reading._replace(format="csv" if format == "excel" else format))
+    if format in ("gal", "gwt"):
+        from hedom_cy._io.formats import geoda
+
+        return geoda.read(text, format)
+    from hedom_cy._io.formats import matrix_market, tabular
+
+    is_coverage = format == "coverage" and not reading.columns
+    if format == "mtx" or (is_coverage and matrix_market.has_banner(text)):
+        return matrix_market.read(text, reading.keeps_lengths, as_coverage=is_coverage)
+    return tabular.read(text, reading._replace(format=format))
 
 
 def _checked(reading: Reading) -> Reading:
@@ -75,48 +114,40 @@ def _checked(reading: Reading) -> Reading:
         delimiter = DELIMITER_NAMES.get(delimiter, delimiter)
         if len(delimiter) > 1 or delimiter.isalnum() or delimiter in ("\n", "\r", '"', "\0"):
             raise InputError(f"{quote(delimiter)} cannot be a delimiter")
-    if isinstance(columns, str):
-        columns = columns.split(",")
-    if columns is not None and format not in (
-        None,
-        *EDGE_TABLES,
-        "coverage",
-        "distances",
-        "points",
-    ):
+    if columns is not None and format not in (None, *WITH_COLUMNS):
         raise InputError("columns apply to edge lists only, and to coverage, distances or points")
     if format != "points" and (reading.sites is not None or reading.metric is not None):
-        raise InputError("sites and metric apply only to --format points")
+        raise InputError(f"sites and metric apply only to {option('format', 'points')}")
     if format != "distances" and reading.mutual:
-        raise InputError("mutual applies only to --format distances")
+        raise InputError(f"mutual applies only to {option('format', 'distances')}")
     if (reading.header, delimiter) != (None, None) and format not in (None, *TABLES):
         raise InputError("header and delimiter apply to edge lists and other tables only")
-    return reading._replace(format=format, columns=columns, delimiter=delimiter)
+    return reading._replace(format=format, columns=as_columns(columns), delimiter=delimiter)
 
 
-def read_content(source: Source, reading: Reading) -> Content:
+def read_model(source: Source, reading: Reading, findings: Findings) -> Model:
     reading = _checked(reading)
     if reading.format == "points":
         from hedom_cy._io.attributes import take_costs
         from hedom_cy._io.points import files
 
-        content = files.read(source, reading)
+        points = files.read(source, reading, findings)
         if reading.weight_attribute is not None:
-            take_costs(content, reading.weight_attribute, reading.has_candidates)
-        return content
-    takes_binary = reading.format == "distances"
-    with open_text(source, reading.encoding, reading.sheet, takes_binary) as text:
+            take_costs(points, reading.weight_attribute, reading.has_candidates)
+        return points
+    with open_text(source, findings, reading.encoding, reading.sheet, takes_binary=True) as text:
         if text.binary is None and next(text.peek(), None) is None:
             raise InputError("the input is empty")
-        content = _read(text, reading)
+        model = _read(text, reading)
+        if findings.as_is and isinstance(model, Edges) and model.direction is Direction.BY_ENTRIES:
+            model.direction = Direction.UNSTATED
         if text.sheet is not None:
             from hedom_cy._io.formats.sheets import account_for_other_sheets
 
-            account_for_other_sheets(text.sheet, content)
-        if not content.labels.are_integers:
-            text.tell_of_code_page(content.notes, content.warnings)
-        if content.attributes or {reading.label_attribute, reading.weight_attribute} != {None}:
+            account_for_other_sheets(text.sheet, model, findings)
+        is_asked = {reading.label_attribute, reading.weight_attribute} != {None}
+        if model.vertices.attributes or is_asked:
             from hedom_cy._io.attributes import apply_attributes
 
-            apply_attributes(content, reading)
-        return content
+            apply_attributes(model, reading, findings)
+        return model

@@ -8,9 +8,9 @@ from typing import NamedTuple, NoReturn
 from hedom_cy._errors import InputError, quote
 from hedom_cy._io.attributes import with_integer_labels
 from hedom_cy._io.builder import Builder
-from hedom_cy._io.content import Content
 from hedom_cy._io.source import Text
 from hedom_cy._limits import require_size
+from hedom_cy._model import Edges
 
 TOKEN = re.compile(
     r"""(?P<gap>\s+|//.*|/\*(?s:.*?)\*/|\#.*)
@@ -35,7 +35,7 @@ class _Parser:
         self._document = document
         self._tokens = self._scan()
         self._next = next(self._tokens)
-        self.builder = Builder("DOT")
+        self.builder = Builder()
         self._subgraphs: dict[str, dict[str, None]] = {}
         self.directed = False
 
@@ -143,7 +143,7 @@ class _Parser:
         return [name for group in groups for name in group]
 
 
-def read(text: Text) -> Content:
+def read(text: Text) -> Edges:
     parser = _Parser(text.document())
     parser.parse()
-    return with_integer_labels(parser.builder.content(directed=parser.directed))
+    return with_integer_labels(parser.builder.edges(directed=parser.directed))

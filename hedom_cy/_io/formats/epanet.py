@@ -6,8 +6,8 @@ from collections import defaultdict
 from hedom_cy._errors import InputError, counted, quote
 from hedom_cy._io.attributes import with_integer_labels
 from hedom_cy._io.builder import Builder, as_real
-from hedom_cy._io.content import Content
 from hedom_cy._io.source import Text
+from hedom_cy._model import Edges
 
 # A section goes by the first letters of its title, as in EPANET itself.
 TITLE_LETTERS = 4
@@ -76,20 +76,24 @@ def _add_links(builder: Builder, lines: list[Line]) -> dict[str, bool]:
     return is_closed
 
 
-def read(text: Text) -> Content:
-    builder, lines = Builder("EPANET"), _lines(text)
+def read(text: Text) -> Edges:
+    builder, lines = Builder(), _lines(text)
     _add_nodes(builder, lines)
     if not builder.index:
         raise InputError("not valid EPANET: there are no [JUNCTIONS]")
     if not (is_closed := _add_links(builder, lines)):
         raise InputError("the network has no [PIPES]; is the file cut short?")
-    content = with_integer_labels(builder.content())
+    graph = with_integer_labels(builder.edges())
     options = {words[0].upper(): words[-1].upper() for _, kind, words in lines if kind == "OPTI"}
-    content.notes.append(
-        f"lengths in {'metres' if options.get('UNITS') in METRIC_FLOWS else 'feet'}"
-    )
+    text.findings.note(f"lengths in {'metres' if options.get('UNITS') in METRIC_FLOWS else 'feet'}")
     if n_closed := sum(is_closed.values()):
-        content.notes.append(f"kept {counted(n_closed, 'closed link')}")
-    if unknown := [kind for _, kind, _ in lines if kind.startswith("[")]:
-        content.warnings.append(f"the section {quote(unknown[0])} is unknown, and was passed over")
-    return content
+        text.findings.note(f"kept {counted(n_closed, 'closed link')}")
+    unknown = [line for line in lines if line[1].startswith("[")]
+    for number, section, words in unknown:
+        if len(words) > 2 and all(end in builder.index for end in words[1:3]):
+            cause = (
+                f"line {number}: the section {quote(section)} is unknown, but seems to hold links"
+            )
+            text.findings.doubt(cause, "move them to [PIPES]")
+    text.findings.pass_over("section", dict.fromkeys(section for _, section, _ in unknown))
+    return graph

@@ -4,10 +4,10 @@ import re
 from itertools import islice
 from typing import NoReturn
 
-from hedom_cy._errors import InputError
-from hedom_cy._io.source import Text
+from hedom_cy._errors import InputError, option
+from hedom_cy._io.tables.evidence import HEAD_ROWS
 from hedom_cy._io.tables.numbers import is_number
-from hedom_cy._io.tables.table import HEAD_ROWS, Table
+from hedom_cy._io.text.sample import Sample
 
 OPENINGS = {
     "UCINET DL": rb"(?i)\A\s*dl[\s,]+(n|nr|nm|format)\b\s*=?\s*\w",
@@ -25,20 +25,32 @@ OPENINGS = {
 }
 TSPLIB_MARK = rb"(?m)^\s*(DIMENSION ?:|NODE_COORD_SECTION|EDGE_WEIGHT_TYPE)"
 GEOJSON_MARK = rb'\A\s*\{(?s:[^\[]*)"(type"\s*:\s*"FeatureCollection"|features"\s*:\s*\[)'
+_XML_ROOT = rb"\A(?:\xef\xbb\xbf)?(?:\s|<[?!](?s:.*?)>)*+<(?:\w+:)?%b[\s>]"
+# The formats of text that GDAL reads for us.
+GIS_MARKS = {
+    "KML": _XML_ROOT % b"kml",
+    "GPX": _XML_ROOT % b"gpx",
+    "GML for GIS": _XML_ROOT % b"FeatureCollection",
+    "MapInfo": rb"(?i)\A(?:!table\s|version +\d+\s+charset )",
+    "TopoJSON": rb'\A\s*\{\s*"type"\s*:\s*"Topology"',
+    "Esri JSON": rb'\A\s*\{(?s:.*)"geometryType"\s*:\s*"esriGeometry',
+    "a sequence of GeoJSON": rb'\A\x1e?\{.*"Feature".*\}\s*\n\x1e?\{',
+}
 ENDINGS = {".lgl": "LGL", ".tntp": "TNTP", ".tgf": "TGF"}
 
 
 def refuse(name: str) -> NoReturn:
     raise InputError(
         f"this is {name}, which is not read; save it as GraphML or as a list of edges. "
-        "If it is such a list, use --format edgelist"
+        f"If it is such a list, use {option('format', 'edgelist')}"
     )
 
 
 def refuse_points(head: bytes) -> None:
-    for name, opening in (("TSPLIB", TSPLIB_MARK), ("GeoJSON", GEOJSON_MARK)):
+    for name, opening in {"TSPLIB": TSPLIB_MARK, "GeoJSON": GEOJSON_MARK, **GIS_MARKS}.items():
         if re.search(opening, head):
-            raise InputError(f"this is {name}, and no graph; for its points, use --format points")
+            remedy = f"for its points, use {option('format', 'points')}"
+            raise InputError(f"this is {name}, and no graph; {remedy}")
 
 
 def refuse_marked(head: bytes, ending: str) -> None:
@@ -73,11 +85,11 @@ def _is_tgf(lines: list[list[str]]) -> bool:
     return len(vertices) == place and bool(edges) and all(vertices.issuperset(e[:2]) for e in edges)
 
 
-def refuse_tables(text: Text, table: Table) -> None:
-    n_lines = table.n_lines if table.is_whole else HEAD_ROWS
-    raws = (raw for _, raw in islice(text.peek(), n_lines))
-    lines = [words for raw in raws if (words := text.decode(raw).split())]
-    if lines and _is_lgl(lines, table.delimiter):
+def refuse_tables(sample: Sample) -> None:
+    n_lines = sample.n_lines if sample.is_whole else HEAD_ROWS
+    raws = (raw for _, raw in islice(sample.text.peek(), n_lines))
+    lines = [words for raw in raws if (words := raw.decode().split())]
+    if lines and _is_lgl(lines, sample.delimiter):
         refuse("LGL")
     if lines and _is_tgf(lines):
         refuse("TGF")

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from hedom_cy._io.content import Content
 from hedom_cy._io.formats.xml_graphs import XmlGraph, typed
 from hedom_cy._io.source import Text
+from hedom_cy._model import Edges
 
 TIME_FIELDS = frozenset("start end startopen endopen timestamp timestamps intervals".split())
 
@@ -58,10 +58,8 @@ class _Gexf(XmlGraph):
             self.edges.append((fields["source"], fields["target"], data, is_arc))
 
 
-def read(text: Text) -> Content:
-    content = (graph := _Gexf()).read(text)
-    if graph.is_dynamic:
-        content.notes.append(
-            "times are passed over: all edges count, and an attribute's last value"
-        )
-    return content
+def read(text: Text) -> Edges:
+    graph = (reader := _Gexf()).read(text)
+    if reader.is_dynamic:
+        text.findings.note("times are passed over: all edges count, and an attribute's last value")
+    return graph

@@ -9,9 +9,9 @@ from typing import Any, NoReturn
 
 from hedom_cy._errors import InputError, quote
 from hedom_cy._io.builder import Builder, as_typed
-from hedom_cy._io.content import Content
 from hedom_cy._io.source import Text
 from hedom_cy._labels import Labels
+from hedom_cy._model import Edges
 
 # A key and its value, the end of a list, a comment, or anything else.
 GML_TOKEN = re.compile(
@@ -76,8 +76,8 @@ def _is_directed(record: _List, default: bool) -> bool:
     return record.get("directed", default) not in (0, "0", "false")
 
 
-def read(text: Text, label_attribute: str | None) -> Content:
-    document, builder = text.document(), Builder("GML")
+def read(text: Text, label_attribute: str | None) -> Edges:
+    document, builder = text.document(), Builder()
     if not (graphs := _parse(document).lists("graph")):
         raise InputError("not valid GML: it holds no graph")
 
@@ -86,26 +86,26 @@ def read(text: Text, label_attribute: str | None) -> Content:
             _fail(document, record.place, f"this needs one {key}")
         return name
 
-    graph, directed = graphs[0], _is_directed(graphs[0], False)
-    for node in graph.lists("node"):
+    record, directed = graphs[0], _is_directed(graphs[0], False)
+    for node in record.lists("node"):
         if (name := take(node, "id")) in builder.index:
             _fail(document, node.place, f"a second node has the id {quote(name)}")
         drawn = {k: one[k] for one in node.lists("graphics") for k in "xy" if k in one}
         builder.vertex(name, drawn | {k: v for k, v in node.items() if type(v) is not _List})
-    for edge in graph.lists("edge"):
+    for edge in record.lists("edge"):
         tail, head = take(edge, "source"), take(edge, "target")
         for end in (tail, head):
             if end not in builder.index:
                 _fail(document, edge.place, f"an edge ends at {quote(end)}, which is no node's id")
-        numbers = {k: v for k, v in edge.items() if k not in ("id", "key", "directed")}
-        builder.edge(tail, head, numbers, _is_directed(edge, directed))
-    content = builder.content(directed=directed)
-    labels = content.attributes.get("label", [None])
+        builder.edge(tail, head, edge, _is_directed(edge, directed))
+    graph = builder.edges(directed=directed)
+    labels = graph.vertices.attributes.get("label", [None])
     names: list[Any] = list(map(str, labels))
     if label_attribute != "id" and None not in labels and len(set(names)) == len(names):
-        content.labels = Labels(names)
-    elif label_attribute is None and "label" in content.attributes:
-        content.notes.append("vertices go by their ids, since some labels are missing or repeated")
+        graph.vertices.labels = Labels(names)
+    elif label_attribute is None and "label" in graph.vertices.attributes:
+        text.findings.note("vertices go by their ids, since some labels are missing or repeated")
     if len(graphs) > 1:
-        content.warnings.append(f"only the first of the file's {len(graphs)} graphs was read")
-    return content
+        remedy = "keep the one that you mean, or only the first can count"
+        text.findings.doubt(f"the file holds {len(graphs)} graphs", remedy)
+    return graph

@@ -3,9 +3,9 @@
 from typing import Any
 
 from hedom_cy._errors import InputError
-from hedom_cy._io.content import Content
 from hedom_cy._io.formats.xml_graphs import XmlGraph, typed
 from hedom_cy._io.source import Text
+from hedom_cy._model import Edges
 
 
 class _GraphML(XmlGraph):
@@ -61,5 +61,5 @@ class _GraphML(XmlGraph):
             self._directions.pop()
 
 
-def read(text: Text) -> Content:
+def read(text: Text) -> Edges:
     return _GraphML().read(text)

@@ -4,27 +4,35 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from hedom_cy._errors import InputError, quote
+import numpy as np
+
+from hedom_cy._errors import InputError, option, quote
 from hedom_cy._io.builder import Builder
-from hedom_cy._io.content import Content
+from hedom_cy._io.findings import Findings
 from hedom_cy._io.reading import Reading
 from hedom_cy._io.source import Text
-from hedom_cy._io.tables.edge_rows import DICTIONARY_KEY, DICTIONARY_NUMBER, as_labels
 from hedom_cy._io.tables.ends import RELATIONS
-from hedom_cy._io.tables.layout import is_header
-from hedom_cy._io.tables.numbers import is_number
-from hedom_cy._io.tables.rows import BLANKS, Row, is_comment, is_count, is_unbalanced, split_rows
-from hedom_cy._io.tables.table import DELIMITERS, HEAD_ROWS, Table, sniff
+from hedom_cy._io.tables.evidence import HEAD_ROWS, Row
+from hedom_cy._io.tables.labels import labels_of
+from hedom_cy._io.tables.numbers import is_count, is_number
+from hedom_cy._io.text.delimiters import DELIMITERS
+from hedom_cy._io.text.edge_layout import is_header
+from hedom_cy._io.text.rows import BLANKS, is_comment, is_unbalanced, split_rows
+from hedom_cy._io.text.sample import Sample, sniff
+from hedom_cy._io.text.text_table import DICTIONARY_KEY, dictionary_entry
+from hedom_cy._model import Edges, Vertices
 
 ARROW = re.compile(r"(<-+>|<=+>|-+>|=+>|\u2192|\u2194|<-+|\u2190|(?<= )--(?= ))")
 # "a: b, c", "a: [b, c]" and "a -> b c".
 LIST_OPENING = re.compile(r"([^\s,;:]+) ?(?::(?=\s|$)|-+>)(.*)")
 
 
-def _finish(builder: Builder) -> Content:
-    content = builder.content(says_direction=False)
-    content.ends, content.labels = as_labels(content.ends, list(builder.index))
-    return content
+def _finish(builder: Builder, text: Text, format_name: str) -> Edges:
+    graph, text.findings.format = builder.edges(says_direction=False), format_name
+    codes, names = np.arange(len(builder.index), dtype=np.int32), list(builder.index)
+    ids, labels = labels_of(codes, names, True, text.findings)
+    graph.ends, graph.vertices = ids[graph.ends], Vertices(labels)
+    return graph
 
 
 def _rows(text: Text, delimiter: str) -> Iterator[Row]:
@@ -39,7 +47,7 @@ def _lines(text: Text) -> Iterator[tuple[int, str]]:
 
 
 def _first_lines(text: Text) -> list[str]:
-    lines = (text.decode(raw).strip() for _, raw in islice(text.peek(), HEAD_ROWS))
+    lines = (raw.decode().strip() for _, raw in islice(text.peek(), HEAD_ROWS))
     return [line for line in lines if line and not is_comment(line)]
 
 
@@ -60,23 +68,23 @@ def _is_multiline(rows: list[Row]) -> bool:
     return True
 
 
-def are_adjacency_lists(text: Text, table: Table) -> bool:
-    rows = table.titles + table.rows
-    if any(comment.startswith("# GMT ") for comment in table.comments):
+def are_adjacency_lists(sample: Sample) -> bool:
+    text, rows = sample.text, sample.titles + sample.rows
+    if any(comment.startswith("# GMT ") for comment in sample.preamble):
         return True  # NetworkX's heading
-    if _is_multiline(table.head) and any(fields[1].startswith("{") for _, fields in table.head):
+    if _is_multiline(sample.head) and any(fields[1].startswith("{") for _, fields in sample.head):
         return True
-    lists = [list(filter(None, fields)) for _, fields in rows]
-    heads = {fields[0] for fields in lists}
-    if len(heads) < len(lists) or len(lists) < 2:
+    heads = {next(filter(None, fields)) for _, fields in rows}
+    if len(heads) < len(rows) or len(rows) < 2:
         return False
+    lists = [list(filter(None, fields)) for _, fields in rows]
     if all(head.endswith(":") for head in heads) or (
         all(": " in head or head.endswith(":") for head in heads) and _has_openings(text)
     ):
         return _has_openings(text)
     # A vertex on its own is no edge, and every neighbour has a line too.
     has_loner = any(len(fields) == 1 for fields in lists[1:]) and max(map(len, lists)) > 1
-    return table.is_whole and has_loner and all(map(heads.issuperset, lists))
+    return sample.is_whole and has_loner and all(map(heads.issuperset, lists))
 
 
 def _read_multiline(rows: Iterator[Row], builder: Builder) -> None:
@@ -87,9 +95,8 @@ def _read_multiline(rows: Iterator[Row], builder: Builder) -> None:
         for _ in range(int(fields[1])):
             if (row := next(rows, None)) is None:
                 raise InputError(f"line {number}: fewer neighbours follow; is the file cut short?")
-            data, numbers = ", ".join(row[1][1:]), {}
-            for key, name in DICTIONARY_KEY.findall(data):
-                numbers[name] = DICTIONARY_NUMBER.findall(data.partition(key)[2])[0]
+            keys = DICTIONARY_KEY.findall(" ".join(row[1][1:]))
+            numbers = {key: dictionary_entry(row[1], key) for key in keys}
             builder.edge(fields[0], row[1][0], numbers)
 
 
@@ -107,48 +114,46 @@ def _list_delimiter(text: Text) -> str:
     return next((delimiter for delimiter in DELIMITERS if delimiter in lines), BLANKS)
 
 
-def _read_lists(rows: Iterator[Row], builder: Builder) -> list[str]:
-    warnings: list[str] = []
+def _read_lists(rows: Iterator[Row], builder: Builder, findings: Findings) -> None:
     listed = set()
     for number, (vertex, *neighbours) in rows:
-        if vertex in listed and not warnings:
-            warnings.append(f"line {number}: a second list for {quote(vertex)}; see --delimiter")
+        if vertex in listed:
+            remedy = f"if names have spaces in them, quote them or name the {option('delimiter')}"
+            findings.doubt(f"line {number}: a second list for {quote(vertex)}", remedy)
         listed.add(vertex)
         builder.vertex(vertex)
         for neighbour in neighbours:
             builder.edge(vertex, neighbour)
-    return warnings
 
 
-def read_adjacency_lists(text: Text, reading: Reading) -> Content:
-    builder, warnings = Builder("adjacency list"), []
+def read_adjacency_lists(text: Text, reading: Reading) -> Edges:
+    builder = Builder()
     delimiter = _list_delimiter(text) if reading.delimiter is None else reading.delimiter
-    table, is_opened = sniff(text, delimiter), _has_openings(text)
-    rows = _opened_rows(text) if is_opened else _rows(text, table.delimiter)
-    sample = table.titles + table.head
-    lasts = {fields[-1] for _, fields in sample}
-    is_edgeless = lasts == {"0"} and all(len(fields) == 2 for _, fields in sample)
+    sample, is_opened = sniff(text, delimiter), _has_openings(text)
+    rows = _opened_rows(text) if is_opened else _rows(text, sample.delimiter)
+    head = sample.titles + sample.head
+    lasts = {fields[-1] for _, fields in head}
+    is_edgeless = lasts == {"0"} and all(len(fields) == 2 for _, fields in head)
     has_data = any(last.endswith("}") for last in lasts)
-    if not is_opened and (has_data or is_edgeless) and _is_multiline(sample):
+    if not is_opened and (has_data or is_edgeless) and _is_multiline(head):
         _read_multiline(rows, builder)
     else:
         header = reading.header
-        if header is None and len(sample) > 1 and not table.titles and not table.comments:
-            header = is_header(sample)
-        warnings = _read_lists(islice(rows, bool(header), None), builder)
+        if header is None and len(head) > 1 and not sample.titles and not sample.preamble:
+            header = is_header(head)
+        _read_lists(islice(rows, bool(header), None), builder, text.findings)
     for name in map(str, builder.index):
         if is_unbalanced(name) or name.startswith("{"):
-            raise InputError(f"{quote(name)} seems to be no vertex; see --delimiter and --format")
-    content = _finish(builder)
-    content.warnings += warnings
-    return content
+            remedy = f"see {option('delimiter')} and {option('format')}"
+            text.findings.doubt(f"{quote(name)} seems to be no vertex", remedy)
+    return _finish(builder, text, "adjacency list")
 
 
-def is_sif(table: Table) -> bool:
+def is_sif(sample: Sample) -> bool:
     """With an even width, it is as well read as a table of edges, and may have more columns."""
-    lists = [fields for _, fields in table.titles + table.rows]
+    lists = [fields for _, fields in sample.titles + sample.rows]
     widths = set(map(len, lists))
-    if table.delimiter not in (BLANKS, "\t") or len(widths) < 2 or 2 in widths:
+    if sample.delimiter not in (BLANKS, "\t") or len(widths) < 2 or 2 in widths:
         return False
     relations = {fields[1] for fields in lists if len(fields) > 1}
     tails = {fields[0] for fields in lists}
@@ -160,20 +165,20 @@ def is_sif(table: Table) -> bool:
     )
 
 
-def read_sif(text: Text) -> Content:
+def read_sif(text: Text) -> Edges:
     """Cytoscape's rule: if there is a tab anywhere, only tabs separate."""
-    has_tabs = any(b"\t" in block for block in text.hold(float("inf"))[0])
-    builder = Builder("SIF")
+    has_tabs = any(b"\t" in block for block in text.hold())
+    builder = Builder()
     for number, fields in _rows(text, "\t" if has_tabs else BLANKS):
         if len(fields) == 2:
             raise InputError(
                 f"line {number}: a SIF line is a vertex, a relation and other vertices; "
-                "for pairs, use --format edgelist"
+                f"for pairs, use {option('format', 'edgelist')}"
             )
         builder.vertex(fields[0])
         for neighbour in fields[2:]:
             builder.edge(fields[0], neighbour)
-    return _finish(builder)
+    return _finish(builder, text, "SIF")
 
 
 def _chain(line: str) -> list[str]:
@@ -195,8 +200,8 @@ def are_arrows(text: Text) -> bool:
     return has_names or not any(is_number(words[-1]) or words[0] in tails for words in spaced)
 
 
-def read_arrows(text: Text) -> Content:
-    builder = Builder("arrows")
+def read_arrows(text: Text) -> Edges:
+    builder = Builder()
     for number, line in _lines(text):
         chain = _chain(line)
         if not all(chain) or (len(chain) == 1 and " " in line):
@@ -208,6 +213,5 @@ def read_arrows(text: Text) -> Content:
                 builder.edge(tail, head)
             if is_backward or not is_forward:
                 builder.edge(head, tail)
-    content = _finish(builder)
-    content.notes.append("their direction counts only with --directed")
-    return content
+    text.findings.note(f"their direction counts only with {option('directed', True)}")
+    return _finish(builder, text, "arrows")

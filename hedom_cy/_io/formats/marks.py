@@ -22,6 +22,9 @@ MARKS = {
     "matpower": rb"(?m)^[ \t]*(function\s+(mpc|\[\s*baseMVA.*\])\s*=|mpc\.\w+\s*=)",
     "sparse6": rb"\A\s*(>>sparse6<<|:[?-~]+\s*(\Z|\n:))",
     "graph6": rb"\A\s*>>graph6<<",
+    # GeoDa's files open with a zero, a count, and the names of a layer and of its ids.
+    "gwt": rb"\A0 +\d+ +\S*[A-Za-z].* [^\W\d]\S* *\n *\S+ +\S+ +[-.\d][-+.\deE]* *\n",
+    "gal": rb"\A0 +\d+ +\S*[A-Za-z].* [^\W\d]\S* *\n *\S+ +\d+ *\n",
     "xml": rb"(?i)\A\s*<(\?xml|!doctype|html|svg|table\b|graph\b)",
 }
 FORMAT_OF_ENDING = {
@@ -31,6 +34,8 @@ FORMAT_OF_ENDING = {
     ".s6": "sparse6",
     ".gexf": "gexf",
     ".gv": "dot",
+    ".gal": "gal",
+    ".gwt": "gwt",
 }
 
 
@@ -50,8 +55,19 @@ def _is_graph6(text: Text) -> bool:
     return is_right_length and all(re.fullmatch(rb"[?-~]*\s*", other) for other in others)
 
 
+def _is_old_gal(head: bytes) -> bool:
+    """A count, and then for each area the number of its neighbours and a line with those."""
+    first, *lines = (line.split() for line in head.split(b"\n")[:-1])
+    if len(first) != 1 or not first[0].isdigit() or len(set(map(len, lines))) < 2:
+        return False
+    pairs = zip(lines[::2], lines[1::2], strict=False)
+    return all(area[1:] == [b"%d" % len(neighbours)] for area, neighbours in pairs)
+
+
 def marked_format(text: Text, head: bytes) -> str | None:
     for format, mark in MARKS.items():
         if re.search(mark, head):
             return format
+    if _is_old_gal(head):
+        return "gal"
     return "graph6" if _is_graph6(text) else FORMAT_OF_ENDING.get(text.ending)

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from hedom_cy._errors import InputError, counted, quote
 from hedom_cy._io.attributes import with_integer_labels
 from hedom_cy._io.builder import Builder, as_real
-from hedom_cy._io.content import Content
 from hedom_cy._io.source import Text
+from hedom_cy._model import Edges
 
 # Columns, from 0, of MATPOWER's case format.
 BUS_TYPE, REAL_DEMAND = 1, 2
@@ -43,10 +43,10 @@ def _rows(code: str, name: str, width: int) -> Iterator[tuple[int, list[float]]]
                 yield number, values
 
 
-def read(text: Text) -> Content:
+def read(text: Text) -> Edges:
     code = re.sub(r"(?ms)^\s*%\{\s*$.*?^\s*%\}", lambda m: "\n" * m[0].count("\n"), text.document())
     code = re.sub(r"[%#].*", "", code)
-    builder, isolated, n_idle, n_direct = Builder("MATPOWER"), set(), 0, 0
+    builder, isolated, n_idle, n_direct = Builder(), set(), 0, 0
     for _, values in _rows(code, "bus", 1):
         demand = values[REAL_DEMAND] if len(values) > REAL_DEMAND else None
         if values[BUS_TYPE : BUS_TYPE + 1] == [ISOLATED_TYPE]:
@@ -66,14 +66,16 @@ def read(text: Text) -> Content:
             impedance = values[RESISTANCE : REACTANCE + 1] if table == "branch" else [math.inf] * 2
             builder.edge(tail, head, dict(zip("rx", impedance, strict=False)))
             n_direct += table == "dcline"
-    content = with_integer_labels(builder.content())
+    graph = with_integer_labels(builder.edges())
     if isolated:
-        content.notes.append(f"left out {counted(len(isolated), 'isolated bus', 'isolated buses')}")
+        text.findings.note(f"left out {counted(len(isolated), 'isolated bus', 'isolated buses')}")
     if n_idle:
-        content.notes.append(f"left out {counted(n_idle, 'branch', 'branches')} out of service")
+        text.findings.note(f"left out {counted(n_idle, 'branch', 'branches')} out of service")
     if n_direct:
-        content.notes.append(f"with {counted(n_direct, 'DC line')}")
+        text.findings.note(f"with {counted(n_direct, 'DC line')}")
     if rewiring := REWIRING.search(code):
         number = code.count("\n", 0, rewiring.start()) + 1
-        content.warnings.append(f"line {number}: this changes mpc.{rewiring[1]}, and was not run")
-    return content
+        cause = f"line {number}: this changes mpc.{rewiring[1]}, and scripts are not run"
+        text.findings.doubt(cause, "load the case in MATPOWER, and save it with savecase")
+    graph.not_lengths = tuple(graph.numbers)
+    return graph

@@ -1,40 +1,36 @@
-"""Adjacency matrices and coverage tables, with or without names."""
+"""Telling whether a text is an adjacency matrix or a coverage table, and where its names are."""
 
-import math
-from collections.abc import Hashable, Iterator
-from contextlib import suppress
-from itertools import chain, islice
+from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from hedom_cy._core.types import Ids, Reals, Rows
-from hedom_cy._errors import InputError, quote
-from hedom_cy._io.arrays import join
-from hedom_cy._io.content import Content
-from hedom_cy._io.source import Text
+from hedom_cy._core.types import Reals
+from hedom_cy._errors import InputError, option
 from hedom_cy._io.tables import names
-from hedom_cy._io.tables.edge_rows import as_labels
-from hedom_cy._io.tables.evidence import MISSING
-from hedom_cy._io.tables.frame import Framed, framings, places_among
-from hedom_cy._io.tables.numbers import Notation, is_number, notation_of
-from hedom_cy._io.tables.rows import Row
-from hedom_cy._io.tables.table import MOST_TITLE_ROWS, Table
-from hedom_cy._labels import Labels
+from hedom_cy._io.tables.evidence import Row
+from hedom_cy._io.tables.grids import (
+    CELL_WORDS,
+    CORNER,
+    TICKS,
+    adjacency_of,
+    coverage_of,
+    places_among,
+)
+from hedom_cy._io.tables.numbers import GAPS, Notation, is_number
+from hedom_cy._io.text.delimiters import MOST_TITLE_ROWS
+from hedom_cy._io.text.headers import table_under, without_size, without_titles
+from hedom_cy._io.text.sample import Sample
+from hedom_cy._model import Edges, Sets
 
-CELL_WORDS = dict.fromkeys(("", "false", ".", *MISSING), 0.0) | {"true": 1.0}
-TICKS = dict.fromkeys(("x", "yes", "y"), 1.0) | dict.fromkeys(("no", "n"), 0.0)
 # Fewer rows than this could well be edges with extra columns.
 SMALLEST_MATRIX = 3
 # From this size on, a table of edges is not square, let alone symmetric, by chance.
 SMALLEST_SYMMETRIC = 4
 SMALLEST_BY_SHAPE = 8
-# So many rows and columns are looked at to tell what a table is.
-CORNER = 40
 # Where the names agree, up to this share of the cells may be faults, and it is a matrix still.
 MOST_FAULTS = 0.2
-# To tell a number from a word, either mark will do.
-ANY = Notation(has_decimal_comma=True, is_bare=False)
 
 
 class Shape(NamedTuple):
@@ -42,259 +38,153 @@ class Shape(NamedTuple):
     has_names: bool
 
 
-def _cell(
-    field: str, words: dict[str, float] = CELL_WORDS, notation: Notation = ANY
-) -> float | None:
-    return words.get(field.lower()) if math.isnan(number := notation.parse(field)) else number
+def _cell(field: str, meanings: dict[str, float] = CELL_WORDS) -> float:
+    """Return NaN for a word. To tell a number from a word, any notation will do."""
+    number = 0.0 if field in GAPS else meanings.get(field.lower(), Notation().parse(field))
+    return 0.0 if number == np.inf else number
 
 
-def _column_names(header: list[str], n_columns: int) -> list[str]:
-    """The corner above the row names may be named, empty, or left out."""
-    return header[len(header) - n_columns :]
+def _matrix_rows(sample: Sample) -> list[Row]:
+    rows = sample.rows[: len(sample.rows) - len(sample.footnotes())]
+    return without_titles(without_size(rows, sample.is_whole))
 
 
-def _corner(table: Table, shape: Shape) -> Reals | None:
-    rows = [
-        fields[shape.has_names :][:CORNER] for _, fields in table.head[shape.has_header :][:CORNER]
-    ]
-    if not rows or len(set(map(len, rows))) > 1:
+def _framings(sample: Sample) -> Iterator[list[list[str]]]:
+    """Yield the sampled rows without margins and totals, the likelier way first."""
+    rows = [fields for _, fields in _matrix_rows(sample)]
+    left = min(next(k for k, field in enumerate(fields) if field) for fields in rows[:CORNER])
+    has_total_column = names.is_summary(rows[0][-1]) and len(rows[0]) > left + 2
+    has_total_row = len(rows) > 2 and any(map(names.is_summary, rows[-1][left : left + 1]))
+    ends_in_delimiter = not any(fields[-1] for fields in rows)
+    for n_right, n_below in product(
+        {0, int(has_total_column or ends_in_delimiter)}, {0, has_total_row}
+    ):
+        framed = [fields[left : len(fields) - n_right] for fields in rows[: len(rows) - n_below]]
+        if all(framed):
+            yield framed
+
+
+def _corner(rows: list[list[str]], shape: Shape) -> Reals | None:
+    corner = [fields[shape.has_names :][:CORNER] for fields in rows[shape.has_header :][:CORNER]]
+    if not corner or len(set(map(len, corner))) > 1:
         return None
-    cells = np.array([[_cell(field) for field in row] for row in rows], float)
+    meanings = {field: _cell(field) for field in {field for row in corner for field in row}}
+    cells = np.array([list(map(meanings.__getitem__, row)) for row in corner], float)
     if len(cells) > 1 and np.isnan(cells.diagonal()).all():  # a mark such as X
         np.fill_diagonal(cells, 0)
     return cells if np.isnan(cells).mean() <= MOST_FAULTS * all(shape) else None
 
 
-def _shapes(table: Table) -> Iterator[tuple[Shape, int, Reals]]:
+def _shapes(rows: list[list[str]]) -> Iterator[tuple[Shape, int, Reals]]:
     """Each way to leave numbers only, with the number of columns and the corner that it leaves."""
-    header, firsts = table.head[0][1], [fields[0] for _, fields in table.head]
+    header, firsts = rows[0], [fields[0] for fields in rows]
     for shape in map(Shape._make, ((False, False), (True, True), (True, False), (False, True))):
-        n_columns = len(table.head[-1][1]) - shape.has_names
+        n_columns, row_names = len(rows[-1]) - shape.has_names, firsts[shape.has_header :]
         if not shape.has_header and not header[0] and all(header[1:] + firsts[1:]):
             continue  # an empty corner
-        if (
-            shape.has_names
-            and len(set(firsts[shape.has_header :])) < len(firsts) - shape.has_header
-        ):
+        if shape.has_names and len(set(row_names)) < len(row_names):
             continue
         if shape.has_header:
-            column_names = _column_names(header, n_columns)
-            if len(header) - n_columns not in (0, shape.has_names) or "" in column_names:
+            # The corner above the row names may be named, empty, or left out.
+            column_names = set(header[len(header) - n_columns :]) - {""}
+            if len(header) - n_columns not in (0, shape.has_names) or len(column_names) < n_columns:
                 continue
-            if len(set(column_names)) < n_columns:
-                continue
-        if n_columns and (corner := _corner(table, shape)) is not None:
+        if n_columns and (corner := _corner(rows, shape)) is not None:
             yield shape, n_columns, corner
 
 
-def _names_agree(table: Table, n_columns: int) -> bool:
-    firsts = [fields[0] for _, fields in table.head[1:]]
-    return -1 not in places_among(_column_names(table.head[0][1], n_columns), firsts)
+def _is_adjacency(rows: list[list[str]], shape: Shape, corner: Reals, is_said: bool) -> bool:
+    """Judge a square table. `is_said` is whether the caller has called it a matrix."""
+    header, n = rows[0], len(rows[-1]) - shape.has_names
+    if shape == (True, True):
+        if -1 in places_among(header[len(header) - n :], [fields[0] for fields in rows[1:]]):
+            return False
+        # The names of "1,2" above "2,3" agree by chance.
+        has_corner = len(header) == n or not header[0] or (n > 1 and not is_number(header[0]))
+        return is_said or has_corner or n >= SMALLEST_BY_SHAPE
+    if is_said or n >= SMALLEST_BY_SHAPE:
+        return True
+    is_symmetric = n >= SMALLEST_SYMMETRIC and np.array_equal(corner, corner.T)
+    is_plausible = is_symmetric or not corner.diagonal().any() or np.isin(corner, (0, 1)).all()
+    return n >= SMALLEST_MATRIX and bool(is_plausible)
 
 
-def _has_corner(table: Table, n: int) -> bool:
-    """The names of "1,2" above "2,3" agree by chance."""
-    header = table.head[0][1]
-    is_blank = len(header) == n or not header[0]
-    return is_blank or n >= SMALLEST_BY_SHAPE or (n > 1 and not is_number(header[0]))
-
-
-def _square_shape(table: Table, surely: bool) -> Shape | None:
-    for shape, n, corner in _shapes(table):
-        n_rows = len(table.rows) - shape.has_header
-        if n_rows != n if table.is_whole else not 0 <= table.n_lines - n <= 3 * MOST_TITLE_ROWS:
-            continue
-        if shape == (True, True):
-            if _names_agree(table, n) and (surely or _has_corner(table, n)):
-                return shape
-        elif surely or n >= SMALLEST_BY_SHAPE:
-            return shape
-        elif n >= SMALLEST_MATRIX:
-            is_symmetric = n >= SMALLEST_SYMMETRIC and np.array_equal(corner, corner.T)
-            if is_symmetric or not corner.diagonal().any() or np.isin(corner, (0, 1)).all():
+def _square_shape(sample: Sample, is_said: bool) -> Shape | None:
+    for rows in _framings(sample):
+        for shape, n, corner in _shapes(rows):
+            is_square = len(rows) - shape.has_header == n
+            if not sample.is_whole:
+                is_square = 0 <= sample.n_lines - n <= 3 * MOST_TITLE_ROWS
+            if is_square and _is_adjacency(rows, shape, corner, is_said):
                 return shape
     return None
 
 
-def _framed_square(table: Table, surely: bool) -> tuple[Framed, Shape] | None:
-    found = ((one, _square_shape(one.table, surely)) for one in framings(table))
-    return next(((framed, shape) for framed, shape in found if shape is not None), None)
-
-
-def _names_rows_as_columns(table: Table) -> bool:
-    """Even a damaged matrix is no list of edges."""
-    corner, *header = table.head[0][1]
-    firsts = {fields[0] for _, fields in table.head[1:]}
-    return not corner and len(firsts.intersection(header)) > max(
-        SMALLEST_SYMMETRIC, len(firsts) / 2
-    )
-
-
-def looks_like(table: Table) -> bool:
-    """Refuses a table of zeros and ones that is not square."""
-    first = table.head[0][1]
+def looks_like(sample: Sample) -> bool:
+    """Refuse a table of zeros and ones that is not square."""
+    first, width = sample.head[0][1], len(sample.head[-1][1])
     if names.named_ends(first) and len(first) < CORNER:
         return False
-    if _framed_square(table, surely=False):
+    is_near_square = (
+        sample.n_lines <= 2 * width + 3 * MOST_TITLE_ROWS or len(sample.rows) <= width + 3
+    )
+    if is_near_square and _square_shape(sample, is_said=False):
         return True
-    table = [table, *(framed.table for framed in framings(table))][-1]
-    if _names_rows_as_columns(table):
-        return True
-    for shape, n_columns, corner in _shapes(table):
+    *_, rows = [[fields for _, fields in sample.rows], *_framings(sample)]
+    (corner_name, *header), firsts = rows[0], {fields[0] for fields in rows[1:]}
+    if not corner_name and len(firsts & {*header}) > max(SMALLEST_SYMMETRIC, len(firsts) / 2):
+        return True  # even a damaged matrix is no list of edges
+    for shape, n_columns, corner in _shapes(rows[: CORNER + 1]):
         is_large = n_columns + shape.has_names >= SMALLEST_MATRIX <= len(corner) + shape.has_header
-        # A row number, two vertices out of 0 and 1, and nothing else, is no table of edges either.
-        if (
-            is_large
-            and np.isin(corner, (0, 1)).all()
-            and all(
-                _cell(field) in (0, 1)
-                for _, row in table.later
-                for field in row[shape.has_names :][:CORNER]
-            )
-        ):
-            raise InputError(
-                "this looks like a 0/1 matrix, but not an adjacency matrix: its rows and columns "
-                "differ. If rows are targets and columns are candidates, use --format coverage"
-            )
+        if is_large and np.isin(corner, (0, 1)).all():
+            later = {one for row in rows[CORNER:] for one in row[shape.has_names :][:CORNER]}
+            if all(_cell(field) in (0, 1) for field in later):
+                sample.text.findings.doubt(
+                    "this looks like a 0/1 matrix, but its rows and columns differ",
+                    f"for targets in rows and candidates in columns, use {option('format', 'coverage')}",
+                )
     return False
 
 
-class _Cells(NamedTuple):
-    row_names: list[str]
-    column_names: list[str]
-    n_columns: int
-    lengths: list[int]
-    columns: Ids
-    values: Reals
-    doubt: str  # of the values, though not of which are zero
-
-
-def _values(
-    row: Row, start: int, n_columns: int, words: dict[str, float], notation: Notation
-) -> Reals:
-    number, fields = row
-    if len(fields) - start == n_columns + 1 and not fields[-1]:
-        fields = fields[:-1]
-    if len(fields) - start != n_columns:
-        raise InputError(f"line {number}: {len(fields) - start} entries, where {n_columns} are due")
-    if notation.is_bare:
-        with suppress(ValueError):
-            values: Reals = np.nan_to_num(np.array(fields[start:], float), posinf=0)
-            return values
-    cells = [_cell(field, words, notation) for field in fields[start:]]
-    if None in cells:
-        raise InputError(f"line {number}: {quote(fields[start + cells.index(None)])} is no number")
-    return np.array(cells)
-
-
-def _read_cells(text: Text, framed: Framed, shape: Shape, words: dict[str, float]) -> _Cells:
-    table, rows = framed.table, framed.rows_of(text)
-    sample = table.rows[shape.has_header :][:: 1 + len(table.rows) // CORNER]
-    notation = notation_of(
-        ((k, f) for k, row in sample for f in row[shape.has_names :]), table.delimiter
-    )
-    doubt, notation = (
-        notation.doubt,
-        Notation(has_decimal_comma=True) if notation.doubt else notation,
-    )
-    n_columns = len(table.head[-1][1]) - shape.has_names
-    column_names = _column_names(table.head[0][1], n_columns) if shape.has_header else []
-    row_names, columns, values = [], list[Ids](), []
-    diagonal = {
-        "".join(row[shape.has_names + k :][:1])
-        for k, (_, row) in enumerate(table.head[shape.has_header :][:CORNER])
-    }
-    mark = next((one for one in diagonal if len(diagonal) == 1 and _cell(one) is None), None)
-    for row in islice(rows, shape.has_header, None):
-        own = shape.has_names + len(columns)
-        if words is CELL_WORDS and own < len(row[1]) and row[1][own] == mark:
-            row[1][own] = ""
-        entries = _values(row, shape.has_names, n_columns, words, notation)
-        row_names += row[1][: shape.has_names]
-        columns.append(np.flatnonzero(entries).astype(np.int32))
-        values.append(entries[columns[-1]])
-    for some in (row_names, column_names):
-        if len(set(some)) < len(some):
-            raise InputError("two rows, or two columns, of the matrix have the same name")
-    lengths = list(map(len, columns))
-    return _Cells(
-        row_names,
-        column_names,
-        n_columns,
-        lengths,
-        join(columns, np.int32),
-        join(values, np.float64),
-        doubt,
-    )
-
-
-def _labelled(ids: Ids, texts: list[str], n: int) -> tuple[Ids, Labels]:
-    listed: list[Hashable] = list(texts)
-    return as_labels(ids, listed) if texts else (ids, Labels(range(1, n + 1)))
-
-
-def read(text: Text, table: Table) -> Content:
-    if (found := _framed_square(table, surely=False) or _framed_square(table, surely=True)) is None:
+def read(sample: Sample, has_header: bool | None, is_said: bool) -> Edges:
+    findings, rows = sample.text.findings, _matrix_rows(sample)
+    shape = _square_shape(sample, is_said=False) or _square_shape(sample, is_said=True)
+    if shape is None and is_said and not rows[0][1][0]:
+        shape = Shape(True, True)  # a cross table, whose rows and columns may differ in part
+    if shape is None:
         raise InputError(
             "not an adjacency matrix: that is square, holds numbers, and names its rows as its "
-            "columns. For targets in rows and candidates in columns, use --format coverage or "
-            "--format distances"
+            "columns. For targets in rows and candidates in columns, use "
+            f"{option('format', 'coverage')} or {option('format', 'distances')}"
         )
-    framed, shape = found
-    cells = _read_cells(text, framed, shape, CELL_WORDS)
-    n, heads = cells.n_columns, cells.columns
-    if len(cells.lengths) != n:
-        raise InputError(f"an adjacency matrix is square, not {len(cells.lengths)} by {n}")
-    if shape == (True, True):
-        places = places_among(cells.row_names, cells.column_names)
-        if sorted(places) != list(range(n)):
-            raise InputError("the rows and the columns of the matrix have different names")
-        heads = np.array(places, np.int32)[heads]
-    tails = np.repeat(np.arange(n, dtype=np.int32), cells.lengths)
-    ends = np.column_stack([tails, heads]).ravel()
-    ends, labels = _labelled(ends, cells.row_names or cells.column_names, n)
-    content = Content(labels, ends, format="adjacency matrix")
-    content.notes += filter(None, [framed.note])
-    content.unclear = {"weight": cells.doubt} if cells.doubt else {}
-    if (cells.values != 1).any():
-        content.edge_attributes["weight"] = cells.values
-        if n > SMALLEST_MATRIX and np.count_nonzero(tails != heads) == n * (n - 1):
-            content.warnings.append(
-                "no entry is zero, so all vertices are adjacent; "
-                "for distances or similarities, use --format distances --mutual"
-            )
-    return content
+    has_header = shape.has_header if has_header is None else has_header
+    table = table_under(sample, rows[0][1] if has_header else [], rows[has_header:])
+    edges, findings.format = adjacency_of(table, shape.has_names), "adjacency matrix"
+    n, (tails, heads) = len(edges.labels), edges.ends.reshape(-1, 2).T
+    is_complete = n > SMALLEST_MATRIX and np.count_nonzero(tails != heads) == n * (n - 1)
+    if is_complete and (edges.numbers["weight"] != 1).any() and not (is_said or findings.as_is):
+        edges.needed_options["distance"] = findings.refusal(
+            "no entry is zero, so all vertices would be adjacent",
+            f"for distances or similarities, use {option('format', 'distances')} and "
+            f"{option('mutual', True)}",
+        )
+    return edges
 
 
-def _coverage_shape(table: Table, header: bool | None, words: dict[str, float]) -> Shape:
+def read_coverage(sample: Sample, has_header: bool | None) -> Sets:
     """Whatever is neither 0 nor 1 is a name."""
-    first = table.head[0][1]
-    if header is None:
-        is_narrower = len(first) < len(table.head[-1][1])
-        header = is_narrower or any(_cell(field, words) not in (0, 1) for field in first[1:])
-    body = table.rows[header:]
-    if not body:
-        raise InputError("a header, and no rows under it")
-    has_corner = header and (not first[0] or len(first) < len(body[0][1]))
-    return Shape(header, has_corner or any(_cell(row[0], words) not in (0, 1) for _, row in body))
+    rows = _matrix_rows(sample)
 
+    def are_names(fields: list[str]) -> bool:
+        return any(_cell(field, CELL_WORDS | TICKS) not in (0, 1) for field in set(fields))
 
-def read_coverage(text: Text, table: Table, header: bool | None) -> Content:
-    words, framed = CELL_WORDS | TICKS, next(framings(table), Framed(table))
-    table = framed.table
-    shape = _coverage_shape(table, header, words)
-    if shape.has_header and len(table.head[0][1]) < len(table.head[-1][1]) - shape.has_names:
-        raise InputError(
-            f"line {table.head[0][0]}: the header has fewer names than there are columns"
-        )
-    cells = _read_cells(text, framed, shape, words)
-    starts = np.cumsum(list(chain([0], cells.lengths)), dtype=np.int64)
-    if len(odd := np.flatnonzero(cells.values != 1)):
-        row = starts.searchsorted(odd[0], "right")
-        raise InputError(f"row {row}: a coverage table holds 0 and 1, not {cells.values[odd[0]]:g}")
-    items, labels = _labelled(cells.columns, cells.column_names, cells.n_columns)
-    order = np.lexsort((items, np.repeat(np.arange(len(cells.lengths)), cells.lengths)))
-    content = Content(labels, sets=Rows(starts, items[order]), format="coverage table")
-    content.set_names = list(cells.row_names) or None
-    content.notes += filter(None, ["rows are targets, columns are candidates", framed.note])
-    return content
+    left = min(next(k for k, field in enumerate(fields) if field) for _, fields in rows)
+    first = rows[0][1][left:]
+    is_narrower = len(first) < len(rows[-1][1]) - left
+    if has_header is None:
+        has_header = is_narrower or are_names(first[1:])
+    body = rows[has_header:]
+    has_names = are_names([one for _, fields in body for one in fields[left : left + 1]])
+    has_names |= has_header and (is_narrower or not first[0])
+    sample.text.findings.format = "coverage table"
+    return coverage_of(table_under(sample, rows[0][1] if has_header else [], body), has_names)

@@ -4,16 +4,21 @@ from array import array
 
 import numpy as np
 
-from hedom_cy._core.budget import Budget
-from hedom_cy._core.rows import tidy_rows
 from hedom_cy._core.types import Reals
-from hedom_cy._errors import InputError
+from hedom_cy._errors import InputError, option
 from hedom_cy._io.compiled import Rest
-from hedom_cy._io.content import Content
-from hedom_cy._io.formats.numbered import as_weights, compare_counts, parse_count, read_pairs, tidy
+from hedom_cy._io.formats.numbered import (
+    as_weights,
+    compare_counts,
+    numbered,
+    parse_count,
+    read_pairs,
+    tidy,
+)
+from hedom_cy._io.pairings import sets_of_pairs
 from hedom_cy._io.source import Text
-from hedom_cy._labels import Labels
 from hedom_cy._limits import require_size
+from hedom_cy._model import Direction, Edges, Sets
 
 MTX_COMMENTS = b"%#"
 NAME = "Matrix Market"
@@ -46,21 +51,18 @@ def _size_line(text: Text, dense: bool) -> tuple[int, list[bytes]]:
     return commented or (text.line_number, [])
 
 
-def _as_sets(content: Content, n_rows: int, n_columns: int, values: Reals | None) -> Content:
-    pairs = content.ends.reshape(-1, 2)
+def _as_sets(graph: Edges, n_rows: int, n_columns: int) -> Sets:
+    pairs, values = graph.ends.reshape(-1, 2), graph.numbers.get("weight")
     pairs = pairs if values is None else pairs[values != 0]
-    if content.symmetric:
+    if graph.direction is Direction.BOTH_WAYS:
         pairs = np.concatenate([pairs, pairs[:, ::-1]])
     if (pairs >= (n_rows, n_columns)).any():
         raise InputError(f"an entry lies outside the {n_rows} by {n_columns} matrix")
-    starts = np.append(0, np.cumsum(np.bincount(pairs[:, 0], minlength=n_rows), dtype=np.int64))
-    sets = tidy_rows(starts, pairs[np.argsort(pairs[:, 0]), 1], Budget())
-    return Content(
-        Labels(range(1, n_columns + 1)), sets=sets, format=NAME, warnings=content.warnings
-    )
+    sides = (pairs[:, 1], numbered(n_columns).labels), (pairs[:, 0], numbered(n_rows).labels)
+    return sets_of_pairs(*sides)
 
 
-def read(text: Text, keeps_lengths: bool, as_coverage: bool) -> Content:
+def read(text: Text, keeps_lengths: bool, as_coverage: bool) -> Edges | Sets:
     banner = _banner(text)
     dense = b"array" in banner
     number, words = _size_line(text, dense)
@@ -71,34 +73,33 @@ def read(text: Text, keeps_lengths: bool, as_coverage: bool) -> Content:
     if n_rows != n_columns and not as_coverage:
         raise InputError(
             f"line {number}: an adjacency matrix is square, not {n_rows} by {n_columns}; for "
-            "targets in rows and candidates in columns, use --format coverage"
+            f"targets in rows and candidates in columns, use {option('format', 'coverage')}"
         )
     n = max(n_rows, n_columns)
     require_size(n, n_rows * n_columns if dense else entries[0], f"line {number}: ")
     text.skip_to(number + 1)
     symmetry = next((w for w in banner if w.endswith((b"symmetric", b"hermitian"))), None)
-    content = Content(Labels(range(1, n + 1)), symmetric=symmetry is not None, format=NAME)
+    direction = Direction.BY_ENTRIES if symmetry is None else Direction.BOTH_WAYS
+    graph, text.findings.format = Edges(numbered(n), np.empty(0, np.int32), direction), NAME
     if dense:
-        _read_dense(text, content, (n_rows, n_columns), symmetry, is_complex=b"complex" in banner)
+        _read_dense(text, graph, (n_rows, n_columns), symmetry, is_complex=b"complex" in banner)
     else:
         is_pattern = b"pattern" in banner
         values: list[Reals] | None = (
             [] if (keeps_lengths or as_coverage) and not is_pattern else None
         )
         rest = Rest.ANYTHING if is_pattern or as_coverage else Rest.VALUE
-        content.ends = read_pairs(text, n, NAME, MTX_COMMENTS, rest, values=values)
-        content.edge_attributes = as_weights(values)
-        content.warnings = compare_counts(entries[0], len(content.ends) // 2, "entries")
-    if as_coverage:
-        return _as_sets(content, n_rows, n_columns, content.edge_attributes.get("weight"))
-    return content
+        graph.ends = read_pairs(text, n, NAME, MTX_COMMENTS, rest, values=values)
+        graph.numbers = as_weights(values)
+        compare_counts(entries[0], len(graph.ends) // 2, "entries", text)
+    return _as_sets(graph, n_rows, n_columns) if as_coverage else graph
 
 
 def _read_dense(
-    text: Text, content: Content, shape: tuple[int, int], symmetry: bytes | None, is_complex: bool
+    text: Text, graph: Edges, shape: tuple[int, int], symmetry: bytes | None, is_complex: bool
 ) -> None:
     """Values come column by column; a symmetric matrix gives its lower triangle only."""
-    n = len(content.labels)
+    n = len(graph.labels)
     values = array("d")
     for number, line in enumerate(text.lines(), text.line_number):
         words = [] if line.lstrip().startswith(("%", "#")) else line.split()
@@ -108,13 +109,13 @@ def _read_dense(
             raise InputError(f"line {number}: expected the value of an entry") from None
     off_diagonal = int(symmetry == b"skew-symmetric")
     n_entries = shape[0] * shape[1] if symmetry is None else n * (n + 1) // 2 - n * off_diagonal
-    if warnings := compare_counts(n_entries * (1 + is_complex), len(values), "values"):
-        raise InputError(warnings[0])
-    kept = np.array(values).reshape(-1, 1 + is_complex).any(axis=1)
+    if (n_due := n_entries * (1 + is_complex)) != len(values):
+        raise InputError(f"the header promises {n_due} values, the file has {len(values)}")
+    kept = np.nan_to_num(values, nan=1, posinf=0, neginf=0).reshape(-1, 1 + is_complex).any(axis=1)
     if symmetry is None:
         columns, rows = np.nonzero(kept.reshape(shape[::-1]))
     else:
         columns, rows = (side[kept] for side in np.triu_indices(n, off_diagonal))
-    content.ends = np.column_stack([rows, columns]).astype(np.int32).ravel()
+    graph.ends = np.column_stack([rows, columns]).astype(np.int32).ravel()
     if not is_complex:
-        content.edge_attributes["weight"] = np.array(values)[kept]
+        graph.numbers["weight"] = np.array(values)[kept]

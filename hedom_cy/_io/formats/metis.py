@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from hedom_cy._errors import InputError
+from hedom_cy._errors import InputError, option
 from hedom_cy._io.builder import as_real, as_reals
-from hedom_cy._io.content import Content
-from hedom_cy._io.formats.numbered import compare_counts, parse_count, read_rows, tidy
+from hedom_cy._io.formats.numbered import compare_counts, numbered, parse_count, read_rows, tidy
 from hedom_cy._io.source import Text
-from hedom_cy._labels import Labels
 from hedom_cy._limits import require_size
+from hedom_cy._model import Direction, Edges
 
 METIS_COMMENTS = b"%#"
 # METIS has no mark of its own. So many lines are looked at to tell it from an edge list.
@@ -71,7 +70,7 @@ def looks_like(text: Text) -> bool:
     if widths == {len(header)}:
         raise InputError(
             "this reads both as METIS and as an edge list; "
-            "settle it with --format metis or --format edgelist"
+            f"settle it with {option('format', 'metis')} or {option('format', 'edgelist')}"
         )
     return True
 
@@ -86,22 +85,23 @@ def is_whole_and_sound(text: Text) -> bool:
     )
 
 
-def _read_weights(blocks: list[bytes], header: list[bytes], content: Content) -> None:
+def _read_weights(blocks: list[bytes], header: list[bytes], graph: Edges) -> None:
     """The first weight of each vertex, and the weight of each edge, where the header has them."""
     flags, (skipped, stride) = header[2].rjust(3, b"0"), _layout(header) or (0, 1)
     lines = (line for block in blocks for line in tidy(block).split(b"\n")[:-1])
     rows = [line.split() for line in lines if line.lstrip()[:1] not in (b"%", b"#")]
     if flags[1:2] == b"1":
-        column, n = int(flags[:1] == b"1"), len(content.labels)
+        column, n = int(flags[:1] == b"1"), len(graph.labels)
         weights = [as_real(row[column]) if len(row) > column else None for row in rows[:n]]
-        content.attributes["weight"] = weights + [None] * (n - len(weights))
+        graph.vertices.attributes["weight"] = weights + [None] * (n - len(weights))
+        graph.cost_attribute = "weight"
     if stride == 2:
         lengths = as_reals(word for row in rows for word in row[skipped + 1 :: 2])
-        if 2 * len(lengths) == len(content.ends):
-            content.edge_attributes["weight"] = lengths
+        if 2 * len(lengths) == len(graph.ends):
+            graph.numbers["weight"] = lengths
 
 
-def read(text: Text) -> Content:
+def read(text: Text) -> Edges:
     number, header = next(iter(_sample(text, 1)), (text.line_number, []))
     layout = _layout(header)
     if layout is None:
@@ -109,17 +109,15 @@ def read(text: Text) -> Content:
     n, m = (parse_count(word, number, "vertices or edges") for word in header[:2])
     require_size(n, m, f"line {number}: ")
     text.skip_to(number + 1)
-    weighted = text.hold(float("inf"))[0] if layout != (0, 1) else []
+    weighted = text.hold() if layout != (0, 1) else []
     lengths, heads = read_rows(text, n, "METIS", METIS_COMMENTS, *layout)
     if lengths[n:].any():
         raise InputError(f"the header promises {n} vertices, the file has lines for more")
     # Editors strip the empty lines of isolated vertices from the end: the edge count tells.
-    warnings = compare_counts(2 * m, len(heads), "neighbours (two for each edge)")
+    compare_counts(2 * m, len(heads), "neighbours (two for each edge)", text)
     tails = np.repeat(np.arange(len(lengths[:n]), dtype=np.int32), lengths[:n])
     ends = np.column_stack([tails, heads]).ravel()
-    content = Content(
-        Labels(range(1, n + 1)), ends, symmetric=True, format="METIS", warnings=warnings
-    )
+    graph = Edges(numbered(n), ends, Direction.BOTH_WAYS)
     if weighted:
-        _read_weights(weighted, header, content)
-    return content
+        _read_weights(weighted, header, graph)
+    return graph

@@ -1,18 +1,27 @@
 """JSON graphs: node-link (NetworkX, D3, vis.js), NetworkX's adjacency form, and Cytoscape's."""
 
 import json
-from collections.abc import Iterator
+from itertools import chain
+from operator import itemgetter
 from typing import Any
 
+import numpy as np
+
+from hedom_cy._core.numbering import number_objects
+from hedom_cy._core.types import Ids
 from hedom_cy._errors import InputError, brief, quote
 from hedom_cy._io.attributes import with_integer_labels
-from hedom_cy._io.builder import Builder
-from hedom_cy._io.content import Content
+from hedom_cy._io.builder import as_reals, mixed_graph
+from hedom_cy._io.findings import Findings
 from hedom_cy._io.source import Text
 from hedom_cy._io.tables.names import named_ends
+from hedom_cy._labels import Labels
+from hedom_cy._model import Direction, Edges, Vertices
 
 Record = dict[str, Any]
 EXPECTED = "expected JSON with lists of 'nodes' and of 'links' or 'edges'"
+# Cytoscape and Graphology keep the fields of a record one level down, under these keys.
+WRAPPERS = ("data", "attributes", "position")
 
 
 def _label(value: Any) -> str:
@@ -22,27 +31,42 @@ def _label(value: Any) -> str:
     return str(tuple(value) if isinstance(value, list) else value).encode(errors="replace").decode()
 
 
+def _keys_of(items: list[Any]) -> dict[str, None]:
+    records = (
+        items if set(map(type, items)) == {dict} else (one for one in items if type(one) is dict)
+    )
+    return dict.fromkeys(chain.from_iterable(records))
+
+
 def _records(items: Any) -> list[Any]:
-    """Cytoscape and Graphology keep the fields one level down."""
     if isinstance(items, dict) and all(isinstance(one, dict) for one in items.values()):
         items = [{"id": name, **one} for name, one in items.items()]
     if not isinstance(items, list):
         raise InputError(EXPECTED)
-    for item in items:
-        for key in ("data", "attributes", "position") if isinstance(item, dict) else ():
-            if isinstance(item.get(key), dict):
+    for key in filter(_keys_of(items).__contains__, WRAPPERS):
+        for item in items:
+            if isinstance(item, dict) and isinstance(item.get(key), dict):
                 item.update(item.pop(key) | item)
     return items
 
 
-def _edges(items: list[Any]) -> Iterator[tuple[Any, Any, Record]]:
-    for place, item in enumerate(items, 1):
-        if isinstance(item, list) and len(item) == 2:
-            yield item[0], item[1], {}
-        elif isinstance(item, dict) and (ends := named_ends(keys := list(item))):
-            yield item.pop(keys[ends[0]]), item.pop(keys[ends[1]]), item
-        else:
-            raise InputError(f"JSON edge {place} has no 'source' and 'target': {quote(item)}")
+def _ends_of(links: list[Any]) -> tuple[list[Any], dict[str, None]]:
+    """Return both ends of each edge in turn, and the other keys that the edges have."""
+    keys = list(_keys_of(links))
+    named = [keys[k] for k in named_ends(keys) or ()]
+    try:
+        ends = list(chain.from_iterable(map(itemgetter(*named), links)))
+    except (KeyError, TypeError):
+        ends = []
+        for place, link in enumerate(links, 1):
+            if isinstance(link, list) and len(link) == 2:
+                ends += link
+            elif isinstance(link, dict) and named and all(key in link for key in named):
+                ends += [link[key] for key in named]
+            else:
+                cause = f"JSON edge {place} has no 'source' and 'target': {quote(link)}"
+                raise InputError(cause) from None
+    return ends, dict.fromkeys(key for key in keys if key not in named)
 
 
 def _is_node(element: Any) -> bool:
@@ -79,54 +103,69 @@ def _direction(graph: Record) -> bool | None:
     return None if said is None else said in (True, "true")
 
 
-def _build(graph: Record) -> Content:
-    builder, directed, used = Builder("JSON"), _direction(graph), "adjacency"
-    nodes = [
-        one if isinstance(one, dict) else {"id": one} for one in _records(graph.get("nodes", []))
-    ]
+def _vertices_of(items: Any) -> Vertices:
+    nodes = [one if isinstance(one, dict) else {"id": one} for one in _records(items)]
     key = next((k for k in ("id", "key", "name") if nodes and all(k in one for one in nodes)), None)
-    names = [_label(one.pop(key)) if key else str(place) for place, one in enumerate(nodes)]
+    names = [_label(one[key]) if key else str(place) for place, one in enumerate(nodes)]
     if len(set(names)) < len(names):
         raise InputError(f"two JSON nodes have the same {quote(key)}")
-    for name, attributes in zip(names, nodes, strict=True):
-        builder.vertex(name, attributes)
-    if isinstance(lists := graph.get("adjacency"), list) and len(lists) == len(names):
-        edges: list[tuple[Any, Any, Any]] = [
-            (name, one.pop("id", None) if isinstance(one, dict) else one, one)
-            for name, some in zip(names, lists, strict=True)
+    others = (name for name in _keys_of(nodes) if name != key)
+    return Vertices(
+        Labels(list(names)), {name: [one.get(name) for one in nodes] for name in others}
+    )
+
+
+def _numbered(ends: list[Any], vertices: Vertices) -> Ids:
+    """Return the vertex of each end. With no list of nodes, the ends are the vertices."""
+    written: dict[Any, int] = {}
+    codes = number_objects(
+        ends if set(map(type, ends)) <= {str, int} else map(_label, ends), written
+    )
+    names, index = vertices.labels.all, {name: v for v, name in enumerate(vertices.labels.all)}
+    ids = number_objects(list(map(_label, written)), index)
+    if not names:
+        vertices.labels = Labels(list(index))
+    elif len(index) > len(names):
+        # Older D3 files give the places of the nodes in their list.
+        are_places = all(type(end) is int and 0 <= end < len(names) for end in written)
+        if not are_places or any(map(str.isdecimal, names)):
+            stray = list(written)[int((ids >= len(names)).argmax())]
+            raise InputError(f"a JSON edge ends at {quote(stray)}, which is not among the nodes")
+        ids = np.array(list(written), np.int32)
+    return ids[codes]
+
+
+def _build(graph: Record, findings: Findings) -> Edges:
+    vertices, directed, used = _vertices_of(graph.get("nodes", [])), _direction(graph), "adjacency"
+    if isinstance(lists := graph.get("adjacency"), list) and len(lists) == len(vertices.labels):
+        links = [
+            (one if isinstance(one, dict) else {"id": one}) | {"source": name}
+            for name, some in zip(vertices.labels.all, lists, strict=True)
             for one in _records(some)
         ]
+        links = [{"target": one.get("id"), **one} for one in links]
     else:
         used = "links" if graph.get("links") or "edges" not in graph else "edges"
-        edges = list(_edges(_records(graph.get(used))))
-    ends = [end for tail, head, _ in edges for end in (tail, head)]
-    are_known = not names or all(_label(end) in builder.index for end in ends)
-    # Older D3 files give the places of the nodes in their list.
-    are_places = not are_known and all(type(end) is int and 0 <= end < len(names) for end in ends)
-    if not are_known and not (are_places and not any(name.isdecimal() for name in names)):
-        stray = next(end for end in ends if _label(end) not in builder.index)
-        raise InputError(f"a JSON edge ends at {quote(stray)}, which is not among the nodes")
-    for tail, head, data in edges:
-        pair = (names[end] if are_places else _label(end) for end in (tail, head))
-        data = data if isinstance(data, dict) else {}
-        is_arc = (
-            bool(directed)
-            and data.get("directed") is not False
-            and data.get("undirected") is not True
-        )
-        numbers = {
-            k: v for k, v in data.items() if k not in ("id", "key", "directed", "undirected")
-        }
-        builder.edge(next(pair), next(pair), numbers, is_arc)
-    content = builder.content(says_direction=directed is not None, directed=bool(directed))
+        links = _records(graph.get(used))
+    ends, keys = _ends_of(links)
+    if keys and set(map(type, links)) != {dict}:
+        links = [one if isinstance(one, dict) else {} for one in links]
+    columns = {key: [one.get(key) for one in links] for key in keys}
+    is_arc = np.full(len(links), bool(directed))
+    for key, says_edge in (("directed", False), ("undirected", True)):
+        if key in columns:
+            is_arc &= [one is not says_edge for one in columns[key]]
+    numbers = {key: as_reals(values) for key, values in columns.items()}
+    stated = Direction.stated(bool(directed) and not links)
+    unless_arcs = Direction.UNSTATED if directed is None else stated
     lists = [key for key, one in graph.items() if one and isinstance(one, list)]
-    content.pass_over("list", (key for key in lists if key not in ("nodes", "graph", used)))
-    return content
+    findings.pass_over("list", (key for key in lists if key not in ("nodes", "graph", used)))
+    return mixed_graph(vertices, _numbered(ends, vertices), numbers, is_arc, unless_arcs)
 
 
-def read(text: Text) -> Content:
+def read(text: Text) -> Edges:
     try:
         document = json.loads(text.document())
     except (ValueError, RecursionError) as error:
         raise InputError(f"not valid JSON: {brief(error)}") from None
-    return with_integer_labels(_build(_graph_in(document)))
+    return with_integer_labels(_build(_graph_in(document), text.findings))

@@ -10,11 +10,17 @@ from hedom_cy._errors import InputError, quote
 from hedom_cy._io.arrays import join
 from hedom_cy._io.compiled import Rest, Syntax, scan_pairs, scan_rows, scan_values
 from hedom_cy._io.source import Text
+from hedom_cy._labels import Labels
+from hedom_cy._model import Vertices
 
 # What a spreadsheet or a word processor puts where these formats want a blank.
 STRAY_SEPARATORS = (b",", b";", b'"', b"\xc2\xa0", b"\xa0", b"\x0b", b"\x0c", b"\xef\xbb\xbf")
 TRAILING_COMMENT = re.compile(rb"[ \t](#|%|//|c ).*")
 LONGEST_NUMBER = 18
+
+
+def numbered(n: int) -> Vertices:
+    return Vertices(Labels(range(1, n + 1)))
 
 
 def tidy(block: bytes) -> bytes:
@@ -129,9 +135,10 @@ def as_weights(values: list[Reals] | None) -> dict[str, Reals]:
     return {"weight": join(values, np.float64)}
 
 
-def compare_counts(promised: int, found: int, what: str) -> list[str]:
-    """Too few means a cut file; too many only earns a warning."""
+def compare_counts(promised: int, found: int, what: str, text: Text) -> None:
+    """Too few means a cut file. If there are too many, all of them count."""
     message = f"the header promises {promised} {what}, the file has {found}"
     if found < promised:
         raise InputError(f"{message}: is it cut short?")
-    return [message] if found > promised else []
+    if found > promised:
+        text.findings.warn(message)

@@ -10,17 +10,17 @@ from hedom_cy._core.types import Ids, Rows
 from hedom_cy._errors import InputError
 from hedom_cy._io.arrays import join
 from hedom_cy._io.compiled import Syntax, scan_rows
-from hedom_cy._io.content import Content
+from hedom_cy._io.formats.numbered import numbered
 from hedom_cy._io.source import Text
-from hedom_cy._labels import Labels
 from hedom_cy._limits import MOST_VERTICES
+from hedom_cy._model import Sets
 
 OPENING_LINES = 200
 
 
 def _numbers(text: Text) -> Ids | None:
     parts = []
-    for block in text.hold(float("inf"))[0]:
+    for block in text.hold():
         _, entries, offset, _ = scan_rows(block, Syntax(0, MOST_VERTICES), 0, 1)
         if offset < len(block):
             return None
@@ -45,7 +45,7 @@ def _counted_lists(numbers: Ids, n_lists: int, lead: int, highest: int) -> tuple
     return tidy_rows(starts, items, Budget()), numbers[heads]
 
 
-def parse(text: Text) -> Content | None:
+def parse(text: Text) -> Sets | None:
     """None unless every number of the file has its place. Nothing is used up."""
     numbers = _numbers(text)
     if (
@@ -61,8 +61,9 @@ def parse(text: Text) -> Content | None:
         sets, costs = transpose(by_columns[0], m, Budget()), by_columns[1]
     else:
         return None
-    attributes = {"weight": costs.tolist()}
-    return Content(Labels(range(1, n + 1)), sets=sets, attributes=attributes, format="OR-Library")
+    model = Sets(numbered(n), sets, other_targets=numbered(m), cost_attribute="weight")
+    model.vertices.attributes["weight"] = costs.copy()
+    return model
 
 
 def may_be(text: Text) -> bool:
@@ -74,10 +75,10 @@ def may_be(text: Text) -> bool:
     return widths != {2, 3} and (len(widths) > 1 or max(widths) > 4)
 
 
-def read(text: Text) -> Content:
-    if (content := parse(text)) is None:
+def read(text: Text) -> Sets:
+    if (model := parse(text)) is None:
         raise InputError(
             "not an OR-Library set cover: its numbers do not add up to the rows and columns that "
             "the first two count; is the file cut short?"
         )
-    return content
+    return model

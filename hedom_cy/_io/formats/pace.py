@@ -11,10 +11,10 @@ from hedom_cy._core.rows import tidy_rows
 from hedom_cy._core.types import Reals
 from hedom_cy._errors import InputError
 from hedom_cy._io.compiled import Rest
-from hedom_cy._io.content import Content
 from hedom_cy._io.formats.numbered import (
     as_weights,
     compare_counts,
+    numbered,
     parse_count,
     read_pairs,
     read_rows,
@@ -22,8 +22,8 @@ from hedom_cy._io.formats.numbered import (
     tidy,
 )
 from hedom_cy._io.source import Text
-from hedom_cy._labels import Labels
 from hedom_cy._limits import require_size
+from hedom_cy._model import Edges, Sets
 
 PACE_COMMENTS = b"cC#%"
 MOST_TITLE_LINES = 3
@@ -63,21 +63,21 @@ def has_header(text: Text) -> bool:
     )
 
 
-def _vertex_attributes(lines: list[tuple[bytes, ...]], n: int) -> dict[str, list[float | None]]:
-    """``n v weight`` or ``v v x y``."""
-    attributes: dict[str, list[float | None]] = {}
+def _vertex_attributes(lines: list[tuple[bytes, ...]], n: int) -> dict[str, Reals]:
+    """``n v weight`` or ``v v x y``. The format gives a vertex with no such line the weight 1."""
+    attributes: dict[str, Reals] = {}
     for vertex, first, second in lines:
         for name, word in (("x", first), ("y", second)) if second else (("weight", first),):
             if name not in attributes:
-                attributes[name] = [None] * n
+                attributes[name] = np.full(n, 1.0 if name == "weight" else np.nan)
             if 1 <= int(vertex) <= n:
                 with suppress(ValueError):
                     attributes[name][int(vertex) - 1] = float(word)
     return attributes
 
 
-def _read_dimacs(text: Text, content: Content, m: int, problem: bytes, keeps_lengths: bool) -> None:
-    n, content.format = len(content.labels), "DIMACS"
+def _read_dimacs(text: Text, n: int, m: int, problem: bytes, keeps_lengths: bool) -> Edges:
+    text.findings.format = "DIMACS"
     values: list[Reals] | None = [] if keeps_lengths else None
     vertex_lines: list[tuple[bytes, ...]] = []
 
@@ -86,22 +86,24 @@ def _read_dimacs(text: Text, content: Content, m: int, problem: bytes, keeps_len
             vertex_lines.extend(re.findall(VERTEX_LINE, block))
 
     comments = PACE_COMMENTS + b"nNvV"
-    content.ends = read_pairs(text, n, "DIMACS", comments, Rest.ANYTHING, b"eEaA", values, collect)
-    content.edge_attributes = as_weights(values)
-    content.attributes = dict(_vertex_attributes(vertex_lines, n))
-    found = len(content.ends) // 2
+    ends = read_pairs(text, n, "DIMACS", comments, Rest.ANYTHING, b"eEaA", values, collect)
+    graph = Edges(numbered(n), ends, numbers=as_weights(values))
+    graph.vertices.attributes = dict(_vertex_attributes(vertex_lines, n))
+    graph.cost_attribute = "weight" if "weight" in graph.vertices.attributes else None
+    found = len(graph.ends) // 2
     # Of the classic colouring files, some list each edge both ways and count it once, and some
     # list it once and count it both ways. Half of the first kind would have edges both ways.
     if problem not in (b"sp", b"max") and 0 < 2 * found == m:
-        pairs = np.sort(content.ends.reshape(-1, 2), axis=1)
+        pairs = np.sort(graph.ends.reshape(-1, 2), axis=1)
         if len(np.unique(pairs.view(np.int64))) == found:
-            content.notes.append("the header counts each edge twice")
-            return
+            text.findings.note("the header counts each edge twice")
+            return graph
     if found != 2 * m:
-        content.warnings = compare_counts(m, found, "edges")
+        compare_counts(m, found, "edges", text)
+    return graph
 
 
-def read(text: Text, keeps_lengths: bool) -> Content:
+def read(text: Text, keeps_lengths: bool) -> Edges | Sets:
     number, words = _find_header(text)
     problem = words[1] if len(words) > 1 and words[0] == b"p" else None
     # The two-layer graphs of 2024 give the size of each layer.
@@ -112,16 +114,15 @@ def read(text: Text, keeps_lengths: bool) -> Content:
     m = parse_count(words[-1], number, "edges")
     require_size(n, m, f"line {number}: ")
     text.skip_to(number + 1)
-    content = Content(Labels(range(1, n + 1)), format="PACE")
+    if problem in DIMACS_PROBLEMS:
+        return _read_dimacs(text, n, m, problem, keeps_lengths)
+    text.findings.format = "PACE"
     if problem == b"hs":
         lengths, entries = read_rows(text, n, "PACE", PACE_COMMENTS)
         starts = np.append(0, np.cumsum(lengths[lengths > 0], dtype=np.int64))
-        content.warnings = compare_counts(m, len(starts) - 1, "sets")
-        content.sets = tidy_rows(starts, entries, Budget())
-        return content
-    if problem in DIMACS_PROBLEMS:
-        _read_dimacs(text, content, m, problem, keeps_lengths)
-    else:
-        content.ends = read_pairs(text, n, "PACE", PACE_COMMENTS, Rest.NOTHING)
-        content.warnings = compare_counts(m, len(content.ends) // 2, "edges")
-    return content
+        compare_counts(m, len(starts) - 1, "sets", text)
+        members = tidy_rows(starts, entries, Budget())
+        return Sets(numbered(n), members, other_targets=numbered(len(starts) - 1))
+    ends = read_pairs(text, n, "PACE", PACE_COMMENTS, Rest.NOTHING)
+    compare_counts(m, len(ends) // 2, "edges", text)
+    return Edges(numbered(n), ends)

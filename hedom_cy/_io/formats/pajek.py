@@ -6,12 +6,12 @@ import re
 from hedom_cy._errors import InputError, quote
 from hedom_cy._io.attributes import with_integer_labels
 from hedom_cy._io.builder import Builder, as_real
-from hedom_cy._io.content import Content
+from hedom_cy._io.findings import Findings
 from hedom_cy._io.source import Text
-from hedom_cy._io.tables.numbers import is_number
-from hedom_cy._io.tables.rows import is_count
+from hedom_cy._io.tables.numbers import is_count, is_number
 from hedom_cy._labels import Labels
 from hedom_cy._limits import require_size
+from hedom_cy._model import Edges
 
 # Some writers escape a quote with a backslash. To Pajek itself, that is a character like any other.
 FIELD = re.compile(r'"((?:[^"\\]|\\.)*)"(?!\S)|"([^"]*)"|(\S+)')
@@ -30,7 +30,7 @@ class _Network:
         self.n = int(counts[0])
         require_size(OVERHEAD * self.n, 0)
         self.n_rows = int(counts[1]) if len(counts) > 1 else 0  # of a two-mode network
-        self.builder = Builder("Pajek")
+        self.builder = Builder()
         self.builder.index = {v + 1: v for v in range(self.n)}
         self.names: dict[int, str] = {}
         self.entries: list[float] = []
@@ -66,20 +66,20 @@ class _Network:
         ):
             raise InputError("the matrix above does not have a number for each pair of vertices")
         for place, weight in enumerate(self.entries):
-            if weight:
+            if 0 < abs(weight) < math.inf:
                 tail, head = place // width + 1, place % width + 1 + self.n_rows
                 mirror = weight if self.n_rows else self.entries[(head - 1) * width + tail - 1]
                 self.builder.edge(tail, head, {"weight": weight}, mirror != weight)
         self.entries = []
 
-    def content(self) -> Content:
-        content = self.builder.content()
+    def edges(self, findings: Findings) -> Edges:
+        graph = self.builder.edges()
         names = [self.names.get(v, str(v)) for v in range(1, self.n + 1)]
         if len(set(names)) == self.n:
-            content.labels = Labels(list(names))
+            graph.vertices.labels = Labels(list(names))
         else:
-            content.warnings.append("some vertices share a name, so all go by their numbers")
-        return with_integer_labels(content)
+            findings.warn("some vertices share a name, so all go by their numbers")
+        return with_integer_labels(graph)
 
 
 def _words(line: str) -> list[str]:
@@ -90,7 +90,7 @@ def _words(line: str) -> list[str]:
     ]
 
 
-def read(text: Text) -> Content:
+def read(text: Text) -> Edges:
     network, section, number, skipped = None, "", 0, {}
     try:
         for number, line in enumerate([*text.lines(), "*end"], 1):  # noqa: B007
@@ -117,6 +117,6 @@ def read(text: Text) -> Content:
         raise InputError(f"line {number}: {error}" if number else str(error)) from None
     if network is None:
         raise InputError("not valid Pajek: there is no *Vertices line")
-    content = network.content()
-    content.pass_over("section", skipped.values())
-    return content
+    graph = network.edges(text.findings)
+    text.findings.pass_over("section", skipped.values())
+    return graph

@@ -1,39 +1,43 @@
 """Files with no mark of their own: weigh what their rows could be."""
 
 from hedom_cy._errors import InputError
-from hedom_cy._io.content import Content
-from hedom_cy._io.formats import edge_list, foreign, lists, matrix
+from hedom_cy._io.formats import edge_list
 from hedom_cy._io.reading import Reading
 from hedom_cy._io.source import Text
-from hedom_cy._io.tables.shapes import doubt_gaps, doubt_labels
-from hedom_cy._io.tables.table import Table, sniff
+from hedom_cy._io.text.sample import Sample, sniff
+from hedom_cy._model import Model
 
 
-def _recognise(text: Text, table: Table, reading: Reading) -> str:
-    if table.is_plain:
-        return "edgelist"
+def _recognise(sample: Sample, reading: Reading) -> str:
+    from hedom_cy._io.formats import foreign, lists, matrix
+
     if reading.format is None:
-        foreign.refuse_tables(text, table)
-    if reading.header is None and reading.delimiter is None and lists.are_arrows(text):
+        foreign.refuse_tables(sample)
+    if reading.header is None and reading.delimiter is None and lists.are_arrows(sample.text):
         return "arrows"
-    if lists.is_sif(table):
+    if lists.is_sif(sample):
         return "sif"
-    if lists.are_adjacency_lists(text, table):
+    if lists.are_adjacency_lists(sample):
         return "adjlist"
-    return "matrix" if matrix.looks_like(table) else "edgelist"
+    return "matrix" if matrix.looks_like(sample) else "edgelist"
 
 
-def _read(text: Text, reading: Reading) -> Content:
-    format = reading.format
-    if format == "sif":
-        return lists.read_sif(text)
-    table = sniff(
-        text, "\t" if format == "tsv" and reading.delimiter is None else reading.delimiter
-    )
-    if not table.head:
+def read(text: Text, reading: Reading) -> Model:
+    format, delimiter = reading.format, reading.delimiter
+    if format in ("tsv", "sif") and delimiter is None:
+        delimiter = "\t"
+    if not (sample := sniff(text, delimiter)).head:
         raise InputError("there is no graph in the input: it has no edges and no header")
-    if format in (None, "csv", "tsv"):
-        format = _recognise(text, table, reading) if reading.columns is None else "edgelist"
+    if format in (None, "csv", "tsv", "excel"):
+        is_settled = reading.columns is not None or sample.is_plain
+        format = "edgelist" if is_settled else _recognise(sample, reading)
+    if format == "edgelist":
+        return edge_list.read(sample, reading)
+    # These are kept off the start-up path of a plain list of edges.
+    from hedom_cy._io.formats import lists, matrix
+    from hedom_cy._io.tables.long import long_coverage_of
+    from hedom_cy._io.text.edge_layout import find_layout
+
     match format:
         case "arrows":
             return lists.read_arrows(text)
@@ -42,20 +46,9 @@ def _read(text: Text, reading: Reading) -> Content:
         case "adjlist":
             return lists.read_adjacency_lists(text, reading)
         case "matrix":
-            return matrix.read(text, table)
-        case "coverage" if reading.columns is not None:
-            from hedom_cy._io.formats.distances import long
-
-            return long.read_coverage(text, table, reading)
-        case "coverage":
-            return matrix.read_coverage(text, table, reading.header)
-    content = edge_list.read(text, table, reading)
-    content.warnings += table.warnings
-    return content
-
-
-def read(text: Text, reading: Reading) -> Content:
-    content = _read(text, reading)
-    content.warnings += doubt_labels(content.labels)
-    content.warnings += doubt_gaps(content) if len(content.ends) else []
-    return content
+            return matrix.read(sample, reading.header, is_said=reading.format == "matrix")
+    if reading.columns is None:
+        return matrix.read_coverage(sample, reading.header)
+    text.findings.format = "coverage table"
+    table = find_layout(sample, reading.columns, reading.header).table
+    return long_coverage_of(table, reading.columns)

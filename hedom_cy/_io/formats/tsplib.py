@@ -3,7 +3,7 @@
 import numpy as np
 
 from hedom_cy._core.types import Reals
-from hedom_cy._errors import InputError, quote
+from hedom_cy._errors import InputError, option, quote
 from hedom_cy._io.builder import as_real
 from hedom_cy._io.source import Text
 
@@ -30,7 +30,7 @@ def read_points(text: Text) -> tuple[list[str], Reals, str]:
     """Return the points' numbers, their coordinates, and the type. GEO's become plain degrees."""
     said, rows = _sections(text, "NODE_COORD_SECTION")
     if (kind := said.get("EDGE_WEIGHT_TYPE", "EUC_2D")) == "EXPLICIT":
-        raise InputError("this TSPLIB file is a table of distances; use --format distances")
+        raise InputError(f"this TSPLIB file holds distances; use {option('format', 'distances')}")
     if kind not in POINT_TYPES:
         raise InputError(f"TSPLIB distances of the type {quote(kind)} are not read")
     for number, row in rows:
@@ -51,7 +51,7 @@ def read_matrix(text: Text) -> tuple[Reals, bool]:
     """Return a row for each destination, and whether it is a triangle, which has NaN for gaps."""
     said, rows = _sections(text, "EDGE_WEIGHT_SECTION")
     if said.get("EDGE_WEIGHT_TYPE") != "EXPLICIT":
-        raise InputError("this TSPLIB file holds coordinates; use --format points")
+        raise InputError(f"this TSPLIB file holds coordinates; use {option('format', 'points')}")
     entries = np.array([one for _, row in rows for one in row])
     n, layout = as_real(said.get("DIMENSION")), said.get("EDGE_WEIGHT_FORMAT", "FULL_MATRIX")
     fills_lower, gap = FILLS_LOWER.get(layout.replace("_DIAG", "")), "_DIAG" not in layout

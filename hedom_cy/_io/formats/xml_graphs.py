@@ -6,8 +6,8 @@ from xml.parsers import expat
 
 from hedom_cy._errors import InputError, quote
 from hedom_cy._io.builder import Builder, as_typed
-from hedom_cy._io.content import Content
 from hedom_cy._io.source import Text
+from hedom_cy._model import Edges
 
 WHOLE_TYPES = ("int", "long", "integer", "short", "byte", "biginteger")
 REAL_TYPES = ("float", "double", "bigdecimal")
@@ -28,7 +28,7 @@ def _refuse_entity(name: str, *_: object) -> None:
 
 class XmlGraph(ABC):
     def __init__(self, format_name: str) -> None:
-        self._format, self.builder = format_name, Builder(format_name)
+        self._format, self.builder = format_name, Builder()
         self.declared: set[str] = set()
         self.edges: list[tuple[str, str, dict[str, Any], bool]] = []
         self.n_graphs, self.is_nested = 0, False
@@ -67,19 +67,21 @@ class XmlGraph(ABC):
             line = parser.CurrentLineNumber + n_blank
             raise InputError(f"line {line}: not valid {self._format}: {cause}") from None
 
-    def read(self, text: Text) -> Content:
+    def read(self, text: Text) -> Edges:
         self._parse(text.document())
         if not self.n_graphs:
             raise InputError(f"not valid {self._format}: it holds no graph")
         for edge in self.edges:
             self.builder.edge(*edge)
-        content = self.builder.content(directed=self.directed)
+        graph = self.builder.edges(directed=self.directed)
         if self.is_nested:
-            content.notes.append("nested graphs are flattened, and their group nodes stay vertices")
+            text.findings.note("nested graphs are flattened, and their group nodes stay vertices")
+        if self.ids_clash:
+            cause = f"the file holds {self.n_graphs} graphs, which use the same ids"
+            text.findings.doubt(cause, "keep the one that you mean")
         if self.n_graphs > 1:
-            shared = ", and nodes with the same id as one vertex" * self.ids_clash
-            content.warnings.append(f"the file's {self.n_graphs} graphs were read as one{shared}")
-        if self.declared and len(self.declared) < len(content.labels):
+            text.findings.warn(f"the file's {self.n_graphs} graphs were read as one")
+        if self.declared and len(self.declared) < len(graph.labels):
             stray = next(name for name in self.builder.index if name not in self.declared)
-            content.warnings.append(f"an edge ends at {quote(stray)}, which is declared as no node")
-        return content
+            text.findings.warn(f"an edge ends at {quote(stray)}, which is declared as no node")
+        return graph

@@ -1,19 +1,29 @@
-"""Python objects as graphs."""
+"""Python objects as graphs. A data frame becomes a `Table`, and follows the rules for files."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from hedom_cy._io.content import Content
+from hedom_cy._io.findings import Findings, RefusalError
 from hedom_cy._io.objects import libraries
-from hedom_cy._io.objects.frames import adapted
-from hedom_cy._io.objects.matrices import from_adjacency, from_coverage
+from hedom_cy._io.objects.matrices import from_adjacency, from_coverage, from_distances
 from hedom_cy._io.objects.pairs import from_edges, from_sets
+from hedom_cy._io.reading import Reading
+from hedom_cy._model import Edges
 
-__all__ = ["adapted", "from_adjacency", "from_any", "from_coverage", "from_edges", "from_sets"]
+__all__ = [
+    "from_adjacency",
+    "from_any",
+    "from_coverage",
+    "from_distances",
+    "from_edges",
+    "from_sets",
+]
 
 
-def from_any(source: Any, of_vertices: Sequence[str], of_edges: Sequence[str]) -> Content:
-    """The last two arguments name the attributes to keep."""
+def from_any(
+    source: Any, of_vertices: Sequence[str], of_edges: Sequence[str], findings: Findings
+) -> Edges:
+    """`of_vertices` and `of_edges` name the attributes to keep."""
     match libraries.library_of(source):
         case "networkx":
             return libraries.from_networkx(source, of_vertices, of_edges)
@@ -22,7 +32,10 @@ def from_any(source: Any, of_vertices: Sequence[str], of_edges: Sequence[str]) -
         case "rustworkx":
             return libraries.from_rustworkx(source, of_vertices, of_edges)
         case "scipy":
-            return from_adjacency(source, directed=False)
+            return from_adjacency(source, None, findings)
     if isinstance(source, Mapping) and not libraries.is_edge_view(source):
         raise TypeError("a mapping is not a graph: pass its edges as pairs")
-    return from_edges(source, None, directed=False, with_lengths=bool(of_edges))
+    try:
+        return from_edges(source, None, None, Reading(keeps_lengths=bool(of_edges)), findings)
+    except RefusalError as error:
+        raise RefusalError(f"{error}. Those are arguments of Graph.from_edges") from None

@@ -1,8 +1,9 @@
 """Graphs of other libraries. None is imported here: objects are known by their module."""
 
+import os
 from collections.abc import Iterable
 from itertools import chain
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,8 +11,12 @@ from hedom_cy._core.numbering import number_objects
 from hedom_cy._core.types import Ids
 from hedom_cy._errors import InputError
 from hedom_cy._io.builder import as_reals
-from hedom_cy._io.content import Content
+from hedom_cy._io.findings import Findings
 from hedom_cy._labels import Labels
+from hedom_cy._model import Direction, Edges, Vertices
+
+if TYPE_CHECKING:
+    from hedom_cy._io.tables.frames import FrameTable
 
 GRAPH_CLASSES = {
     "networkx": {"Graph"},
@@ -35,6 +40,33 @@ def is_edge_view(source: object) -> bool:
     return kind.__module__.startswith("networkx.") and kind.__name__.endswith("EdgeView")
 
 
+def is_view_of_arcs(source: object) -> bool:
+    """Whether this is ``G.edges`` or ``G.edges(data=...)`` of a directed NetworkX graph."""
+    kind = type(source)
+    return kind.__module__.startswith("networkx.") and kind.__name__.startswith(("Out", "In"))
+
+
+def is_frame(source: object) -> bool:
+    """Whether it is a data frame of pandas or polars, or an Arrow table."""
+    if type(source).__module__.startswith("pyarrow"):
+        return hasattr(source, "num_columns")
+    return hasattr(source, "columns") and hasattr(source, "to_numpy")
+
+
+def table_of(source: Any, findings: Findings, has_pairs: bool = False) -> "FrameTable | None":
+    """Return a data frame as a table. With `has_pairs`, any rows are one."""
+    if not (has_pairs or is_frame(source)):
+        return None
+    from hedom_cy._io.tables import frames  # kept off the start-up path
+
+    return (frames.table_of_frame if is_frame(source) else frames.table_of_rows)(source, findings)
+
+
+def refuse_files(source: object, format: str) -> None:
+    if isinstance(source, str | bytes | os.PathLike) or hasattr(source, "read"):
+        raise TypeError(f"read a file with read_graph(path, format={format!r})")
+
+
 def vertex_attributes_of(graph: Any) -> list[str]:
     match library_of(graph):
         case "networkx":
@@ -48,24 +80,26 @@ def vertex_attributes_of(graph: Any) -> list[str]:
     return [name for name in dict.fromkeys(chain.from_iterable(records)) if isinstance(name, str)]
 
 
-def _keep_numbers(content: Content, name: str, values: Iterable[Any]) -> None:
+def _keep_numbers(edges: Edges, name: str, values: Iterable[Any]) -> None:
     numbers = as_reals(values)
     if not len(numbers) or not np.isnan(numbers).all():
-        content.edge_attributes[name] = numbers
+        edges.numbers[name] = numbers
 
 
-def from_networkx(graph: Any, of_vertices: Iterable[str], of_edges: Iterable[str]) -> Content:
+def from_networkx(graph: Any, of_vertices: Iterable[str], of_edges: Iterable[str]) -> Edges:
     """The last two arguments name the attributes to keep."""
     index = {node: k for k, node in enumerate(graph)}
     ends = number_objects(chain.from_iterable(graph.edges()), index)
-    content = _with_direction(Labels(list(index)), ends, graph.is_directed())
-    content.attributes = {name: [v for _, v in graph.nodes(data=name)] for name in of_vertices}
+    edges = _with_direction(Labels(list(index)), ends, graph.is_directed())
+    edges.vertices.attributes = {
+        name: [v for _, v in graph.nodes(data=name)] for name in of_vertices
+    }
     for name in of_edges:
-        _keep_numbers(content, name, (value for _, _, value in graph.edges(data=name)))
-    return content
+        _keep_numbers(edges, name, (value for _, _, value in graph.edges(data=name)))
+    return edges
 
 
-def from_igraph(graph: Any, of_vertices: Iterable[str], of_edges: Iterable[str]) -> Content:
+def from_igraph(graph: Any, of_vertices: Iterable[str], of_edges: Iterable[str]) -> Edges:
     known = graph.vs.attributes()
     labels = Labels(range(graph.vcount()))
     if "name" in known:
@@ -74,27 +108,27 @@ def from_igraph(graph: Any, of_vertices: Iterable[str], of_edges: Iterable[str])
             raise InputError("the igraph graph's 'name' attribute has repeats: mend or delete it")
         labels = Labels(names)
     ends = np.array(graph.get_edgelist(), np.int32).ravel()
-    content = _with_direction(labels, ends, graph.is_directed())
-    content.attributes = {name: graph.vs[name] for name in of_vertices if name in known}
+    edges = _with_direction(labels, ends, graph.is_directed())
+    edges.vertices.attributes = {name: graph.vs[name] for name in of_vertices if name in known}
     for name in of_edges:
         if name in graph.es.attributes():
-            _keep_numbers(content, name, graph.es[name])
-    return content
+            _keep_numbers(edges, name, graph.es[name])
+    return edges
 
 
 def _field(data: Any, name: str) -> Any:
     return data.get(name) if isinstance(data, dict) else getattr(data, name, None)
 
 
-def from_rustworkx(graph: Any, of_vertices: Iterable[str], of_edges: Iterable[str]) -> Content:
+def from_rustworkx(graph: Any, of_vertices: Iterable[str], of_edges: Iterable[str]) -> Edges:
     """An edge's payload that is a plain number counts as its weight."""
     # Removed nodes leave gaps in the indices.
     indices = np.sort(np.array(graph.node_indices(), np.int64))
     ends = indices.searchsorted(np.array(graph.edge_list(), np.int64).ravel()).astype(np.int32)
-    content = _with_direction(Labels(indices), ends, hasattr(graph, "in_degree"))
+    edges = _with_direction(Labels(indices), ends, hasattr(graph, "in_degree"))
     for name in of_vertices:
         payloads = map(graph.get_node_data, indices.tolist())
-        content.attributes[name] = [_field(data, name) for data in payloads]
+        edges.vertices.attributes[name] = [_field(data, name) for data in payloads]
     for name in of_edges:
         values = (
             data
@@ -102,9 +136,9 @@ def from_rustworkx(graph: Any, of_vertices: Iterable[str], of_edges: Iterable[st
             else _field(data, name)
             for _, _, data in graph.weighted_edge_list()
         )
-        _keep_numbers(content, name, values)
-    return content
+        _keep_numbers(edges, name, values)
+    return edges
 
 
-def _with_direction(labels: Labels, ends: Ids, directed: bool) -> Content:
-    return Content(labels, ends, directed=directed, symmetric=not directed)
+def _with_direction(labels: Labels, ends: Ids, directed: bool) -> Edges:
+    return Edges(Vertices(labels), ends, Direction.stated(directed))

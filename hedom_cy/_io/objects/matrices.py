@@ -1,154 +1,109 @@
-"""Adjacency matrices and coverage tables, dense or sparse."""
+"""Adjacency matrices, coverage tables and tables of distances: dense, sparse or data frames."""
 
 from typing import Any
 
 import numpy as np
 
-from hedom_cy._core.budget import Budget
 from hedom_cy._core.floats import as_lengths
-from hedom_cy._core.rows import tidy_rows
 from hedom_cy._core.types import Ids
-from hedom_cy._errors import InputError, brief
-from hedom_cy._io.content import Content
-from hedom_cy._io.objects import frames
-from hedom_cy._io.objects.libraries import library_of
-from hedom_cy._io.objects.pairs import Array, ids_below, number_labels
+from hedom_cy._errors import InputError, brief, option
+from hedom_cy._io.findings import Findings
+from hedom_cy._io.objects.arrays import Array, as_numbers, sparse_entries
+from hedom_cy._io.objects.libraries import library_of, refuse_files, table_of
+from hedom_cy._io.pairings import (
+    distances_of_pairs,
+    edges_of_entries,
+    require_ones,
+    sets_of_pairs,
+)
+from hedom_cy._io.reading import Reading
 from hedom_cy._labels import Labels
 from hedom_cy._limits import require_size
+from hedom_cy._model import Direction, DistanceTable, Edges, Sets
 
-ADJACENCY = "an adjacency matrix"
 
-
-def checked_coordinates(matrix: Any) -> Any:
-    """SciPy's converters trust their arrays, so a copy is checked in full before it goes there."""
-    if matrix.ndim != 2:
-        raise InputError(f"a sparse matrix has rows and columns, not the shape {matrix.shape}")
+def _two_dimensional(matrix: Any, what: str) -> Any:
+    """Return a sparse matrix as it is, and anything else as an array. A masked entry is none."""
     try:
-        is_padded = matrix.format == "bsr" and matrix.blocksize != (1, 1)
-        if matrix.format == "lil" and list(map(len, matrix.rows)) != list(map(len, matrix.data)):
-            raise ValueError("its rows and its data differ in length")
-        matrix = matrix.copy()
-        if hasattr(matrix, "check_format"):
-            if (np.diff(matrix.indptr) < 0).any():
-                raise ValueError("its index pointers decrease")
-            matrix.check_format(full_check=True)
-        matrix = matrix.tocoo()
-        matrix.sum_duplicates()
-        if is_padded:  # the zeros that fill up its blocks are no entries
-            matrix.eliminate_zeros()
-    except (ValueError, IndexError, TypeError) as error:
-        raise InputError(f"malformed sparse matrix: {brief(error)}") from None
+        if library_of(matrix) != "scipy":
+            matrix = np.asarray(matrix.filled(0) if np.ma.isMaskedArray(matrix) else matrix)
+            matrix = matrix.astype(float) if matrix.dtype == object else matrix
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{what} must hold numbers ({brief(error)})") from None
+    if len(matrix.shape) != 2:
+        raise InputError(f"{what} has rows and columns, not the shape {matrix.shape}")
     return matrix
 
 
-def _entries(matrix: Any, what: str) -> tuple[Array, Array, Array]:
-    """The rows, columns and values of the entries that are not zero."""
+def _entries(matrix: Any, what: str) -> tuple[Ids, Ids, Array]:
+    """Return the rows, columns and values of the entries that are not zero."""
     if matrix.dtype.kind not in "biufc":
         raise InputError(f"{what} must hold numbers, not {matrix.dtype}")
     require_size(max(matrix.shape), 0)
     if library_of(matrix) == "scipy":
-        matrix = checked_coordinates(matrix)
-        rows, columns, values = (
-            one[matrix.data != 0] for one in (matrix.row, matrix.col, matrix.data)
-        )
+        rows, columns, values = sparse_entries(matrix)
+        rows, columns, values = (one[values != 0] for one in (rows, columns, values))
     else:
-        rows, columns = matrix.nonzero()
+        rows, columns = (ids.astype(np.int32) for ids in matrix.nonzero())
         values = matrix[rows, columns]
     if np.isnan(values).any():
         raise InputError(f"{what} holds NaN")
-    return ids_below(rows, matrix.shape[0]), ids_below(columns, matrix.shape[1]), values
+    return rows, columns, values
 
 
-def _dense(matrix: Any, what: str) -> Array:
-    """A masked entry is none."""
-    try:
-        array: Array = np.asarray(matrix.filled(0) if np.ma.isMaskedArray(matrix) else matrix)
-        return array.astype(float) if array.dtype == object else array
-    except (TypeError, ValueError) as error:
-        raise InputError(
-            f"{what} must hold numbers, and its names in the index ({brief(error)})"
-        ) from None
+def from_adjacency(matrix: Any, directed: bool | None, findings: Findings) -> Edges:
+    if (table := table_of(matrix, findings)) is not None:
+        from hedom_cy._io.tables.grids import adjacency_of
+
+        edges = adjacency_of(table)
+    else:
+        matrix = _two_dimensional(matrix, "an adjacency matrix")
+        if matrix.shape[0] != matrix.shape[1]:
+            raise InputError(
+                f"an adjacency matrix must be square, not of shape {matrix.shape}; for targets in "
+                f"rows and candidates in columns, use {option('format', 'coverage')}"
+            )
+        tails, heads, values = _entries(matrix, "an adjacency matrix")
+        values = as_lengths(values) if values.dtype.kind in "iuf" else values
+        edges = edges_of_entries(Labels(range(matrix.shape[0])), tails, heads, values)
+    if directed is not None or findings.as_is:
+        edges.direction = Direction.ONE_WAY if directed else Direction.UNSTATED
+    return edges
 
 
-def vertices_of(frame: Any) -> tuple[Ids, Ids, Labels]:
-    """Those of its rows, and of its columns."""
-    rows, columns = frames.row_names(frame), list(frame.columns)
-    if rows is None and len(frame) != len(columns):
-        raise InputError(f"with no labels on its rows it must be square, not {frame.shape}")
-    if rows is None:
-        rows = columns if hasattr(frame, "index") else list(range(len(columns)))
-        columns = rows
-    elif (
-        type(frame.columns).__name__ == "RangeIndex"
-        and columns[:1] == [0]
-        and len(rows) == len(columns)
-    ):
-        columns = columns if set(rows) == set(columns) else rows
-    by_text = {str(name): name for name in rows}  # a CSV file's header is text, whatever it says
-    columns = [by_text.get(name, name) if isinstance(name, str) else name for name in columns]
-    if len(set(rows)) < len(rows) or len(set(columns)) < len(columns):
-        raise InputError("two rows, or two columns, of the matrix have the same name")
-    if rows and set(rows).isdisjoint(columns):
-        raise InputError(
-            "the rows and the columns of the matrix have different names; pass frame.to_numpy() "
-            "if they are the same vertices, or else use Graph.from_coverage or from_distances"
-        )
-    ids, labels = number_labels(rows + columns)
-    return ids[: len(rows)], ids[len(rows) :], labels
+def from_coverage(matrix: Any, reading: Reading, findings: Findings) -> Sets:
+    refuse_files(matrix, "coverage")
+    if (table := table_of(matrix, findings, has_pairs=reading.columns is not None)) is not None:
+        from hedom_cy._io.tables import grids, long
 
-
-def from_adjacency(matrix: Any, directed: bool) -> Content:
-    if frames.is_frame(matrix):
-        tails, heads, labels = vertices_of(matrix)
-        rows, columns, values = _entries(_dense(frames.as_array(matrix), ADJACENCY), ADJACENCY)
-        return _weighted(labels, tails[rows], heads[columns], values, directed)
-    if library_of(matrix) != "scipy":
-        matrix = _dense(matrix, ADJACENCY)
-    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise InputError(
-            f"an adjacency matrix must be square, not of shape {matrix.shape}; "
-            "for targets in rows and candidates in columns, use Graph.from_coverage"
-        )
-    return _weighted(Labels(range(matrix.shape[0])), *_entries(matrix, ADJACENCY), directed)
-
-
-def _weighted(labels: Labels, tails: Array, heads: Array, values: Array, directed: bool) -> Content:
-    content = Content(labels, np.column_stack([tails, heads]).ravel(), directed=directed)
-    if values.dtype.kind in "iuf":
-        # Ones need no memory.
-        are_ones = (values == 1).all()
-        content.edge_attributes["weight"] = (
-            np.broadcast_to(1.0, len(values)) if are_ones else as_lengths(values)
-        )
-    return content
-
-
-def coverage_of_pairs(candidates: tuple[Ids, Labels], targets: tuple[Ids, Labels]) -> Content:
-    """Each side has an id for each pair, and its labels."""
-    order = np.argsort(targets[0], kind="stable")
-    starts = np.append(0, np.cumsum(np.bincount(targets[0]), dtype=np.int64))
-    sets = tidy_rows(starts, candidates[0][order], Budget())
-    return Content(candidates[1], sets=sets, set_names=targets[1].names)
-
-
-def from_coverage(matrix: Any) -> Content:
-    column_names = row_names = None
-    if frames.is_frame(matrix):
-        column_names = list(matrix.columns)
-        row_names = list(matrix.index) if hasattr(matrix, "index") else None
-        if len(set(column_names)) < len(column_names):
-            raise InputError("two columns of the coverage table have the same name")
-        matrix = matrix.to_numpy()
-    if library_of(matrix) != "scipy":
-        matrix = _dense(matrix, "a coverage table")
-    if len(matrix.shape) != 2:
-        raise InputError(f"a coverage table has rows and columns, not the shape {matrix.shape}")
+        if reading.columns is None:
+            return grids.coverage_of(table)
+        return long.long_coverage_of(table, reading.columns)
+    matrix = _two_dimensional(matrix, "a coverage table")
     rows, columns, values = _entries(matrix, "a coverage table")
-    if (odd := values != 1).any():
-        raise InputError(
-            f"a coverage table holds 0 and 1, but row {rows[odd.argmax()]} has "
-            f"{values[odd.argmax()]}; for distances, pass (table <= limit)"
-        )
-    starts = np.append(0, np.cumsum(np.bincount(rows, minlength=matrix.shape[0]), dtype=np.int64))
-    sets = tidy_rows(starts, columns[np.argsort(rows, kind="stable")], Budget())
-    return Content(Labels(column_names or range(matrix.shape[1])), sets=sets, set_names=row_names)
+    require_ones(values, lambda entry: f"row {rows[entry]}")
+    n_rows, n_columns = matrix.shape
+    return sets_of_pairs((columns, Labels(range(n_columns))), (rows, Labels(range(n_rows))))
+
+
+def from_distances(source: Any, reading: Reading, findings: Findings) -> DistanceTable:
+    from hedom_cy._io.tables import distances, grids, wide
+
+    refuse_files(source, "distances")
+    if (table := table_of(source, findings, has_pairs=reading.columns is not None)) is not None:
+        return distances.distances_of(table, reading)
+    what = f"a table of distances with no {option('columns')}"
+    if library_of(source) != "scipy":
+        if (matrix := as_numbers(source, what, as_lengths, "iuf")).ndim != 2:
+            raise InputError(f"{what} has rows and columns, not the shape {matrix.shape}")
+        return wide.distances_of_grid(grids.Grid(matrix, findings, first_number=0), reading.mutual)
+    require_size(max(source.shape), 0)
+    rows, columns, values = sparse_entries(source)
+    n_rows, n_columns = source.shape
+    if reading.mutual and n_rows != n_columns:
+        raise InputError(f"a mutual table must be square, not {n_rows} by {n_columns}")
+    labels = Labels(range(n_columns))
+    targets = rows, labels if reading.mutual else Labels(range(n_rows))
+    return distances_of_pairs(
+        (columns, labels), targets, as_numbers(values, what, as_lengths, "iuf")
+    )

@@ -2,7 +2,6 @@
 
 import operator
 import os
-import warnings
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from itertools import chain
 from typing import Any
@@ -15,54 +14,70 @@ from hedom_cy._core.rows import tidy_rows
 from hedom_cy._core.types import Ids, Reals
 from hedom_cy._errors import InputError, quote
 from hedom_cy._io.builder import as_reals
-from hedom_cy._io.content import Content
-from hedom_cy._io.objects import frames
-from hedom_cy._io.objects.libraries import is_edge_view, library_of
-from hedom_cy._labels import Labels, as_objects
+from hedom_cy._io.findings import Findings
+from hedom_cy._io.objects import libraries
+from hedom_cy._io.objects.arrays import Array, ids_below
+from hedom_cy._io.reading import Reading
+from hedom_cy._labels import Labels, as_objects, is_missing
 from hedom_cy._limits import require_size
-
-Array = np.ndarray[Any, Any]
+from hedom_cy._model import Direction, Edges, Sets, Vertices
 
 # Beyond this a float no longer names one integer.
 EXACT_FLOATS = 2.0**53
 
 
-def from_edges(edges: Any, n_vertices: int | None, directed: bool, with_lengths: bool) -> Content:
-    """Only `with_lengths` is a third column taken."""
-    if isinstance(edges, str | bytes | os.PathLike) or hasattr(edges, "read"):
-        raise TypeError("a file is not a graph: read it with read_graph first")
-    if is_edge_view(edges):
-        edges = list(edges())  # without a multigraph's keys
-    if not isinstance(edges, Iterable) or library_of(edges):
-        raise TypeError(f"expected a graph or pairs of vertices, not {type(edges).__name__}")
-    attributes: dict[str, Reals] = {}
+def _of_pairs(pairs: Any, keeps_lengths: bool) -> Edges:
+    """Only with `keeps_lengths` is a third entry taken."""
+    direction = Direction.ONE_WAY if libraries.is_view_of_arcs(pairs) else Direction.UNSTATED
+    if libraries.is_edge_view(pairs):
+        pairs = pairs()  # without a multigraph's keys
+    numbers: dict[str, Reals] = {}
     may_have_keys = False
-    if frames.is_frame(edges):
-        edges, attributes = frames.ends_and_numbers(edges, with_lengths)
-    elif with_lengths:
-        whole = edges if isinstance(edges, np.ndarray) else list(edges)
-        edges, attributes = _split_lengths(whole)
-        may_have_keys = isinstance(whole, list) and bool(attributes)
+    if keeps_lengths:
+        whole = pairs if isinstance(pairs, np.ndarray) else list(pairs)
+        pairs, numbers = _split_lengths(whole)
+        may_have_keys = isinstance(whole, list) and bool(numbers)
         may_have_keys = may_have_keys and not isinstance(whole[0][2], Mapping)
-    ends = _ends_of_array(edges) if isinstance(edges, np.ndarray) else list(_ends_of_pairs(edges))
-    ends = _as_integers_if_possible(ends)
-    if n_vertices is not None:
-        n = operator.index(n_vertices)
-        if n < 0:
-            raise InputError("n_vertices must not be negative")
-        require_size(n, 0)
-        if isinstance(ends, list):
-            raise InputError(f"with n_vertices, vertices must be integers from 0 to {n - 1}")
-        ids, labels = ids_below(ends, n), Labels(range(n))
-    else:
-        ids, labels = number_labels(ends)
-    content = Content(labels, ids, directed, edge_attributes=attributes)
-    if may_have_keys and _are_keys(ids, attributes.get("length")):
-        content.unclear["length"] = (
+    ends = _ends_of_array(pairs) if isinstance(pairs, np.ndarray) else list(_ends_of_pairs(pairs))
+    ids, labels = number_labels(ends)
+    edges = Edges(Vertices(labels), ids, direction, numbers)
+    if may_have_keys and _are_keys(ids, numbers.get("length")):
+        edges.unclear["length"] = (
             "the third entries of the edges look like a multigraph's keys, not like lengths; "
             "pass the graph itself, or G.edges(data=True)"
         )
-    return content
+    return edges
+
+
+def _add_isolated_vertices(edges: Edges, n: int) -> None:
+    if n < 0:
+        raise InputError("n_vertices must not be negative")
+    require_size(n, 0)
+    if isinstance(names := edges.labels.names, list) and names:
+        raise InputError(f"with n_vertices, vertices must be integers from 0 to {n - 1}")
+    edges.ends = ids_below(np.asarray(names, np.int64)[edges.ends], n)
+    edges.vertices = Vertices(Labels(range(n)))
+
+
+def from_edges(
+    source: Any, n_vertices: int | None, directed: bool | None, reading: Reading, findings: Findings
+) -> Edges:
+    if isinstance(source, str | bytes | os.PathLike) or hasattr(source, "read"):
+        raise TypeError("a file is not a graph: read it with read_graph first")
+    if (table := libraries.table_of(source, findings, reading.columns is not None)) is not None:
+        from hedom_cy._io.tables.edges import edges_of
+
+        edges = edges_of(table, reading)[0]
+    elif not isinstance(source, Iterable) or libraries.library_of(source):
+        raise TypeError(f"expected a graph or pairs of vertices, not {type(source).__name__}")
+    else:
+        edges = _of_pairs(source, reading.keeps_lengths)
+    if n_vertices is not None:
+        _add_isolated_vertices(edges, operator.index(n_vertices))
+    if directed is not None and edges.direction is not Direction.BOTH_WAYS:
+        edges.direction = Direction.ONE_WAY if directed else Direction.UNSTATED
+        edges.needed_options.pop("directed", None)
+    return edges
 
 
 def _are_keys(ends: Ids, thirds: Reals | None) -> bool:
@@ -106,27 +121,26 @@ def _is_collection(one: object) -> bool:
     return isinstance(one, Iterable) and not isinstance(one, str | bytes)
 
 
-def _stands_for_its_keys(sets: Mapping[Any, Any]) -> bool:
+def _stands_for_its_keys(sets: Mapping[Any, Any], findings: Findings) -> bool:
     """As one from sets to their counts does, or from edges to their attributes."""
     if not all(isinstance(key, tuple | frozenset) for key in sets):
         return False
-    if is_edge_view(sets) or not any(map(_is_collection, sets.values())):
+    if libraries.is_edge_view(sets) or not any(map(_is_collection, sets.values())):
         return True
     if have_attributes := all(isinstance(one, Mapping) for one in sets.values()):
-        warnings.warn(
-            "the keys were taken as the sets, and the values as their attributes; "
-            "if the values are the sets, give them as lists",
-            stacklevel=4,
+        findings.doubt(
+            "either the keys are the sets and the values their attributes, or the values are the sets",
+            "give just the keys, or each value as a list",
         )
     return have_attributes
 
 
-def from_sets(sets: Iterable[Iterable[Hashable]]) -> Content:
+def from_sets(sets: Iterable[Iterable[Hashable]], findings: Findings) -> Sets:
     names = None
     if isinstance(sets, Mapping):
-        if not _stands_for_its_keys(sets):
+        if not _stands_for_its_keys(sets, findings):
             names, sets = list(sets), sets.values()
-    elif frames.is_frame(sets):
+    elif libraries.is_frame(sets):
         raise InputError(
             "a data frame is no list of sets; for a 0/1 table, use Graph.from_coverage"
         )
@@ -139,7 +153,8 @@ def from_sets(sets: Iterable[Iterable[Hashable]]) -> Content:
         members.append(list(one))
     ids, labels = number_labels(list(chain.from_iterable(members)))
     starts = np.cumsum([0, *map(len, members)], dtype=np.int64)
-    return Content(labels, sets=tidy_rows(starts, ids, Budget()), set_names=names)
+    targets = Vertices(Labels(range(len(members)) if names is None else names))
+    return Sets(Vertices(labels), tidy_rows(starts, ids, Budget()), other_targets=targets)
 
 
 def _ends_of_array(edges: Array) -> Array | list[Any]:
@@ -187,12 +202,6 @@ def _as_integers_if_possible(ends: Array | list[Any]) -> Array | list[Any]:
     return ends
 
 
-def _is_missing(name: Any) -> bool:
-    if isinstance(name, float | np.floating | np.datetime64 | np.timedelta64):
-        return bool(name != name)
-    return name is None or type(name).__name__ in ("NAType", "NaTType", "MaskedConstant")
-
-
 def number_labels(ends: Array | list[Any]) -> tuple[Ids, Labels]:
     ends = _as_integers_if_possible(ends)
     if not isinstance(ends, list):
@@ -203,14 +212,6 @@ def number_labels(ends: Array | list[Any]) -> tuple[Ids, Labels]:
         ids = number_objects(ends, index)
     except TypeError as error:
         raise InputError(f"vertices must be hashable: {error}") from None
-    if any(map(_is_missing, index)):
+    if any(map(is_missing, index)):
         raise InputError("None, NA and NaN cannot be vertices: is an end missing?")
     return ids, Labels(list(index))
-
-
-def ids_below(ends: Array, n: int) -> Ids:
-    outside = (ends < 0) | (ends >= n)
-    if outside.any():
-        place = outside.argmax()
-        raise InputError(f"edge {place // 2}: vertex {ends[place]} is not from 0 to {n - 1}")
-    return ends.astype(np.int32)

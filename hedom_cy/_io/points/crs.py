@@ -12,8 +12,8 @@ from hedom_cy._errors import InputError, import_extra, quote
 
 # WGS 84, and the datums that are within a metre or two of it.
 USUAL_DEGREES = re.compile(r"(?i).*(?:\bCRS:?84h?|EPSG\b[\w.:/]*\b(4326|4979|4269|4258))")
-# A projection may stretch or shrink distances by this share without a warning.
-MOST_DISTORTION = 0.03
+# A projection that stretches or shrinks distances by more than this is worse than the sphere.
+MOST_DISTORTION = 0.006
 N_PROBES, PROBE_METRES = 200, 100.0
 
 
@@ -49,51 +49,47 @@ class Crs:
             return True
         return bool(self._known.equals(other._known, ignore_axis_order=True))
 
-    def in_degrees(self, points: Reals) -> Reals:
-        """Return longitudes and latitudes in WGS 84. Geographic points must be in degrees."""
-        if USUAL_DEGREES.fullmatch(self.definition):
-            return points
-        return np.column_stack(self._to_degrees(*(points / (self.degrees_per_unit or 1)).T))
-
-    @cached_property
-    def _to_degrees(self) -> Any:
-        pyproj = import_extra("pyproj", "geo", "a projection")
+    def _conversion(self, other: "Crs") -> Any:
+        pyproj = import_extra("pyproj", "geo", "converting coordinates")
         try:
-            return pyproj.Transformer.from_crs(self._known, 4326, always_xy=True).transform
+            return pyproj.Transformer.from_crs(self._known, other._known, always_xy=True).transform
         except pyproj.exceptions.ProjError:
-            raise InputError(f"{quote(self.name)} has no longitudes and latitudes") from None
+            both = f"{quote(self.name)} to {quote(other.name)}"
+            raise InputError(f"coordinates cannot be converted from {both}") from None
+
+    def converted(self, points: Reals, other: "Crs") -> Reals:
+        """Return the points in another CRS. Angles are in degrees, here and there."""
+        if self.agrees_with(other):
+            return points
+        axes = self._conversion(other)(*(points / (self.degrees_per_unit or 1)).T)
+        return np.asarray(np.column_stack(axes) * (other.degrees_per_unit or 1))
+
+    def in_degrees(self, points: Reals) -> Reals:
+        """Return longitudes and latitudes in WGS 84."""
+        return self.converted(points, Crs("EPSG:4326"))
+
+    @property
+    def is_projected(self) -> bool:
+        return not self.degrees_per_unit and bool(self._known.is_projected)
+
+    @property
+    def unit(self) -> str:
+        return str(self._known.axis_info[0].unit_name)
 
     @property
     def is_in_metres(self) -> bool:
         return not self.degrees_per_unit and self._known.axis_info[0].unit_conversion_factor == 1
 
-    def doubts(self, coordinates: Reals) -> list[str]:
-        """Say how a distance between these projected points differs from metres on the ground."""
-        if not self._known.is_projected:
-            return []
-        found, axis = [], self._known.axis_info[0]
-        if axis.unit_conversion_factor != 1:
-            found.append(f"distances are in the unit of {self.name}, which is the {axis.unit_name}")
-        scales = self._scales(coordinates, PROBE_METRES / axis.unit_conversion_factor)
-        if (
-            len(scales)
-            and abs((worst := scales[np.abs(scales - 1).argmax()]) - 1) > MOST_DISTORTION
-        ):
-            found.append(
-                f"{self.name} distorts distances here, to as much as {worst:.2f} times those on "
-                "the ground; convert the points to degrees (EPSG:4326) or to a local projection"
-            )
-        return found
-
-    def _scales(self, coordinates: Reals, step: float) -> Reals:
-        """Short steps east and north on the map, over their lengths on the ground."""
+    def distortion(self, points: Reals) -> float:
+        """Return the most by which short steps on the map and on the ground differ, as a share."""
         pyproj = import_extra("pyproj", "geo", "a projection")
-        probes = coordinates[:: 1 + len(coordinates) // N_PROBES, :2]
+        step = PROBE_METRES / self._known.axis_info[0].unit_conversion_factor
+        probes = points[:: 1 + len(points) // N_PROBES, :2]
         starts = np.concatenate([probes, probes])
         ends = starts + step * np.eye(2).repeat(len(probes), axis=0)
         try:
-            to_degrees = self._to_degrees
+            starts, ends = np.split(self.in_degrees(np.concatenate([starts, ends])), 2)
         except InputError:  # it is not on the Earth
-            return np.empty(0)
-        metres = pyproj.Geod(ellps="WGS84").inv(*to_degrees(*starts.T), *to_degrees(*ends.T))[2]
-        return np.asarray(PROBE_METRES / metres[metres > 0])
+            return 0
+        metres = pyproj.Geod(ellps="WGS84").inv(*starts.T, *ends.T)[2]
+        return float(np.abs(PROBE_METRES / metres[metres > 0] - 1).max(initial=0))

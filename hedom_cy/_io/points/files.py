@@ -2,125 +2,100 @@
 
 import os
 import re
-import zipfile
 
-import numpy as np
-
-from hedom_cy._errors import InputError, quote
+from hedom_cy._errors import InputError, option
 from hedom_cy._io import binary
-from hedom_cy._io.content import Content
-from hedom_cy._io.formats import tsplib
+from hedom_cy._io.findings import Findings
+from hedom_cy._io.formats import tsplib, word_vectors
 from hedom_cy._io.formats.foreign import TSPLIB_MARK
 from hedom_cy._io.formats.marks import head_of
-from hedom_cy._io.objects import frames
-from hedom_cy._io.points import geojson, layers, objects, tables
-from hedom_cy._io.points.cloud import Cloud, content_of
+from hedom_cy._io.points import gdal, geojson, layers, objects
+from hedom_cy._io.points.cloud import Cloud, model_of
+from hedom_cy._io.points.columns import cloud_of_table
+from hedom_cy._io.points.rows import Located, cloud_of_rows
 from hedom_cy._io.reading import Reading
-from hedom_cy._io.source import NUMPY_MARK, PARQUET_MARK, Source, Text, open_text
-from hedom_cy._io.tables import names
-from hedom_cy._io.tables.layout import pick_column
+from hedom_cy._io.source import NUMPY_MARK, PARQUET_MARK, Source, Text, naming, open_text
+from hedom_cy._io.tables.frames import ArrowTable, FrameTable
+from hedom_cy._io.text.headers import doubt_hidden_numbers, numeric_table
+from hedom_cy._io.text.sample import sniff
+from hedom_cy._model import Points
 
 
-def _refuse_columns(reading: Reading, kind: str) -> None:
+def _of_layer(table: FrameTable, located: Located, reading: Reading, kind: str) -> Cloud:
     if reading.columns is not None:
-        raise InputError(f"--columns does not apply to {kind}, whose geometry says where it lies")
-
-
-def _labelled(cloud: Cloud, reading: Reading) -> Cloud:
-    cloud.take_labels(cloud.attributes, reading.label_attribute, [])
+        raise InputError(f"{option('columns')} does not apply to {kind}, which says where it lies")
+    table.first_number = 1
+    columns = [k for k in range(table.width) if k not in table.index_columns]
+    cloud = cloud_of_rows(table, located, reading.label_attribute, columns)
+    cloud.axes = ["x", "y"]
     return cloud
 
 
-def _from_binary(data: bytes, reading: Reading, noun: str) -> Cloud:
+def _from_binary(data: bytes, reading: Reading, noun: str, findings: Findings) -> Cloud:
     if data.startswith(NUMPY_MARK):
-        cloud = objects.from_array(binary.load_array(data), noun)
-        if reading.columns is not None:
-            axes = [pick_column(column, None) for column in reading.columns]
-            if max(axes) >= cloud.width or len(set(axes)) < len(axes):
-                raise InputError(f"columns must name different ones of the {cloud.width} columns")
-            cloud.coordinates = np.ascontiguousarray(cloud.coordinates[:, axes])
-        return cloud
-    if not data.startswith(PARQUET_MARK):
-        _refuse_columns(reading, "a GIS layer")
-        return _labelled(layers.read_layer(data, reading.sheet, reading.encoding), reading)
-    table = binary.load_parquet(data)
-    found = layers.of_geoarrow(table, 1) if reading.columns is None else None
-    advice = "settle it with --columns"
-    return _labelled(
-        found or objects.from_frame(frames.adapted(table), reading.columns, 1, advice), reading
-    )
+        return objects.from_array(binary.load_array(data), reading, noun, findings)
+    if not data.startswith(PARQUET_MARK) and gdal.is_for_gdal(data[: gdal.HEAD_BYTES]):
+        return _of_layer(*gdal.read_layer(data, reading, findings), reading, "a GIS layer")
+    arrow = binary.load_parquet(data)
+    layer = layers.split_geoarrow(arrow, findings) if reading.columns is None else None
+    table = ArrowTable(arrow if layer is None else layer[0], findings, numbers_its_rows=False)
+    table.first_number = 1
+    if layer is None:
+        return cloud_of_table(table, reading)
+    return _of_layer(table, layer[1], reading, "GeoParquet")
 
 
-def _from_tsplib(text: Text) -> Cloud:
+def _from_tsplib(text: Text, reading: Reading) -> Cloud:
     numbers, coordinates, kind = tsplib.read_points(text)
-    cloud = Cloud.numbered(coordinates)
-    cloud.take_labels({"id": numbers}, None, [])
-    cloud.are_degrees, cloud.notes = kind == "GEO", ["TSPLIB's distances are not rounded or scaled"]
-    return cloud
+    table = FrameTable.of_columns({"id": numbers}, len(numbers), text.findings)
+    text.findings.note("TSPLIB's distances are not rounded or scaled")
+    table.findings = Findings(as_is=True)  # its points are where it says that they are
+    return _of_layer(table, Located(coordinates, (), kind == "GEO"), reading, "TSPLIB")
 
 
 def _from_text(text: Text, reading: Reading) -> Cloud:
-    if (head := head_of(text)).lstrip().startswith(b"{"):
-        _refuse_columns(reading, "GeoJSON")
-        return geojson.read(text.document(), reading.label_attribute)
+    head, findings = head_of(text), text.findings
+    if gdal.is_for_gdal(head):
+        # The text is decoded already, so an encoding that it declares no longer applies.
+        data = re.sub(r"\A\s*<\?xml.*?\?>", "", text.document()).encode()
+        gdal.is_for_gdal(data[: gdal.HEAD_BYTES])
+        return _of_layer(*gdal.read_layer(data, reading, findings), reading, "a GIS layer")
+    if head.lstrip().startswith(b"{"):
+        return _of_layer(*geojson.read(text.document(), findings), reading, "GeoJSON")
     if re.search(TSPLIB_MARK, head):
-        _refuse_columns(reading, "TSPLIB")
-        return _from_tsplib(text)
-    cloud = tables.read(text, reading)
-    if text.sheet is not None:
-        cloud.notes.append(f"from the sheet {quote(text.sheet.name)}")
-    if not cloud.labels.are_integers:
-        text.tell_of_code_page(cloud.notes, cloud.warnings)
-        cloud.warnings += names.doubt_totals(cloud.labels.name_of(len(cloud.labels) - 1))
+        return _from_tsplib(text, reading)
+    if not (reading.delimiter or reading.header) and (words := word_vectors.read(text)):
+        columns = reading.columns or range(2, words.width + 1)
+        return cloud_of_table(words, reading._replace(columns=columns))
+    sample = sniff(text, reading.delimiter, prefers_marks=True)
+    table = numeric_table(sample, reading.header, is_matrix=False, noun="points")
+    cloud = cloud_of_table(table, reading)
+    doubt_hidden_numbers(table)
     return cloud
 
 
-def _shapefile_in(path: str) -> str | None:
-    """A shapefile is several files, so it is read by its name, which may be inside a zip file."""
-    if not os.path.isfile(path):
-        return None
-    if path.lower().endswith(".shp"):
-        return os.path.abspath(path)
-    if not path.lower().endswith(".zip") or not zipfile.is_zipfile(path):
-        return None
-    try:
-        with zipfile.ZipFile(path) as archive:
-            inside = [
-                one for one in archive.namelist() if re.fullmatch(r"(?i)(?!__MACOSX).*\.shp", one)
-            ]
-    except zipfile.BadZipFile:
-        return None
-    folders = {os.path.dirname(one) for one in inside}
-    return (
-        f"/vsizip/{{{os.path.abspath(path)}}}/{folders.pop()}".rstrip("/")
-        if len(folders) == 1
-        else None
-    )
-
-
-def _cloud(source: Source, reading: Reading, noun: str) -> Cloud:
-    path = os.fsdecode(source) if isinstance(source, str | os.PathLike) else ""
-    if shapefile := _shapefile_in(path):
-        try:
-            _refuse_columns(reading, "a shapefile")
-            return _labelled(layers.read_layer(shapefile, reading.sheet, reading.encoding), reading)
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
-    with open_text(source, reading.encoding, reading.sheet, takes_binary=True) as text:
-        cloud = (
-            _from_text(text, reading)
-            if text.binary is None
-            else _from_binary(text.binary, reading, noun)
-        )
-        if not len(cloud.labels):
+def _cloud(source: Source, reading: Reading, noun: str, findings: Findings) -> Cloud:
+    with naming(source):
+        is_path = isinstance(source, str | os.PathLike)
+        layer = gdal.source_at(os.fsdecode(source)) if is_path else None  # type: ignore[arg-type]
+        if layer is not None:
+            cloud = _of_layer(*gdal.read_layer(layer, reading, findings), reading, "a GIS layer")
+    if layer is None:
+        with open_text(source, findings, reading.encoding, reading.sheet, True) as text:
+            data = text.binary
+            cloud = (
+                _from_binary(data, reading, noun, findings) if data else _from_text(text, reading)
+            )
+    with naming(source):
+        if not len(cloud.coordinates):
             raise InputError("there are no points in the file")
-        return cloud
+    return cloud
 
 
-def read(source: Source, reading: Reading) -> Content:
-    points, sites = _cloud(source, reading, "point"), None
+def read(source: Source, reading: Reading, findings: Findings) -> Points:
+    findings.format = "points"
+    points, sites = _cloud(source, reading, "point", findings), None
     if reading.sites is not None:
-        sites = _cloud(reading.sites, reading._replace(sheet=None), "site")
-    content = content_of(points, sites, reading.metric)
-    content.format = "points"
-    return content
+        with findings.about("the sites"):
+            sites = _cloud(reading.sites, reading._replace(sheet=None), "site", findings)
+    return model_of(points, sites, reading.metric, findings)

@@ -8,9 +8,11 @@ import numpy as np
 from hedom_cy._core.types import Reals
 from hedom_cy._errors import InputError, brief
 from hedom_cy._io.builder import as_real
-from hedom_cy._io.points.cloud import Cloud
+from hedom_cy._io.findings import Findings
 from hedom_cy._io.points.crs import Crs
-from hedom_cy._io.points.layers import note_shapes
+from hedom_cy._io.points.layers import in_crs, note_shapes
+from hedom_cy._io.points.rows import Located
+from hedom_cy._io.tables.frames import FrameTable
 
 NOWHERE = (np.nan, np.nan, np.nan)
 
@@ -54,6 +56,8 @@ def _parts(shape: Any) -> list[tuple[float, Any]]:
 
 
 def _position(shape: Any) -> list[float]:
+    if shape and shape["type"] == "Point" and len(found := shape["coordinates"]) == 2:
+        return [as_real(found[0]), as_real(found[1]), np.nan]
     parts = _parts(shape) if shape else []
     found = max(parts, key=lambda part: part[0])[1] if parts else NOWHERE
     if len(found) < 2:
@@ -70,7 +74,7 @@ def _crs_of(document: dict[str, Any]) -> Crs | None:
     return None if crs is None else Crs(str(crs))
 
 
-def read(text: str, label_attribute: str | None) -> Cloud:
+def read(text: str, findings: Findings) -> tuple[FrameTable, Located]:
     place = ""
     try:
         document = json.loads(text)
@@ -95,11 +99,8 @@ def read(text: str, label_attribute: str | None) -> Cloud:
     ) as error:
         raise InputError(f"{place}not valid GeoJSON: {brief(error)}") from None
     located = np.reshape(positions, (-1, 3))
-    cloud = Cloud.numbered(located[:, :2].copy())
     keys = dict.fromkeys(key for record in records for key in record)
-    cloud.attributes = {key: [record.get(key) for record in records] for key in keys}
-    kept = cloud.drop_unlocated()
-    cloud.take_crs(crs, located[kept, 2])
-    cloud.notes += note_shapes(n_shapes)
-    cloud.take_labels(cloud.attributes, label_attribute, [])
-    return cloud
+    columns = {key: [record.get(key) for record in records] for key in keys}
+    note_shapes(n_shapes, findings)
+    table = FrameTable.of_columns(columns, len(records), findings)
+    return table, in_crs(located[:, :2].copy(), crs, located[:, 2], findings)

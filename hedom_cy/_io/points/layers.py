@@ -1,64 +1,54 @@
-"""Geometries with a CRS: in GeoPackages, shapefiles, GeoParquet and GeoDataFrames."""
+"""Geometries with a CRS, beside a table of their attributes: GIS layers and GeoDataFrames."""
 
 import json
-import warnings
 from typing import Any
 
 import numpy as np
 
+from hedom_cy._core.types import Reals
 from hedom_cy._errors import InputError, brief, counted, import_extra, quote
-from hedom_cy._io.points.cloud import Cloud
+from hedom_cy._io.findings import Findings
 from hedom_cy._io.points.crs import Crs
-from hedom_cy._labels import Labels
+from hedom_cy._io.points.rows import Located
 
 
-def note_shapes(count: int) -> list[str]:
-    some = counted(count, "line or polygon stands", "lines or polygons stand")
-    return [f"{some} for a point on each"] * bool(count)
+def note_shapes(count: int, findings: Findings) -> None:
+    if count:
+        some = counted(count, "line or polygon stands", "lines or polygons stand")
+        findings.note(f"{some} for a point on each")
 
 
-def of_shapes(shapes: Any, crs: Any, labels: Labels, attributes: dict[str, Any]) -> Cloud:
+def in_crs(plane: Reals, crs: Crs | None, heights: Reals | None, findings: Findings) -> Located:
+    """`heights` are a third coordinate that the geometry has."""
+    if heights is not None and crs is not None and crs.is_geocentric:
+        return Located(np.column_stack([plane, heights]), (), False, crs)
+    if heights is not None and len(np.unique(heights[np.isfinite(heights)])) > 1:
+        findings.warn(
+            "the points' heights were left out; for distances in space, give x, y and z columns"
+        )
+    if crs is None:
+        return Located(plane)
+    return Located(plane * (crs.degrees_per_unit or 1), (), crs.degrees_per_unit > 0, crs)
+
+
+def located_by_shapes(shapes: Any, crs: Crs | None, findings: Findings) -> Located:
     """`shapes` is an array of Shapely's geometries, or of WKB."""
     shapely = import_extra("shapely", "geo", "a layer of geometries")
     try:
-        if any(isinstance(one, bytes) for one in shapes):
+        if isinstance(next(filter(lambda one: one is not None, shapes), None), bytes):
             shapes = shapely.from_wkb(shapes)
         shapes = np.where(shapely.is_empty(shapes), None, shapes)
         is_shape = shapely.get_type_id(shapes) > 0
         shapes[is_shape] = shapely.point_on_surface(shapes[is_shape])
     except (shapely.errors.ShapelyError, NotImplementedError) as error:
         raise InputError(f"a geometry cannot be read ({brief(error)})") from None
-    cloud = Cloud(
-        np.column_stack([shapely.get_x(shapes), shapely.get_y(shapes)]), labels, attributes
-    )
-    heights = shapely.get_z(shapes[cloud.drop_unlocated()])
-    cloud.take_crs(None if crs is None else Crs(crs), heights)
-    cloud.notes += note_shapes(int(is_shape.sum()))
-    return cloud
+    note_shapes(int(is_shape.sum()), findings)
+    plane = np.column_stack([shapely.get_x(shapes), shapely.get_y(shapes)])
+    return in_crs(plane, crs, shapely.get_z(shapes), findings)
 
 
-def read_layer(source: str | bytes, layer: str | None, encoding: str | None) -> Cloud:
-    """Read the only layer with geometries, or the one that is named, from a path or from bytes."""
-    pyogrio = import_extra("pyogrio", "geo", "a GIS file")
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".*(non conformant file extension|Measured)")
-            layers = [name for name, kind in pyogrio.list_layers(source) if kind]
-            if layer not in layers if layer else len(layers) != 1:
-                known = f"its layers are {quote(', '.join(layers))}; name one with --sheet"
-                raise InputError(known if layers else "it has no layer with geometries")
-            layer = layer or layers[0]
-            about, _, shapes, columns = pyogrio.raw.read(source, layer=layer, encoding=encoding)
-    except (RuntimeError, UnicodeError) as error:  # pyogrio's own are RuntimeErrors
-        raise InputError(f"not a GIS file that can be read ({brief(error)})") from None
-    attributes = dict(zip(about["fields"].tolist(), columns, strict=True))
-    cloud = of_shapes(shapes, about["crs"], Labels(range(1, len(shapes) + 1)), attributes)
-    cloud.notes.insert(0, f"from the layer {quote(layer)}")
-    return cloud
-
-
-def of_geoarrow(table: Any, first_label: int) -> Cloud | None:
-    """Read an Arrow table that has GeoParquet's metadata. Return None if it has none."""
+def split_geoarrow(table: Any, findings: Findings) -> tuple[Any, Located] | None:
+    """Return the other columns of an Arrow table with GeoParquet's metadata, and its places."""
     if b"geo" not in (table.schema.metadata or {}):
         return None
     try:
@@ -74,7 +64,6 @@ def of_geoarrow(table: Any, first_label: int) -> Cloud | None:
         shapes = np.array(geometries.to_pylist(), object)
     else:
         raise InputError(f"geometries in the encoding {quote(encoding)} are not read; use WKB")
-    others = (one for one in table.column_names if one not in about["columns"])
-    attributes = {one: table[one].to_numpy() for one in others}
-    labels = Labels(range(first_label, first_label + len(table)))
-    return of_shapes(shapes, column.get("crs", "CRS84"), labels, attributes)
+    crs = column.get("crs", "CRS84")
+    others = table.select([one for one in table.column_names if one not in about["columns"]])
+    return others, located_by_shapes(shapes, None if crs is None else Crs(crs), findings)

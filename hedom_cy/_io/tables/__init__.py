@@ -1,1 +1,5 @@
-"""Tables as people save them, and which of their columns mean what."""
+"""The one columnar `Table`, and the rules that say what its columns mean.
+
+A text file, a workbook, a data frame, an Arrow table and a GIS layer all become a `Table`. The
+rules judge a sample of it, and then ask for whole columns.
+"""

@@ -27,7 +27,7 @@ ROWS_PER_RELATION = 10
 
 class Choice(NamedTuple):
     ends: Pair
-    rival: Pair | None = None
+    rival: Pair | None = None  # another reading that stays plausible
 
 
 def _may_hold_vertices(k: int, header: list[str], evidence: Evidence) -> bool:
@@ -100,11 +100,11 @@ def _by_names(header: list[str], evidence: Evidence) -> Pair | None:
 class _Weighing:
     """For a table of more than two columns, whose header, if any, does not name the ends."""
 
-    def __init__(self, evidence: Evidence, header: list[str], is_whole: bool, n_head: int) -> None:
+    def __init__(self, evidence: Evidence, header: list[str], is_whole: bool) -> None:
         self._evidence, self._is_whole = evidence, is_whole
         first, second, *_ = evidence.used
         self._default = first, second
-        self._counts_rows = evidence.n_rows > 1 and evidence[first].counts_rows(n_head)
+        self._counts_rows = evidence.n_rows > 1 and evidence[first].counts_rows()
         # In a sample of a large file, it is no news that numbers do not repeat.
         self._may_be_id = evidence[first].never_repeats and (
             is_whole or evidence[first].rises or not evidence[first].is_numeric
@@ -223,18 +223,16 @@ def _may_be_remarks(pair: Pair, header: list[str], evidence: Evidence) -> bool:
     )
 
 
-def choose_ends(
-    header: list[str] | None, evidence: Evidence, is_whole: bool, n_head: int
-) -> Choice:
-    """`n_head`: so many rows of the evidence follow each other from the top."""
-    choice = _likeliest(header, evidence, is_whole, n_head)
-    if len(evidence.used) <= 3 or not _may_be_remarks(choice.ends, header or [], evidence):
+def choose_ends(header: list[str], evidence: Evidence, is_whole: bool) -> Choice:
+    """`is_whole` says whether the evidence holds every row."""
+    choice = _likeliest(header, evidence, is_whole)
+    if len(evidence.used) <= 3 or not _may_be_remarks(choice.ends, header, evidence):
         return choice
     first_two = evidence.used[0], evidence.used[1]
     return Choice(*sorted([first_two, choice.ends], key=lambda pair: -evidence.variety(pair)))
 
 
-def _likeliest(header: list[str] | None, evidence: Evidence, is_whole: bool, n_head: int) -> Choice:
+def _likeliest(header: list[str], evidence: Evidence, is_whole: bool) -> Choice:
     if header and len(evidence.used) > 1 and (named := _by_names(header, evidence)):
         better = _better_than_named(named, header, evidence)
         return Choice(better, named) if better else Choice(named)
@@ -246,5 +244,5 @@ def _likeliest(header: list[str] | None, evidence: Evidence, is_whole: bool, n_h
         )
         if header and not is_linked and (twins := _by_twins(header, evidence)):
             return Choice(twins)
-        return _Weighing(evidence, header or [], is_whole, n_head).choose()
+        return _Weighing(evidence, header, is_whole).choose()
     return Choice((evidence.used[0], evidence.used[1]) if len(evidence.used) == 2 else (0, 1))

@@ -1,6 +1,7 @@
 """What the names in a header say about its columns."""
 
 import re
+from functools import lru_cache
 from itertools import combinations, permutations
 
 from hedom_cy._io.tables.evidence import Pair
@@ -26,10 +27,11 @@ NAME_PAIRS = [
     ("sender", "recipient"),
     ("ligand", "receptor"),
     ("ego", "alter"),
+    ("u", "v"),
 ]
 FILLER = re.compile(r"node|vertex|name|label|id$|^id|[\W_]")
 # Two names that differ in one of these words alone are a pair, as in "From Bus" and "To Bus".
-PAIRED_WORDS = {*NAME_PAIRS, ("0", "1"), ("1", "2"), ("a", "b"), ("f", "t"), ("i", "j"), ("u", "v")}
+PAIRED_WORDS = {*NAME_PAIRS, ("0", "1"), ("1", "2"), ("a", "b"), ("f", "t"), ("i", "j")}
 PAIRED_WORDS |= {("left", "right"), ("first", "second"), ("one", "two")}
 WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_A-Za-z]+")
 VERTEX_WORDS = frozenset(
@@ -61,14 +63,25 @@ INDEX_NAMES += ("objectid", "rank", "rownumber")
 ID_WORDS = frozenset("id code geoid fips gid oid uid osmid zip zipcode postcode key".split())
 AMOUNT_WORDS = frozenset(
     "weight cost price value population pop people demand households inhabitants residents count "
-    "capacity".split()
+    "capacity persons patients customers pupils einwohner habitants habitantes".split()
 )
 VALUE_NAMES = ("weight", "value", "cost", "length", "distance", "type", "score")
-TOTALS = "total totals grandtotal rowtotal columntotal sum sums rowsum rowsums colsums all".split()
+TOTAL_WORDS = frozenset(
+    "total totals grandtotal subtotal rowtotal columntotal sum sums rowsum rowsums colsums gesamt "
+    "gesamtergebnis summe insgesamt totaal totale suma toplam итого всего 合计 总计 合計 합계".split()
+)
+# These may name a place as well, so they count only where the numbers agree.
+SUMMARY_WORDS = TOTAL_WORDS | frozenset(
+    "all min minimum max maximum mean average avg median nearest closest best overall".split()
+)
+# What may follow the name of an amount: a unit in brackets, or a year.
+NAME_SUFFIX = re.compile(r"\s*[(\[].*[)\]]\s*$|[ _]?\d{4}$|_(?:kg|t|tons|mw|kw|eur|usd)$")
 # A header wider than this is a matrix's, and its names are vertices.
 MOST_PAIRED_NAMES = 100
+MOST_REMEMBERED = 1024
 
 
+@lru_cache(MOST_REMEMBERED)
 def plain(name: str) -> str:
     return re.sub(r"[\W_]", "", name.lower())
 
@@ -88,15 +101,12 @@ def is_known(name: str) -> bool:
 
 
 def is_id_name(name: str) -> bool:
-    """Such as stop_id, and GEOID10 with the year of its census."""
+    """Such as stop_id, GEOID10 with the year of its census, and OBJECTID_1 after a join."""
     words = words_of(name)
-    is_dated_code = (
-        len(words) == 2 and words[0] in ID_WORDS and len(words[0]) > 3 and words[1].isdecimal()
-    )
-    return (
-        plain(name) in INDEX_NAMES
-        or not ID_WORDS.isdisjoint([plain(name), *words[-1:]])
-        or is_dated_code
+    if len(words) > 1 and words[-1].isdecimal() and len(words[-2]) > 2:
+        words.pop()
+    return plain(name) in INDEX_NAMES or not (ID_WORDS | {"objectid", "fid"}).isdisjoint(
+        ["".join(words), *words[-1:]]
     )
 
 
@@ -106,17 +116,22 @@ def is_amount_name(name: str) -> bool:
     return bool(words) and not AMOUNT_WORDS.isdisjoint((words[0], words[-1])) and len(words) <= 3
 
 
+def is_just_an_amount(name: str) -> bool:
+    """Whether it is one of the words for an amount and no more, but for a unit or a year."""
+    return plain(NAME_SUFFIX.sub("", name.lower())) in AMOUNT_WORDS
+
+
 def is_total(name: str) -> bool:
-    return plain(name) in TOTALS
+    return plain(name) in TOTAL_WORDS
 
 
-def doubt_totals(*last_labels: object) -> list[str]:
-    totals = (one for one in last_labels if isinstance(one, str) and is_total(one))
-    return [f"{one!r} was read as a place; delete any sums" for one in dict.fromkeys(totals)]
+def is_summary(name: str) -> bool:
+    """Whether it may name a sum, a least value or a mean."""
+    return plain(name) in SUMMARY_WORDS or not SUMMARY_WORDS.isdisjoint(words_of(name)[:3])
 
 
 def named_ends(fields: list[str]) -> Pair | None:
-    names = [FILLER.sub("", plain(field)) for field in fields]
+    names = [FILLER.sub("", plain(field)) for field in fields[:MOST_PAIRED_NAMES]]
     for tail, head in NAME_PAIRS:
         if tail in names and head in names:
             return names.index(tail), names.index(head)

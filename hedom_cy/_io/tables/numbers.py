@@ -2,106 +2,151 @@
 
 import math
 import re
-from collections.abc import Iterable
-from contextlib import suppress
+from collections import Counter
+from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 import numpy as np
 
 from hedom_cy._core.types import Reals
-from hedom_cy._errors import InputError, quote
 
-NUMBER = re.compile(r"[-+]?(\d+(?:[.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
+NUMBER = re.compile(r"[-+]?(?:\d++(?:[.,]\d*+)?|[.,]\d++)(?:[eE][-+]?\d++)?")
 CURRENCY = re.compile(r"^(?:[A-Z]{0,2}\$|[€£¥₹]|USD|EUR|GBP|CHF) ?| ?(?:[$€£¥₹]|USD|EUR|GBP|CHF)$")
-GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,. '\u202f])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
-# So many different entries with a mark are enough to go by.
+GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,. '\u2019\u202f])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+# Any word after a number may be its unit. Only a usual one shows that a column holds numbers.
+UNIT_SUFFIX = re.compile(r"(?<=\d) ?(?:°|[^\W\d_][^\d]{0,11})$")
+USUAL_UNIT = re.compile(
+    r"(?<=\d) ?(?:[°mhst]|(?i:km|mi|ft|yd|kg|[km]wh?|(?:min|minute|hr|hour|sec|second|mile|metre"
+    r"|meter)s?|minuten|std))\.?$"
+)
+# How tables mark a missing entry, in the letter cases that occur.
+GAPS = frozenset(
+    spelling(word)
+    for word in ("", "na", "NaN", "n/a", "#n/a", "<na>", "null", "none", "-", "?", "\\n", "\u2014")
+    for spelling in (str, str.lower, str.upper, str.title)
+)
+INFINITY = re.compile(r"(?i)\+?(inf|infinity|∞)")
+# So many different entries are enough to tell how a column is written.
 MOST_WEIGHED = 1000
 # Beside a whole number this large, 1,250 or 1.250 may well be in the thousands.
 SMALLEST_TELLING = {",": 10, ".": 100}
 
 
-def is_number(field: str) -> bool:
-    return NUMBER.fullmatch(field) is not None
+def each_matches(pattern: str) -> Callable[[Collection[str]], bool]:
+    """Return a test of many cells at once, which is far quicker than a match for each."""
+    run = re.compile(f"(?:(?:{pattern})\0)*+")
+    return lambda cells: not cells or run.fullmatch("\0".join(cells) + "\0") is not None
 
 
-def is_amount(field: str) -> bool:
-    """A number, perhaps with a currency and with marks between its thousands."""
-    return (
-        is_number(field)
-        or is_number(bare := CURRENCY.sub("", field))
-        or bool(GROUPED.fullmatch(bare))
-    )
+are_numbers = each_matches(NUMBER.pattern)
+are_counts = each_matches("[0-9]{1,18}+")
+_are_plain = each_matches(NUMBER.pattern.replace("[.,]", r"\."))
+
+
+def is_count(cell: str) -> bool:
+    return cell.isascii() and cell.isdecimal() and len(cell) <= 18
+
+
+def is_number(cell: str) -> bool:
+    return NUMBER.fullmatch(cell) is not None
+
+
+def _undressed(cell: str) -> str:
+    return CURRENCY.sub("", cell).replace("\u2212", "-")
+
+
+def is_amount(cell: str) -> bool:
+    """A number, perhaps with a currency or a usual unit, and with marks between its thousands."""
+    if is_number(cell):
+        return True
+    bare = USUAL_UNIT.sub("", _undressed(cell))
+    return is_number(bare) or GROUPED.fullmatch(bare) is not None
+
+
+def is_word(cell: str) -> bool:
+    """Whether it is neither a number nor a mark for the lack of one."""
+    return not (cell in GAPS or is_amount(cell) or INFINITY.fullmatch(cell))
 
 
 class Notation(NamedTuple):
-    thousands: str = ""  # what a lone mark before three digits surely stands for, if it is this
-    has_decimal_comma: bool = False
-    doubt: str = ""  # why the column cannot be read
-    is_bare: bool = True  # no currency, and no marks between thousands
+    """How the numbers of a column are written."""
 
-    def parse(self, field: str) -> float:
-        """NaN unless it is a number, or if its comma could mean either."""
-        if self.is_bare and "," not in field and NUMBER.fullmatch(field):
-            return float(field)
-        word = CURRENCY.sub("", field)
-        if grouped := GROUPED.fullmatch(word):
-            if grouped[1] == self.thousands or not is_number(word):
-                word = word.replace(grouped[1], "")
-            elif grouped[1] == "," and not self.has_decimal_comma:
-                return math.nan
-        return float(word.replace(",", ".")) if is_number(word) else math.nan
+    decimal_mark: str = ""  # if any cell shows it
+    thousands: str = ""  # a lone mark before three digits stands for thousands if it is this one
+    unit: str = ""
+    is_bare: bool = True  # it has no currency, no unit and no marks between thousands
+    unclear: str = ""  # a cell whose mark could mean either
+
+    def parse(self, cell: str) -> float:
+        """Return NaN for what is no number."""
+        word = _undressed(cell).removesuffix(self.unit).rstrip()
+        grouped = GROUPED.fullmatch(word)
+        if grouped and (grouped[1] == self.thousands or not is_number(word)):
+            word = word.replace(grouped[1], "")
+        if is_number(word):
+            return float(word.replace(",", "."))
+        return math.inf if INFINITY.fullmatch(word) else math.nan
+
+    def parse_all(self, cells: list[str]) -> Reals:
+        if self.thousands != "." and _are_plain(cells):
+            return np.array(cells, float)
+        return np.fromiter(map(self.parse, cells), float, len(cells))
 
 
-def _decimal_mark(field: str) -> str | None:
-    """As one entry shows beyond doubt: ``2,5``, ``1,200.5``, ``1.200.000`` and ``$1,200`` do."""
-    word = CURRENCY.sub("", field)
+def _common_unit(cells: list[str]) -> str:
+    """Where units differ, this is the commonest, and the other cells are then no numbers."""
+    units = Counter(found[0].strip() for found in map(UNIT_SUFFIX.search, cells) if found)
+    return units.most_common(1)[0][0] if 2 * units.total() > len(cells) else ""
+
+
+def _shown_mark(word: str, has_english_currency: bool) -> str:
+    """Return the decimal mark that one cell shows, as ``2,5``, ``1.200.000`` and ``$1,200`` do."""
     if not (grouped := GROUPED.fullmatch(word)):
-        return next((mark for mark in ".," if mark in word and is_number(word)), None)
+        return next((mark for mark in ".," if mark in word and is_number(word)), "")
     if is_number(word):
-        return "." if field[0] in "$£" else None
-    return {",": ".", ".": ","}.get(grouped[1])
+        return "." * has_english_currency
+    return {",": ".", ".": ","}.get(grouped[1], "")
 
 
-def _is_open(mark: str, lone: Iterable[str], largest: int, delimiter: str) -> bool:
-    """Whether a mark that only ever stands before three digits could mean either."""
+def _could_mean_either(mark: str, lone: Collection[str], largest: int, delimiter: str) -> bool:
+    """Judge a mark that only ever stands before three digits, as it does in the `lone` cells."""
     is_telling = largest >= SMALLEST_TELLING[mark]
     if mark == ".":
         return is_telling and delimiter in (";", "\t")
+    # Semicolons part the columns where a comma is the decimal mark.
     return is_telling or delimiter != ";" or all(one.endswith("000") for one in lone)
 
 
-def notation_of(cells: Iterable[tuple[int, str]], delimiter: str) -> Notation:
-    """`cells` are a column's fields with their line numbers, or a sample of them."""
-    largest, line_of = 0, dict[str, int]()
-    for number, field in cells:
-        if field.isascii() and field.isdecimal():
-            largest = max(largest, int(field[:9]))
-        elif len(line_of) < MOST_WEIGHED and is_amount(field):
-            line_of.setdefault(field, number)
-    lone, marks = {}, set()
-    for field in line_of:
-        marks.add(_decimal_mark(field))
-        if (grouped := GROUPED.fullmatch(word := CURRENCY.sub("", field))) and is_number(word):
-            lone[field] = grouped[1]
-    marks.discard(None)
-    thousands = "," if marks == {"."} else "." if marks == {","} else ""
-    for field, mark in lone.items() if not thousands else ():
-        if _is_open(mark, lone, largest, delimiter):
-            return Notation(
-                doubt=f"line {line_of[field]}: is the {'comma' if mark == ',' else 'point'} in "
-                f"{quote(field)} a decimal mark or for thousands? Write thousands with no mark, "
-                "or a fourth decimal"
-            )
-    # Semicolons part the columns where a comma is the decimal mark.
-    has_decimal_comma = thousands == "." or (delimiter == ";" and not thousands)
-    is_bare = all(map(is_number, line_of)) and thousands not in lone.values()
-    return Notation(thousands, has_decimal_comma, "", is_bare)
-
-
-def parse_column(fields: list[str], notation: Notation) -> Reals:
-    if notation.doubt:
-        raise InputError(notation.doubt)
-    if notation.is_bare and "_" not in "".join(fields):  # which Python would pass over
-        with suppress(ValueError):
-            return np.array(fields, float)
-    return np.fromiter(map(notation.parse, fields), float)
+def notation_of(
+    cells: Collection[str], delimiter: str, mark_of_table: Callable[[], str] = str
+) -> Notation:
+    """`mark_of_table` gives the decimal mark that other columns show, if they do."""
+    if are_counts(cells):
+        return Notation()
+    others = [cell for cell in cells if not cell.isdecimal() and cell not in GAPS]
+    if _are_plain(others) and not all(map(GROUPED.fullmatch, others)):
+        return Notation(".", ",")
+    others = list(dict.fromkeys(others))[:MOST_WEIGHED]
+    unit, marks, lone = _common_unit(list(map(_undressed, others))), set(), {}
+    for cell in others:
+        word = _undressed(cell).removesuffix(unit).rstrip()
+        marks.add(_shown_mark(word, cell.startswith(("$", "£"))))
+        if is_number(word) and (grouped := GROUPED.fullmatch(word)):
+            lone[cell] = grouped[1]
+    marks.discard("")
+    decimal_mark = marks.pop() if len(marks) == 1 else ""
+    if lone and not decimal_mark:
+        largest = max((int(cell[:9]) for cell in cells if cell.isdecimal()), default=0)
+        (cell, mark), *_ = lone.items()
+        is_open = len(set(lone.values())) > 1 or _could_mean_either(mark, lone, largest, delimiter)
+        # Beside decimal commas a point is for thousands. Beside decimal points a comma may not be,
+        # since dates and codes have points in any language, so that only settles an open case.
+        if (is_open or mark == ".") and mark_of_table() not in ("", mark):
+            decimal_mark = mark_of_table()
+        elif is_open:
+            return Notation(unit=unit, is_bare=False, unclear=cell)
+        else:
+            return Notation(mark, unit=unit, is_bare=are_numbers(others))
+    thousands = {".": ",", ",": "."}.get(decimal_mark, "")
+    is_bare = are_numbers(others) and thousands not in lone.values()
+    return Notation(decimal_mark, thousands, unit, is_bare)

@@ -1,267 +1,184 @@
-"""A sample of a table's rows, spread over the file, under the delimiter that fits it best."""
+"""The columnar table that every rule works on, whatever it was made from."""
 
 import re
-from collections import Counter
-from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import dataclass, field
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
 
-from hedom_cy._errors import InputError, quote
-from hedom_cy._io.source import Text
+import numpy as np
+
+from hedom_cy._core.floats import as_lengths
+from hedom_cy._core.types import Ids, Offsets, Reals
+from hedom_cy._errors import InputError, option, quote
+from hedom_cy._io.findings import Findings, listed
 from hedom_cy._io.tables.evidence import Evidence
-from hedom_cy._io.tables.names import named_ends
-from hedom_cy._io.tables.numbers import is_number
-from hedom_cy._io.tables.rows import (
-    BLANKS,
-    PADDING,
-    Comments,
-    Row,
-    filled,
-    is_comment,
-    is_unbalanced,
-    split_rows,
-)
+from hedom_cy._io.tables.numbers import GAPS, Notation, is_count, notation_of
+from hedom_cy._labels import Labels
+from hedom_cy._model.vertices import find_name
 
-# In order of preference: the rarer a character is inside a label, the more it says.
-DELIMITERS = "\t;|,"
-# These part columns too, where none of the above does, and every line has as many.
-RARE_DELIMITERS = "#~^"
-# A file may open with a few rows of titles and notes.
-MOST_TITLE_ROWS = 10
-HEAD_ROWS = 200
-# The rest is sampled in runs, since sorted edges share their labels with the rows nearby.
-N_RUNS = 32
-RUN_BYTES = 4096
-# So much of a stream is held back to be sampled.
-MOST_HELD_BYTES = 256 << 20
-EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
-PLAIN_PAIR = re.compile(r"\d+[ \t,;]\d+\n")
+Group = tuple[int, ...]  # columns that share their labels, or the way their numbers are written
+Widen = Callable[[Any], Reals]  # turns an array of any type of number into a new one of doubles
+GAP = -1
+# A postcode, or an id that is too long for a double, must stay as it was written.
+CODE = re.compile(r"\0(?:0\d|\d{16,}\0)")
 
 
-@dataclass
-class Table:
-    delimiter: str
-    head: list[Row]  # the first rows, titles left out
-    later: list[Row]  # runs of rows from the rest of the file
-    titles: list[Row]
-    comments: list[str]  # above the first row
-    starts_quoted: bool  # the first field of the last row in the head is in quotes
-    is_whole: bool  # the sample holds every row
-    n_lines: int  # as far as they were looked at
-    is_plain: bool  # the head is pairs of integers, which can be read in one way only
-    are_tags_labels: bool  # a line that starts like ``#rain`` is a row
-    warnings: list[str] = field(default_factory=list)
+class Words(NamedTuple):
+    """The cells of some columns, as codes for their distinct contents."""
+
+    codes: Ids  # a row for each row, and a column for each column. An empty cell is GAP
+    names: list[Any] | Offsets  # an array holds integers, in rising order
+
+    def cells(self) -> list[Any]:
+        """Return those of the first column, with None for an empty one."""
+        names = [*(self.names if isinstance(self.names, list) else self.names.tolist()), None]
+        return list(map(names.__getitem__, self.codes[:, 0].tolist()))
+
+
+class Numbers(NamedTuple):
+    values: Reals  # a row for each row, and a column for each column. NaN where there is none
+    fault: str = ""  # the place and the cause, if a cell is neither a number nor a gap
+
+    def checked(self) -> Reals:
+        if self.fault:
+            raise InputError(self.fault)
+        return self.values
+
+
+class Fact(NamedTuple):
+    """A column that describes its rows, as it is kept among the attributes."""
+
+    cells: Any  # a list or an array
+    unclear: str = ""  # why it cannot serve as numbers
+
+
+def place_of(column: str | int, header: Sequence[str]) -> int:
+    """Find a column by its name, or counted from 1."""
+    if isinstance(column, str):
+        for name in (column, column.strip(), column.strip().lstrip("# ")):
+            if (found := find_name(name, header)) is not None:
+                return header.index(found)
+    if is_count(str(column).strip()) and int(column) >= 1:
+        return int(column) - 1
+    known = f"there are {listed(header)}" if header else "there is no header"
+    raise InputError(f"no column {quote(column)}: {known}, and numbers count from 1")
+
+
+class Table(ABC):
+    """Rows under an optional header. Its columns are judged by a sample, and read when asked for."""
+
+    findings: Findings
+    header: list[str]  # empty if there is none
+    keys: Sequence[Any]  # what each column is called as a label or an attribute
+    evidence: Evidence  # which ends with the last row, unless that has not been reached
+    is_sampled_whole: bool
+    is_text: bool  # so a label that is written as an integer is one
+    delimiter = ","  # which hints at the decimal mark
+    first_number = 1  # of rows that have no names
+    index_columns: Group = ()  # the levels of a data frame's index, which follow its columns
 
     @property
-    def rows(self) -> list[Row]:
-        return self.head + self.later
+    def row_labels(self) -> Labels | None:
+        """Those that come with the table and are no column of it, such as a frame's index."""
+        return None
 
-    def rows_of(self, text: Text, comments: Comments | None = None) -> Iterator[Row]:
-        """Use up the rest of the text."""
-        comments = comments or Comments(self.are_tags_labels)
-        return split_rows(text.lines(), text.line_number, self.delimiter, comments)
+    @abstractmethod
+    def place(self, row: int) -> str:
+        """Say where a row is, as in "line 7"."""
 
+    @abstractmethod
+    def drop_last_row(self) -> None: ...
 
-Run = tuple[int, list[str]]
+    def load(self, labels: Sequence[Group], numbers: Sequence[Group], facts: Group = ()) -> None:  # noqa: B027
+        """Say what will be asked for, so that it can be read in one pass."""
 
+    @abstractmethod
+    def words(self, group: Group) -> Words: ...
 
-def _runs(text: Text, n_head_bytes: int, n_head_lines: int) -> tuple[list[Run], bool, int]:
-    """Runs of lines after the head, whether they are all, and the number of lines."""
-    blocks, is_all = text.hold(MOST_HELD_BYTES)
-    blocks[0] = blocks[0][n_head_bytes:]
-    number, size = text.line_number + n_head_lines, sum(map(len, blocks))
-    if is_all and size <= N_RUNS * RUN_BYTES:
-        lines = [line + "\n" for line in text.decode(b"".join(blocks)).split("\n")[:-1]]
-        return [(number, lines)], True, n_head_lines + len(lines)
-    runs, stride, place = [], max(RUN_BYTES, size // N_RUNS), 0
-    for block in blocks:
-        counted = 0
-        while place < len(block):
-            start = max(counted, block.rfind(b"\n", 0, place) + 1)
-            end = block.find(b"\n", min(start + RUN_BYTES, len(block) - 1)) + 1
-            number += block.count(b"\n", counted, start)
-            lines = [line + "\n" for line in text.decode(block[start:end]).split("\n")[:-1]]
-            # Where quotes run over several lines, a run may start inside one.
-            if not any(line.count('"') % 2 for line in lines):
-                runs.append((number, lines))
-            number, counted, place = number + len(lines), end, max(end, place + stride)
-        number += block.count(b"\n", counted)
-        place -= len(block)
-    return runs, False, number - text.line_number
+    @abstractmethod
+    def _plain_numbers(self, group: Group, widen: Widen) -> Reals | None:
+        """Return them if they need no interpreting."""
 
+    @abstractmethod
+    def fact(self, k: int) -> Fact: ...
 
-def _split(runs: list[Run], delimiter: str, comments: Comments | None = None) -> list[Row]:
-    rows: list[Row] = []
-    for first_number, lines in runs:
-        # A run may end inside a quote. A real fault is met again when the rows are read.
-        with suppress(InputError):
-            rows.extend(split_rows(lines, first_number, delimiter, comments))
-    return rows
+    def written_fact(self, k: int) -> Fact:
+        """Read numbers that stand in the table as text. Codes, such as postcodes, stay text."""
+        words = self.words((k,))
+        if not isinstance(words.names, list) or not set(map(type, words.names)) <= {str}:
+            return Fact(words.cells())
+        if CODE.search("\0".join(["", *words.names, ""])):
+            return Fact(words.cells())
+        values, fault = self.numbers((k,))
+        return Fact(words.cells(), fault) if fault else Fact(values[:, 0])
 
+    @property
+    def width(self) -> int:
+        return len(self.keys)
 
-def _share_split(rows: list[Row]) -> float:
-    return sum(filled(fields) >= 2 for _, fields in rows) / max(len(rows), 1)
+    def title(self, k: int) -> str:
+        """Name a column in a message."""
+        return quote(self.header[k]) if any(self.header[k : k + 1]) else str(k + 1)
 
+    def name_of(self, k: int) -> str:
+        """Return what options call a column: its name, or else its number."""
+        return "".join(self.header[k : k + 1]) or str(k + 1 if self.header else self.keys[k])
 
-def _belongs_to_third_column(delimiter: str, fields: list[str]) -> bool:
-    """As the commas do in ``1 2 0,5`` and ``a b {'w': 1, 'c': 2}``, split here at blanks."""
-    if len(fields) < 3 or delimiter in fields[0] + fields[1]:
-        return False
-    return fields[2].startswith("{") or all(map(is_number, fields[2:]))
+    def holds_amounts(self, k: int) -> bool:
+        return self.evidence[k].holds_amounts
 
+    def columns_named(self, wanted: Sequence[str | int]) -> Group:
+        places = tuple(place_of(column, self.header) for column in wanted)
+        for column, k in zip(wanted, places, strict=True):
+            if k >= self.width:
+                raise InputError(f"no column {quote(column)}: the table has {self.width}")
+        if len(set(places)) < len(places):
+            raise InputError(f"{option('columns')} must name different columns")
+        return places
 
-def _body(rows: list[Row]) -> list[Row]:
-    """The later rows are the ones that are surely no titles."""
-    return rows[min(len(rows) // 2, MOST_TITLE_ROWS) :]
+    @cached_property
+    def _decimal_mark(self) -> str:
+        """Return the one that the columns of numbers show beyond doubt, if they agree."""
+        columns = (self.evidence[k].cells for k in self.evidence.used if self.holds_amounts(k))
+        notations = (notation_of(cells, ",") for cells in columns)
+        marks = {one.decimal_mark for one in notations if one.thousands}
+        return marks.pop() if len(marks) == 1 else ""
 
+    def notation(self, cells: list[str]) -> Notation:
+        return notation_of(cells, self.delimiter, lambda: self._decimal_mark)
 
-def _candidates(samples: dict[str, list[Row]]) -> list[str]:
-    words = [fields for _, fields in _body(samples[BLANKS])]
-    all_numeric = all(len(fields) > 1 and all(map(is_number, fields[:2])) for fields in words)
-    found = []
-    for delimiter in DELIMITERS:
-        body = _body(samples.get(delimiter, []))
-        is_even = len({len(fields) for _, fields in samples.get(delimiter, [])}) == 1
-        share = _share_split(samples[delimiter] if is_even else body)
-        if share < 0.5 or share == 0.5 <= _share_split(_body(samples[BLANKS])):
-            continue
-        if delimiter == "\t":
-            # Between numbers, any mix of tabs and spaces is one separator.
-            regular = share == 1 and all(all(map(is_number, fields[:2])) for _, fields in body)
-            return [BLANKS] if all_numeric and not regular else [delimiter]
-        if not all(_belongs_to_third_column(delimiter, fields) for fields in words):
-            found.append(delimiter)
-    # Blanks compete only if the others lie beyond the first two words, or within their brackets.
-    ends = (word for fields in words for word in fields[:2] if word[:1] + word[-1:] != "()")
-    apart = all(len(fields) > 1 for fields in words) and set(found).isdisjoint("".join(ends))
-    return [*found, BLANKS] if apart or not found else found
+    def sampled_numbers(self, group: Group, n_rows: int) -> Reals:
+        """Read the first rows for a look at them, with NaN for whatever is no number."""
+        columns = (self.evidence[k].cells[:n_rows] for k in group)
+        return np.column_stack([self.notation(cells).parse_all(cells) for cells in columns])
 
+    def numbers(
+        self, group: Group, meanings: Mapping[str, float] = {}, widen: Widen = as_lengths
+    ) -> Numbers:
+        """`meanings` has the numbers that some words stand for, in lower case."""
+        if (plain := self._plain_numbers(group, widen)) is not None:
+            return Numbers(plain)
+        codes, names = self.words(group)
+        cells = list(map(str, names))
 
-def _fit(rows: list[Row]) -> tuple[bool, ...]:
-    """The marks of a right split, the weightiest first."""
-    body = _body(rows)
-    width, n_as_wide = Counter(len(fields) for _, fields in body).most_common(1)[0]
-    evidence = Evidence(rows)
-    return (
-        2 * sum(any(map(is_unbalanced, fields[:2])) for _, fields in body) < len(body),
-        any(len(fields) == width and named_ends(fields) for _, fields in rows[:MOST_TITLE_ROWS]),
-        any(evidence.strength(pair) > 0 for pair in ((0, 1), (0, 2), (1, 2))),
-        n_as_wide == len(body),
-    )
+        def where(code: int) -> str:
+            row, j = divmod(int((codes == code).argmax()), len(group))
+            return f"{self.place(row)}: {quote(cells[code])} in column {self.title(group[j])}"
 
-
-def _choose_delimiter(
-    samples: dict[str, list[Row]], prefers_marks: bool, warnings: list[str]
-) -> str:
-    candidates = _candidates(samples)
-    candidates = list(filter(None, candidates)) if prefers_marks and candidates[0] else candidates
-    if len(candidates) == 1:
-        return candidates[0]
-    # Names hold blanks of all kinds, so an even width says nothing for those.
-    fits = {d: _fit(samples[d])[: 4 if d else 3] for d in candidates}
-    best, second = sorted(candidates, key=fits.__getitem__, reverse=True)[:2]
-    if second and fits[best] == fits[second]:
-        ends = (end for _, fields in _body(samples[best]) for end in fields[:2])
-        if any(second in end and second + " " not in end and not is_number(end) for end in ends):
-            warnings.append(
-                f"columns were split at {quote(best)}, but {quote(second)} fits as well; "
-                "settle it with --delimiter"
+        notation = self.notation(cells)
+        values, fault = np.append(notation.parse_all(cells), np.nan), ""
+        for code in np.flatnonzero(np.isnan(values[:-1])).tolist():
+            if cells[code].lower() in meanings:
+                values[code] = meanings[cells[code].lower()]
+            elif not fault and cells[code] not in GAPS:
+                fault = f"{where(code)} is no number"
+        if notation.unclear and not fault:
+            mark = "comma" if "," in notation.unclear else "point"
+            fault = (
+                f"{where(cells.index(notation.unclear))} has a {mark} that could be a decimal mark "
+                "or for thousands; write thousands with no mark, or add a fourth decimal"
             )
-    return best
-
-
-def _rare_delimiter(lines: list[str], rows: list[Row]) -> str | None:
-    widths = {len(fields) for _, fields in rows}
-    lines = [line for line in lines if line.strip() and not is_comment(line)]
-    for mark in RARE_DELIMITERS if len(widths) > 1 or widths == {1} else "":
-        if (
-            len(lines) > 1
-            and len(counts := {line.count(mark) for line in lines}) == 1
-            and counts != {0}
-        ):
-            return mark
-    return None
-
-
-def _are_tags_labels(tagged: list[Row], rows: list[Row], delimiter: str) -> bool:
-    """Whether comments that fit the table are rows: their labels recur, or they are most of it."""
-    width = len(rows[-1][1]) if rows else len(tagged[-1][1])
-    fitting = [fields for _, fields in tagged if len(fields) == width > 1]
-    later = {field for fields in (*fitting, *(f for _, f in rows)) for field in fields[1:]}
-    if any(fields[0] in later for fields in fitting):
-        return True
-    return (
-        bool(delimiter)
-        and len(rows) <= 1 < len(fitting) == len(tagged)
-        and (not rows or rows[0] < tagged[0])
-    )
-
-
-def _count_titles(rows: list[Row]) -> int:
-    """Leading rows that are too narrow to belong to the table below them."""
-    if all(filled(fields) < 2 for _, fields in rows):
-        return 0
-    count = 0
-    while count < MOST_TITLE_ROWS and filled(rows[count][1]) < 2:
-        if is_number("".join(rows[count][1])):
-            break
-        count += 1
-    return count
-
-
-def sniff(text: Text, delimiter: str | None = None, prefers_marks: bool = False) -> Table:
-    """Sample the table, using up nothing but Excel's ``sep=`` line.
-
-    With `prefers_marks`, blanks part the columns only if nothing else does.
-    """
-    lines: list[str] = []
-    n_rows = n_bytes = n_quotes = 0
-    for number, raw in text.peek():
-        line = text.decode(raw)
-        if number == text.line_number and (hint := EXCEL_HINT.fullmatch(line)):
-            text.skip_to(number + 1)
-            return sniff(text, delimiter or hint[1], prefers_marks)
-        lines.append(line + "\n")
-        n_bytes, n_quotes = n_bytes + len(raw) + 1, n_quotes + line.count('"')
-        n_rows += bool(line.strip(PADDING + DELIMITERS)) and not is_comment(line)
-        if n_rows > HEAD_ROWS << n_quotes % 2:
-            break
-    runs: list[Run] = []
-    is_whole, n_lines = n_rows <= HEAD_ROWS, len(lines)
-    is_plain = not is_whole and all(map(PLAIN_PAIR.fullmatch, lines[MOST_TITLE_ROWS - HEAD_ROWS :]))
-    if not is_whole and not is_plain:
-        runs, is_whole, n_lines = _runs(text, n_bytes, len(lines))
-    runs.insert(0, (text.line_number, lines))
-    warnings: list[str] = []
-    if delimiter := "," if text.sheet else delimiter:
-        rows = _split(runs, delimiter)
-    else:
-        everything = "" if delimiter == BLANKS else "".join("".join(some) for _, some in runs)
-        samples = {d: _split(runs, d) for d in (*DELIMITERS, BLANKS) if d in everything}
-        delimiter = _choose_delimiter(samples, prefers_marks, warnings)
-        rows = samples[delimiter]
-        if not is_plain and (rare := _rare_delimiter(lines, rows)):
-            delimiter, rows = rare, _split(runs, rare)
-    comments, are_tags_labels = Comments(), False
-    for first_number, some in runs:
-        for number, line in enumerate(some, first_number):
-            comments.take(number, line)
-    if (tagged := comments.as_rows(delimiter)) and _are_tags_labels(tagged, rows, delimiter):
-        rows, are_tags_labels = _split(runs, delimiter, Comments(True)), True
-    n_head = sum(number < text.line_number + len(lines) for number, _ in rows)
-    n_titles = _count_titles(rows[:n_head])
-    head = rows[n_titles:n_head]
-    above = lines[: head[0][0] - text.line_number] if head else lines
-    return Table(
-        delimiter=delimiter,
-        head=head,
-        later=rows[n_head:],
-        titles=rows[:n_titles],
-        comments=[line.strip() for line in above if is_comment(line)],
-        starts_quoted=bool(head) and lines[head[-1][0] - text.line_number].startswith('"'),
-        is_whole=is_whole,
-        n_lines=n_lines,
-        is_plain=is_plain,
-        are_tags_labels=are_tags_labels,
-        warnings=warnings,
-    )
+        if notation.unit:
+            self.findings.note(f"numbers are in {quote(notation.unit)}")
+        return Numbers(values[codes], fault)

@@ -6,7 +6,7 @@ from hedom_cy._core.budget import Budget
 from hedom_cy._core.run import Run, until_exhausted
 from hedom_cy._core.types import Flags, Mask, Reals, Rows, ids_in
 from hedom_cy._cover.least_cover import least_cover
-from hedom_cy._errors import InfeasibleError, InputError
+from hedom_cy._errors import InfeasibleError, InputError, option
 from hedom_cy._graph import Graph
 from hedom_cy._greedy.compiled import independent_greedily
 from hedom_cy._problem.check import rule_fault
@@ -31,10 +31,10 @@ class IndependentSet(VertexQuestion):
     )
 
     def __init__(self, graph: Graph, terms: Terms, budget: Budget) -> None:
-        if graph._content.has_sides:
+        if graph._model.has_sides:
             raise InputError(
                 "an independent set needs one set of items: a graph, points with no sites, "
-                "or a table that is mutual (--mutual)"
+                f"or a table that is read with {option('mutual', True)}"
             )
         self.problem = problem = Problem(graph, terms.replace(directed=False, targets=()), budget)
         # The open vertices are those that are allowed, and not near a required one.

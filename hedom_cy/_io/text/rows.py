@@ -1,0 +1,164 @@
+"""From lines to rows of fields."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import chain, pairwise
+
+from hedom_cy._errors import InputError
+from hedom_cy._io.tables.evidence import Row
+
+COMMENTS = "#%"
+BLANKS = ""
+PADDING = " \t\xa0\ufeff"
+# A quoted field; a dictionary that ends the line; a tuple, as NetworkX writes a grid's; a word.
+BLANK_SEPARATED = re.compile(
+    r'"((?:[^"]|"")*)"(?=\s|$)|(\{.*\})\s*$|(\([^()]*,[^()]*\)(?=\s|$)|[^ \t\n\xa0\ufeff]+)'
+)
+# "#rain" may be a label; "# rain" and "## rain" are not.
+TAG = re.compile(r"[#%][^\s#%]")
+# So many of the comments that could be rows are kept for a second look.
+MOST_KEPT_COMMENTS = 1000
+# After a line feed: a comment, or a row with nothing in it.
+IDLE_LINE = r'\n[ \t"%s]*+(?:[\n#%%]|// )'
+# Python splits at these, and we do not; or the other way round.
+ODD_BLANK = re.compile(r"[^\S \t\n\xa0]|\ufeff")
+
+
+def is_comment(line: str) -> bool:
+    return line.lstrip(PADDING).startswith((*COMMENTS, "// "))
+
+
+class Comments:
+    """Tells them from rows, and keeps those that could be rows."""
+
+    def __init__(self, are_tags_labels: bool = False) -> None:
+        self.are_tags_labels = are_tags_labels
+        self.tagged: list[tuple[int, str]] = []
+
+    def take(self, number: int, line: str) -> bool:
+        if not is_comment(line):
+            return False
+        if not TAG.match(line.lstrip(PADDING)):
+            return True
+        if not self.are_tags_labels and len(self.tagged) < MOST_KEPT_COMMENTS:
+            self.tagged.append((number, line))
+        return not self.are_tags_labels
+
+    def as_rows(self, delimiter: str) -> list[Row]:
+        lines = ((number, line) for number, line in self.tagged if line.count('"') % 2 == 0)
+        rows = (split_rows([line], number, delimiter, Comments(True)) for number, line in lines)
+        return [row for some in rows for row in some]
+
+
+def _has_stray_quote(line: str, following: str, delimiter: str, width: int) -> bool:
+    """A lone quote opens nothing, if this line and the next are whole rows as they stand."""
+    if not line.count('"') % 2 or line.count(delimiter) != width - 1:
+        return False
+    if not following.strip():
+        return delimiter in line.rpartition('"')[2]
+    return following.count(delimiter) == width - 1
+
+
+def _in_quotes(field: str) -> str:
+    return field if field.count('"') % 2 == 0 else '"' + field.replace('"', '""') + '"'
+
+
+def split_rows(
+    lines: Iterable[str],
+    first_number: int,
+    delimiter: str,
+    comments: Comments | None = None,
+    width: int = 0,
+) -> Iterator[Row]:
+    """Numbered rows of trimmed fields. Comments and rows with nothing in them are left out.
+
+    `width` is that of the row above, if there is one.
+    """
+    comments = comments or Comments()
+    if delimiter == BLANKS:
+        for number, line in enumerate(lines, first_number):
+            if '"' not in line and "{" not in line and "(" not in line and line.isascii():
+                fields = line.split()
+            else:
+                found = BLANK_SEPARATED.findall(line)
+                fields = [quoted.replace('""', '"') or data or bare for quoted, data, bare in found]
+            if any(fields) and not (is_comment(line) and comments.take(number, line)):
+                yield number, fields
+        return
+    at_row_start, number = True, first_number
+
+    def without_comments() -> Iterator[str]:
+        nonlocal at_row_start, number
+        for current, (line, following) in enumerate(pairwise(chain(lines, [""])), first_number):
+            if at_row_start:
+                if is_comment(line) and comments.take(current, line):
+                    continue
+                number, at_row_start = current, False
+                if '"' in line and _has_stray_quote(line, following, delimiter, width):
+                    line = delimiter.join(map(_in_quotes, line.rstrip("\n").split(delimiter)))
+            yield line
+        if not at_row_start:
+            raise InputError(f"line {number}: a quote is opened and never closed")
+
+    try:
+        for fields in csv.reader(without_comments(), delimiter=delimiter, skipinitialspace=True):
+            at_row_start = True
+            fields = list(map(unpadded, fields))
+            if any(fields):
+                width = len(fields)
+                yield number, fields
+    except csv.Error as error:
+        raise InputError(f"line {number}: {error}; is a quote left open?") from None
+
+
+def is_regular(text: str, delimiter: str) -> bool:
+    """Say whether each line of this text is a row, which any reader of tables splits as we do.
+
+    A quote that runs over several lines passes, so the caller must count the rows that it gets.
+    """
+    if re.search(IDLE_LINE % re.escape(delimiter), "\n" + text):
+        return False
+    if '"' in text and (text.count('"') % 2 or (delimiter and f'{delimiter} "' in text)):
+        return False
+    if delimiter != BLANKS:
+        return "\ufeff" not in text
+    return "{" not in text and "(" not in text and (text.isascii() or not ODD_BLANK.search(text))
+
+
+def has_padding(text: str, separators: str) -> bool:
+    """Say whether some field may have blanks around it, or an unbreakable one in it."""
+    pads = [pad for pad in " \t" if pad not in separators and pad in text]
+    pairs = (pair for mark in separators for pad in pads for pair in (mark + pad, pad + mark))
+    return any(pair in text for pair in pairs) or "\xa0" in text or text.startswith(tuple(pads))
+
+
+def unpadded(field: str) -> str:
+    return field.strip(PADDING).replace("\xa0", " ")
+
+
+def split_text(
+    text: str, first_number: int, delimiter: str, comments: Comments, width: int = 0
+) -> Iterable[Row]:
+    """Do as `split_rows` does, but at once where the lines are regular."""
+    lines = text.split("\n")[:-1]
+    if is_regular(text, delimiter):
+        if delimiter == BLANKS and '"' not in text:
+            return enumerate(map(str.split, lines), first_number)
+        if delimiter and not has_padding(text, delimiter + '\n"'):
+            with suppress(csv.Error):
+                if len(rows := list(csv.reader(lines, delimiter=delimiter))) == len(lines):
+                    return enumerate(rows, first_number)
+    return split_rows((line + "\n" for line in lines), first_number, delimiter, comments, width)
+
+
+def filled(fields: list[str]) -> int:
+    return sum(map(bool, fields))
+
+
+def is_unbalanced(field: str) -> bool:
+    """Whether a split went through a pair of brackets or quotes."""
+    opened = field.count("(") + field.count("[") + field.count("{")
+    closed = field.count(")") + field.count("]") + field.count("}")
+    return opened != closed or field.count('"') % 2 == 1

@@ -1,0 +1,109 @@
+"""A type for each kind of data."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+import numpy as np
+
+from hedom_cy._core.types import Ids, Reals, Rows, SparseVectors
+from hedom_cy._labels import Labels
+from hedom_cy._model.vertices import Vertices
+
+
+@dataclass(eq=False, repr=False)
+class Model:
+    """The `vertices` are the candidates. They are the targets too, unless there are others."""
+
+    vertices: Vertices
+    other_targets: Vertices | None = field(default=None, kw_only=True)
+    # The attribute that holds the costs, unless a call gives its own.
+    cost_attribute: str | None = field(default=None, kw_only=True)
+    # Doubts that only a question can settle: for each option, why a call without it is refused.
+    needed_options: dict[str, str] = field(default_factory=dict, kw_only=True)
+
+    @property
+    def targets(self) -> Vertices:
+        return self.other_targets or self.vertices
+
+    @property
+    def labels(self) -> Labels:
+        return self.vertices.labels
+
+    @property
+    def has_sides(self) -> bool:
+        """Whether the targets and the candidates are different things."""
+        return self.other_targets is not None
+
+
+class Direction(StrEnum):
+    """What an edge from u to v says about the way from v to u."""
+
+    BOTH_WAYS = "both ways"  # it is an edge too, even under `directed=True`
+    ONE_WAY = "one way"  # it is none, unless a call says `directed=False`
+    UNSTATED = "unstated"  # it is an edge too, unless a call says `directed=True`
+    BY_ENTRIES = "by entries"  # as UNSTATED, but a matrix whose two halves disagree is refused
+
+    @classmethod
+    def stated(cls, is_directed: bool) -> "Direction":
+        return cls.ONE_WAY if is_directed else cls.BOTH_WAYS
+
+
+@dataclass(eq=False, repr=False)
+class Edges(Model):
+    """A graph."""
+
+    ends: Ids  # tail, head, tail, head...
+    direction: Direction = Direction.UNSTATED
+    numbers: dict[str, Reals] = field(default_factory=dict)  # NaN where an edge has none
+    unclear: dict[str, str] = field(default_factory=dict)  # why these cannot serve as lengths
+    # Numbers such as ids and impedances, which serve as lengths only if a call names them.
+    not_lengths: tuple[str, ...] = ()
+
+
+@dataclass(eq=False, repr=False)
+class Sets(Model):
+    """A hitting-set instance. The sets are the targets."""
+
+    members: Rows
+
+
+@dataclass(eq=False, repr=False)
+class DistanceTable(Model):
+    """Distances or similarities, which are never added up along paths.
+
+    With no other targets it is mutual: a pair counts both ways.
+    """
+
+    pairs: Rows  # the candidates of each target, which may repeat and are in no order
+    numbers: Reals  # one for each pair
+
+    def ends_of_pairs(self) -> Ids:
+        """Return the candidate and the target of each pair, in turn."""
+        targets = np.arange(len(self.pairs.start) - 1, dtype=np.int32)
+        return np.column_stack(
+            [self.pairs.items, targets.repeat(np.diff(self.pairs.start))]
+        ).ravel()
+
+    def is_full_square(self) -> bool:
+        """Say whether the numbers are the entries of a square matrix, row by row."""
+        n, (start, items) = len(self.labels), self.pairs
+        if not n or len(items) != n * n or not np.array_equal(start, n * np.arange(n + 1)):
+            return False
+        in_order = np.arange(n, dtype=np.int32).tobytes()
+        return all(row.tobytes() == in_order for row in items.reshape(n, n))
+
+
+@dataclass(eq=False, repr=False)
+class Points(Model):
+    """Points or vectors. They are the targets, and the candidates too unless there are sites."""
+
+    points: Reals
+    sites: Reals | None = None
+    metric: str = "euclidean"
+    # The points and any sites, if they are sparse. The two arrays above then have no columns.
+    sparse: list[SparseVectors] = field(default_factory=list)
+    is_plane_assumed: bool = False  # neither the caller nor the input says that it is one
+    has_named_axes: bool = False  # as a table has them, and an array does not
+    crs: str | None = None  # a code or WKT. Angles are in degrees, whatever its own unit is
+    # The points and any sites in that CRS, where they were turned into degrees to be measured.
+    projected: list[Reals] = field(default_factory=list)
