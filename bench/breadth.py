@@ -3,7 +3,6 @@
 import json
 import pickle
 import re
-import statistics
 import subprocess
 import sys
 import time
@@ -26,7 +25,8 @@ from hedom_cy._labels import Labels
 
 SMALL_ROWS, LARGE_ROWS = 3000, 600_000
 N_AXES = 384
-# A timing is the median of at least so many calls, which go on for at least so many seconds.
+# Times are those of the processor, since pandas reads on several threads. Each is the least
+# of at least so many calls, which go on for at least so many seconds.
 FEWEST_CALLS, LEAST_SECONDS = 3, 0.3
 # Prints by how much one call raises the peak memory of a fresh process, after a small one.
 MEMORY_PROBE = """
@@ -134,10 +134,10 @@ def _contests(n: int, folder: Path) -> Iterator[tuple[str, Contest]]:
 def _seconds(call: Callable[[], Any]) -> float:
     times: list[float] = []
     while len(times) < FEWEST_CALLS or sum(times) < LEAST_SECONDS:
-        began = time.perf_counter()
+        began = time.process_time()
         call()
-        times.append(time.perf_counter() - began)
-    return statistics.median(times)
+        times.append(time.process_time() - began)
+    return min(times)
 
 
 def _megabytes(warm_up: Callable[[], Any], call: Callable[[], Any]) -> float:

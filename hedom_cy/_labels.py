@@ -3,7 +3,6 @@
 import operator
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
-from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -87,12 +86,6 @@ class Labels:
         if vertex is None and word.removeprefix("-").isdecimal() and len(word) <= LONGEST_INTEGER:
             return self.find(int(word))
         return vertex
-
-    def find_each(self, words: list[str]) -> Ids:
-        """The ids of text labels, with -1 for each word that is none."""
-        if self.are_integers:
-            return np.full(len(words), -1, np.int32)
-        return np.fromiter(map(self._index.get, words, repeat(-1)), np.int32, len(words))
 
     def find_all(self, numbers: Offsets) -> Ids | None:
         """The ids of integer labels, all at once; None unless every one is a vertex."""

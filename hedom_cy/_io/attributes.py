@@ -22,6 +22,8 @@ def with_integer_labels(graph: Edges) -> Edges:
     """Text labels that are all plain integers become integers, and so change their order."""
     names = list(graph.labels.all)
     rank, labels = as_labels(np.arange(len(names), dtype=np.int32), names)
+    if not labels.are_integers:
+        return graph
     graph.ends, order = rank[graph.ends], np.argsort(rank).tolist()
     attributes = graph.vertices.attributes.items()
     graph.vertices = Vertices(labels, {k: [one[v] for v in order] for k, one in attributes})

@@ -1,7 +1,7 @@
 from enum import IntEnum
 from typing import final
 
-from hedom_cy._core.types import Ids, Offsets, Reals
+from hedom_cy._core.types import Flags, Ids, Offsets, Reals
 
 # printer.pyx
 def integer_lines(numbers: Offsets) -> bytes: ...
@@ -34,3 +34,12 @@ def scan_rows(
     block: bytes, syntax: Syntax, skipped: int, stride: int
 ) -> tuple[Ids, Ids, int, int]: ...
 def scan_values(block: bytes, n_rows: int, syntax: Syntax, place: int | bytes) -> Reals: ...
+
+# vocabulary.pyx
+@final
+class Vocabulary:
+    size: int
+    has_blanks: bool
+    def __new__(cls, n_expected: int = 0) -> Vocabulary: ...
+    def codes(self, data: Flags, n_words: int, width: int, adds: bool = True) -> Ids: ...
+    def joined(self) -> bytes: ...

@@ -2,3 +2,4 @@
 
 include "printer.pyx"
 include "scanner.pyx"
+include "vocabulary.pyx"

@@ -137,7 +137,7 @@ class _Gazetteer(NamedTuple):
 
 def _read_gazetteer(source: Source, encoding: str | None) -> _Gazetteer:
     with open_text(source, Findings(), encoding) as text:
-        table = numeric_table(sniff(text, prefers_marks=True), None, False, "coordinates")
+        table = numeric_table(sniff(text, may_be_edges=False), None, False, "coordinates")
         axes = find_axes(table.header) or Axes([1, 2])
         if table.width < 3 or (not find_axes(table.header) and (table.header or table.width > 3)):
             raise InputError(

@@ -44,6 +44,7 @@ OTHER_BINARY_MARKS = {
     b"MATLAB 5.0 MAT": "a MATLAB .mat file; load it in Python",
     b"\x89HDF": "an HDF5 file; load it in Python",
 }
+XML_DECLARATION_BYTES = 100
 END_OF_DOS_FILE = b"\x1a"
 
 
@@ -83,7 +84,9 @@ def _as_utf8(stream: Replayed, encoding: str | None, findings: Findings) -> Iter
         cut = 0 if b"\0" in chunk else chunk.rfind(b"\n", 0, _n_ascii_bytes(chunk)) + 1
         yield chunk[:cut]
         rest = deque([chunk[cut:], *chunks])
-        encoding = _detected_encoding(b"".join([opening or chunk[:cut], *rest]), findings)
+        encoding = _detected_encoding(
+            b"".join([(opening or chunk[:cut])[:XML_DECLARATION_BYTES], *rest]), findings
+        )
         chunks = (rest.popleft() for _ in range(len(rest)))
     try:
         "".encode(encoding)

@@ -9,12 +9,14 @@ import numpy as np
 
 from hedom_cy._core.types import Ids
 from hedom_cy._errors import InputError, MismatchError, brief, quote
+from hedom_cy._io.compiled import Vocabulary
 from hedom_cy._io.findings import Findings
 from hedom_cy._io.source import Source, Text, open_text
 from hedom_cy._io.tables.labels import loose_spelling, plain_spelling
 from hedom_cy._io.tables.numbers import are_counts
 from hedom_cy._io.tables.table import GAP
-from hedom_cy._io.text.rows import PADDING, has_padding, is_comment
+from hedom_cy._io.text.rows import PADDING, is_comment
+from hedom_cy._io.words import codes_in
 from hedom_cy._labels import Labels
 
 LIST_HEADERS = ("vertex", "vertices", "node", "nodes", "id", "name", "label")
@@ -41,23 +43,54 @@ class Lookup:
             return GAP if vertex is None else vertex
         return self._by_loose_spelling.get(loose_spelling(word), GAP)
 
+    @cached_property
+    def _vocabulary(self) -> Vocabulary | None:
+        """It has the labels under their ids, if all of them are text."""
+        names, vocabulary = (
+            self.labels.names,
+            Vocabulary(len(self.labels) * (not self.labels.are_integers)),
+        )
+        return (
+            vocabulary
+            if isinstance(names, list) and codes_in(vocabulary, names) is not None
+            else None
+        )
+
+    def _exact_ids(self, words: list[str]) -> Ids:
+        """Find at once those that are written as expected. The first may be a header."""
+        if (
+            self._vocabulary is not None
+            and (ids := codes_in(self._vocabulary, words, adds=False)) is not None
+        ):
+            return ids
+        ids = np.full(len(words), GAP, np.int32)
+        if self.labels.are_integers and len(words) > 1 and are_counts(words[1:]):
+            found = self.labels.find_all(np.loadtxt(words[1:], np.int64, ndmin=1))
+            ids[1:] = GAP if found is None else found
+        return ids
+
     def ids(self, words: list[str], findings: Findings | None = None) -> Ids:
-        """Return GAP for a stranger. A spreadsheet may have added ".0", or dropped zeros in front."""
-        labels = self.labels
-        if labels.are_integers and are_counts(words[1:]) and len(words) > 1:
-            if (found := labels.find_all(np.array(words[1:], np.int64))) is not None:
-                return np.append(self.ids(words[:1]), found)
-        ids = labels.find_each(words)
+        """Return GAP for a stranger. A spreadsheet may have added ".0", or dropped leading zeros."""
+        ids = self._exact_ids(words)
         for k in np.flatnonzero(ids == GAP).tolist():
-            if (vertex := labels.find_written(words[k])) is not None:
+            vertex = None if self._vocabulary is not None else self.labels.find_written(words[k])
+            word = plain_spelling(words[k])
+            if vertex is not None:
                 ids[k] = vertex
-            elif (vertex := self._nearly(words[k])) != GAP:
-                name, word = str(labels.name_of(vertex)), plain_spelling(words[k])
-                ids[k] = vertex if plain_spelling(name).lstrip("0") == word.lstrip("0") else GAP
-                if findings and word.isdecimal() and word != plain_spelling(name):
+            elif (word.lstrip("-").isdecimal() or not word.isascii()) and (
+                vertex := self._nearly(word)
+            ) != GAP:
+                name = plain_spelling(str(self.labels.name_of(vertex)))
+                ids[k] = vertex if name.lstrip("0") == word.lstrip("0") else GAP
+                if findings and word.isdecimal() and word != name:
                     findings.warn(f"{quote(words[k])} was taken for {quote(name)}")
                     findings = None
         return ids
+
+    def has_tags(self) -> bool:
+        """Say whether some label starts as a comment does."""
+        joined = b"" if self._vocabulary is None else b"\0" + self._vocabulary.joined()
+        return any(sign in joined and b"\0" + sign in joined for sign in (b"#", b"%"))
 
     def complaint(self, word: str) -> str:
         near = self._nearly(word)
@@ -102,14 +135,13 @@ def _is_remark(line: str) -> bool:
 def _listed_ids(text: Text, lookup: Lookup, counted: bool | None) -> tuple[Ids, Any]:
     document = text.document()
     lines = document.split("\n")[:-1]
-    if has_padding(document, "\n") or "\ufeff" in document:
-        lines = [line.strip(PADDING) for line in lines]
-    first = next(filter(None, lines), "")
+    first = next(filter(None, map(str.strip, lines)), "")
     if first.startswith("{") and lookup.labels.find(first) is None:
         return _from_json(document, lookup)
     ids, is_listed = lookup.ids(lines, text.findings), np.ones(len(lines), bool)
     quoted = [k for k, line in enumerate(lines) if line[:1] == '"'] if '"' in document else []
     for k in [*quoted, *np.flatnonzero(ids == GAP).tolist()]:
+        lines[k] = lines[k].strip(PADDING)
         ids[k] = lookup.id_of_line(lines[k]) if lines[k] else GAP
         is_listed[k] = ids[k] != GAP or not (_is_remark(lines[k]) or not lines[k].strip(",;"))
     rows = np.flatnonzero(is_listed)
@@ -144,7 +176,7 @@ def read_vertices(
 ) -> list[Any]:
     """One vertex a line, or a JSON result. `counted`: the size comes first; None: it may."""
     with open_text(source, findings, encoding) as text:
-        return labels.names_of(_listed_ids(text, Lookup(labels), counted)[0])
+        return labels.names_of(np.sort(_listed_ids(text, Lookup(labels), counted)[0]))
 
 
 def read_answer(source: Source, labels: Labels, targets: Labels | None) -> tuple[Ids, Ids | None]:

@@ -16,7 +16,6 @@ from hedom_cy._io.tables.numbers import is_amount
 from hedom_cy._io.tables.table import GAP, Table
 from hedom_cy._io.tables.totals import drop_totals
 from hedom_cy._io.text.headers import commented_header, table_under, without_titles
-from hedom_cy._io.text.rows import TAG
 from hedom_cy._io.text.sample import sniff
 from hedom_cy._io.vertex_files import Lookup
 from hedom_cy._labels import Labels
@@ -149,9 +148,8 @@ def read_weights(
     If only some vertices are `needed`, the others have 0 unless they are listed.
     """
     with open_text(source, findings, encoding) as text:
-        texts = () if labels.are_integers else (one for one in labels.names if isinstance(one, str))
-        has_tags = any(map(TAG.match, (one for one in texts if one[:1] in "#%")))
-        sample, lookup = sniff(text, prefers_marks=True, are_tags_labels=has_tags), Lookup(labels)
+        lookup = Lookup(labels)
+        sample = sniff(text, may_be_edges=False, are_tags_labels=lookup.has_tags())
         if not sample.head:
             raise InputError(f"there is no {noun} in the file")
         rows = without_titles(sample.rows)

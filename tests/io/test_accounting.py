@@ -45,7 +45,7 @@ def test_what_is_passed_over_is_in_the_note(text, note):
         ("graph [ node [ id 1 ] ] graph [ ]", "holds 2 graphs"),
         ("a,a\nb,b\nc,c\nd,e\n", "one vertex twice"),
         ("name,team\nana,x\nbo,x\ncy,y\n", "a row for each vertex"),
-        (PATH + "made,by,\n", "line 31: 'made'"),
+        (PATH + "made,by,(hand)\n", "line 31: 'made'"),
         ("".join(f"s{i},t{j},{i + j}.5\n" for i in range(4) for j in range(5)), "every pair"),
         ("from,to\nana,bo\nbo,NULL\n", "marks a gap"),
     ],

@@ -35,7 +35,7 @@ def read(text: Text, reading: Reading) -> DistanceTable:
             raise InputError(f"{option('columns')} does not apply to TSPLIB")
         matrix, is_triangle = tsplib.read_matrix(text)
         return distances_of_grid(Grid(matrix, findings), reading.mutual or is_triangle)
-    sample = sniff(text, reading.delimiter, prefers_marks=True)
+    sample = sniff(text, reading.delimiter, may_be_edges=False)
     if sample.head and reading.columns is None and triangles.looks_like(sample):
         return triangles.read(sample, reading.mutual)
     is_named = any(not str(column).strip().isdecimal() for column in reading.columns or ())

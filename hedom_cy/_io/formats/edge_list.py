@@ -90,12 +90,13 @@ def _doubt_split_names(table: TextTable) -> None:
         table.findings.doubt("names seem to be split at their spaces", remedy)
 
 
-def _doubt_last_row(table: TextTable, ends: Pair) -> None:
+def _doubt_last_row(table: TextTable) -> None:
     *rest, (number, last) = table.body
     if len(rest) < MANY_ROWS or are_numbers(last[:2]):
         return
-    is_known = any(last[k] in table.evidence[j].cells[:-1] for k in ends if last[k:] for j in ends)
-    if not is_known and Evidence.of_rows(rest[:HEAD_ROWS]).is_unlike(last):
+    if names.is_summary(last[0]) or not Evidence.of_rows(rest[:HEAD_ROWS]).is_unlike(last):
+        return
+    if not any(cell in fields for cell in filter(None, last[:2]) for _, fields in rest):
         cause = f"line {number}: {quote(last[0])} would be a vertex, but is unlike the rows above"
         table.findings.doubt(cause, "delete any sum or note")
 
@@ -173,10 +174,10 @@ def read(sample: Sample, reading: Reading) -> Edges:
     if is_guessed and len(table.evidence.used) > 1:
         _doubt_ragged_rows(table.body[is_number(table.body[0][1][0]) :], table)
         _doubt_split_names(table)
+    _doubt_last_row(table)
     edges, ends = edges_of(table, reading)
     if is_guessed and table.wide_rows:
         _doubt_ragged_rows(table.body[1:] + table.wide_rows, table)
-    _doubt_last_row(table, ends)
     _weigh_comments(edges, table, ends)
     if count_lines:
         counts.apply_counts(edges, count_lines, table.findings)

@@ -86,6 +86,8 @@ def _is_tgf(lines: list[list[str]]) -> bool:
 
 
 def refuse_tables(sample: Sample) -> None:
+    if not any(b"#" in block for block in sample.text.hold()):
+        return  # both have that sign
     n_lines = sample.n_lines if sample.is_whole else HEAD_ROWS
     raws = (raw for _, raw in islice(sample.text.peek(), n_lines))
     lines = [words for raw in raws if (words := raw.decode().split())]

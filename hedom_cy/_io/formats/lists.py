@@ -22,6 +22,8 @@ from hedom_cy._io.text.sample import Sample, sniff
 from hedom_cy._io.text.text_table import DICTIONARY_KEY, dictionary_entry
 from hedom_cy._model import Edges, Vertices
 
+# Among so many first lines, a list of arrows has one.
+TELLING_LINES = 30
 ARROW = re.compile(r"(<-+>|<=+>|-+>|=+>|\u2192|\u2194|<-+|\u2190|(?<= )--(?= ))")
 # "a: b, c", "a: [b, c]" and "a -> b c".
 LIST_OPENING = re.compile(r"([^\s,;:]+) ?(?::(?=\s|$)|-+>)(.*)")
@@ -188,7 +190,10 @@ def _chain(line: str) -> list[str]:
 
 def are_arrows(text: Text) -> bool:
     """Not if something seems to follow the last vertex: that is a column of a table."""
-    chains = [_chain(line) for line in _first_lines(text)]
+    lines = _first_lines(text)
+    if not ARROW.search("\n".join(lines[:TELLING_LINES])):
+        return False
+    chains = list(map(_chain, lines))
     if 2 * sum(len(chain) > 1 for chain in chains) <= len(chains):
         return False
     tails = {chain[0] for chain in chains}

@@ -8,6 +8,7 @@ from hedom_cy._core.types import Reals
 from hedom_cy._errors import InputError, option
 from hedom_cy._io.compiled import Rest
 from hedom_cy._io.formats.numbered import (
+    LONGEST_HEADER,
     as_weights,
     compare_counts,
     numbered,
@@ -26,7 +27,7 @@ NAME = "Matrix Market"
 
 def _banner(text: Text) -> list[bytes]:
     for _, line in text.peek():
-        words = tidy(line).lower().split(maxsplit=8)
+        words = tidy(line[:LONGEST_HEADER]).lower().split(maxsplit=8)
         if words and words[0].lstrip(b"%") == b"matrixmarket" and words[0].startswith(b"%"):
             return words
         if words and words[0][0] not in MTX_COMMENTS:

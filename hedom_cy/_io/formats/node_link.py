@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from hedom_cy._core.numbering import number_objects
 from hedom_cy._core.types import Ids
 from hedom_cy._errors import InputError, brief, quote
 from hedom_cy._io.attributes import with_integer_labels
@@ -15,6 +14,7 @@ from hedom_cy._io.builder import as_reals, mixed_graph
 from hedom_cy._io.findings import Findings
 from hedom_cy._io.source import Text
 from hedom_cy._io.tables.names import named_ends
+from hedom_cy._io.words import numbered_as_they_appear
 from hedom_cy._labels import Labels
 from hedom_cy._model import Direction, Edges, Vertices
 
@@ -29,6 +29,13 @@ def _label(value: Any) -> str:
     if value is None or isinstance(value, dict):
         raise InputError(f"{quote(value)} cannot be a vertex")
     return str(tuple(value) if isinstance(value, list) else value).encode(errors="replace").decode()
+
+
+def _labels(values: list[Any]) -> list[str]:
+    types = set(map(type, values))
+    if types <= {int} or (types == {str} and "".join(values).isascii()):
+        return values if types == {str} else list(map(str, values))
+    return list(map(_label, values))
 
 
 def _keys_of(items: list[Any]) -> dict[str, None]:
@@ -106,8 +113,8 @@ def _direction(graph: Record) -> bool | None:
 def _vertices_of(items: Any) -> Vertices:
     nodes = [one if isinstance(one, dict) else {"id": one} for one in _records(items)]
     key = next((k for k in ("id", "key", "name") if nodes and all(k in one for one in nodes)), None)
-    names = [_label(one[key]) if key else str(place) for place, one in enumerate(nodes)]
-    if len(set(names)) < len(names):
+    names = _labels(list(map(itemgetter(key), nodes)) if key else list(range(len(nodes))))
+    if len(numbered_as_they_appear(names)[1]) < len(names):
         raise InputError(f"two JSON nodes have the same {quote(key)}")
     others = (name for name in _keys_of(nodes) if name != key)
     return Vertices(
@@ -117,22 +124,18 @@ def _vertices_of(items: Any) -> Vertices:
 
 def _numbered(ends: list[Any], vertices: Vertices) -> Ids:
     """Return the vertex of each end. With no list of nodes, the ends are the vertices."""
-    written: dict[Any, int] = {}
-    codes = number_objects(
-        ends if set(map(type, ends)) <= {str, int} else map(_label, ends), written
-    )
-    names, index = vertices.labels.all, {name: v for v, name in enumerate(vertices.labels.all)}
-    ids = number_objects(list(map(_label, written)), index)
+    names = list(vertices.labels.all)
+    ids, known = numbered_as_they_appear(names + _labels(ends))
     if not names:
-        vertices.labels = Labels(list(index))
-    elif len(index) > len(names):
+        vertices.labels = Labels(known)
+    elif len(known) > len(names):
         # Older D3 files give the places of the nodes in their list.
-        are_places = all(type(end) is int and 0 <= end < len(names) for end in written)
+        are_places = all(type(end) is int and 0 <= end < len(names) for end in ends)
         if not are_places or any(map(str.isdecimal, names)):
-            stray = list(written)[int((ids >= len(names)).argmax())]
-            raise InputError(f"a JSON edge ends at {quote(stray)}, which is not among the nodes")
-        ids = np.array(list(written), np.int32)
-    return ids[codes]
+            stray = quote(known[len(names)])
+            raise InputError(f"a JSON edge ends at {stray}, which is not among the nodes")
+        return np.array(ends, np.int32)
+    return ids[len(names) :]
 
 
 def _build(graph: Record, findings: Findings) -> Edges:

@@ -17,6 +17,8 @@ from hedom_cy._model import Vertices
 STRAY_SEPARATORS = (b",", b";", b'"', b"\xc2\xa0", b"\xa0", b"\x0b", b"\x0c", b"\xef\xbb\xbf")
 TRAILING_COMMENT = re.compile(rb"[ \t](#|%|//|c ).*")
 LONGEST_NUMBER = 18
+# Only so much of a line is looked at to see if it is a header. JSON may be one line of megabytes.
+LONGEST_HEADER = 1 << 14
 
 
 def numbered(n: int) -> Vertices:

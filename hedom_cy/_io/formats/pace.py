@@ -12,6 +12,7 @@ from hedom_cy._core.types import Reals
 from hedom_cy._errors import InputError
 from hedom_cy._io.compiled import Rest
 from hedom_cy._io.formats.numbered import (
+    LONGEST_HEADER,
     as_weights,
     compare_counts,
     numbered,
@@ -35,7 +36,10 @@ KNOWN_PROBLEMS = (b"ds", b"hs", b"tw", b"td", b"tdp", b"cep", b"tww", b"ocr", *D
 
 def _find_header(text: Text) -> tuple[int, list[bytes]]:
     """The first line that is no comment; or the header, if it stands under a few title lines."""
-    lines = ((number, tidy(line).lower().split(maxsplit=8)) for number, line in text.peek())
+    lines = (
+        (number, tidy(line[:LONGEST_HEADER]).lower().split(maxsplit=8))
+        for number, line in text.peek()
+    )
     said = (
         (number, words) for number, words in lines if words and words[0][0] not in PACE_COMMENTS
     )

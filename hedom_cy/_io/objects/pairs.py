@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from hedom_cy._core.budget import Budget
-from hedom_cy._core.numbering import number_integers, number_objects
+from hedom_cy._core.numbering import number_integers
 from hedom_cy._core.rows import tidy_rows
 from hedom_cy._core.types import Ids, Reals
 from hedom_cy._errors import InputError, quote
@@ -18,6 +18,7 @@ from hedom_cy._io.findings import Findings
 from hedom_cy._io.objects import libraries
 from hedom_cy._io.objects.arrays import Array, ids_below
 from hedom_cy._io.reading import Reading
+from hedom_cy._io.words import numbered_as_they_appear
 from hedom_cy._labels import Labels, as_objects, is_missing
 from hedom_cy._limits import require_size
 from hedom_cy._model import Direction, Edges, Sets, Vertices
@@ -207,11 +208,10 @@ def number_labels(ends: Array | list[Any]) -> tuple[Ids, Labels]:
     if not isinstance(ends, list):
         ids, distinct = number_integers(np.require(ends, np.int64, ["C", "A"]), Budget())
         return ids, Labels(distinct)
-    index: dict[Hashable, int] = {}
     try:
-        ids = number_objects(ends, index)
+        ids, names = numbered_as_they_appear(ends)
     except TypeError as error:
         raise InputError(f"vertices must be hashable: {error}") from None
-    if any(map(is_missing, index)):
+    if set(map(type, names)) != {str} and any(map(is_missing, names)):
         raise InputError("None, NA and NaN cannot be vertices: is an end missing?")
-    return ids, Labels(list(index))
+    return ids, Labels(names)

@@ -67,7 +67,7 @@ def _from_text(text: Text, reading: Reading) -> Cloud:
     if not (reading.delimiter or reading.header) and (words := word_vectors.read(text)):
         columns = reading.columns or range(2, words.width + 1)
         return cloud_of_table(words, reading._replace(columns=columns))
-    sample = sniff(text, reading.delimiter, prefers_marks=True)
+    sample = sniff(text, reading.delimiter, may_be_edges=False)
     table = numeric_table(sample, reading.header, is_matrix=False, noun="points")
     cloud = cloud_of_table(table, reading)
     doubt_hidden_numbers(table)

@@ -71,6 +71,8 @@ def _follow_one_way_column(edges: Edges, table: Table, k: int, kept: Mask | None
     # Geofabrik's extracts have B for both ways, F for forward and T for backward.
     letters = {"f": FORWARD, "t": BACKWARD} if "b" in words else {"t": FORWARD, "f": BOTH}
     if unknown := [word for word in words if word not in WAYS | letters]:
+        if table.findings.as_is:
+            return
         edges.needed_options["directed"] = (
             f"the column {table.title(k)} says which edges are one-way, but {quote(unknown[0])} is "
             f"not understood; write yes or no, or use {option('directed', False)}"
@@ -117,7 +119,6 @@ def edges_of(table: Table, reading: Reading) -> tuple[Edges, Pair]:
         edge_doubts.doubt_columns(table, ends, rival)
     others = [k for k in range(table.width) if k not in ends]
     one_way = [k for k in others if names.plain(table.name_of(k)) in ONE_WAY_NAMES][:1]
-    one_way *= not table.findings.as_is
     measures = [k for k in others if reading.keeps_lengths and k not in one_way]
     measures = list(filter(table.holds_amounts, measures))
     table.load([ends, *((k,) for k in one_way)], [(k,) for k in measures])

@@ -19,7 +19,7 @@ HEAD_ROWS, N_RUNS = 200, 32
 # Ends and names stand near the left. Columns beyond this many are not weighed against each other.
 MOST_WEIGHED_COLUMNS = 12
 # So many values tell whether a column holds numbers.
-TELLING_VALUES = 100
+TELLING_VALUES = 40
 
 Pair = tuple[int, int]
 Row = tuple[int, list[str]]  # the number of its line, and its cells

@@ -9,13 +9,14 @@ import numpy as np
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.floats import as_array
-from hedom_cy._core.numbering import number_integers, number_objects
+from hedom_cy._core.numbering import number_integers
 from hedom_cy._core.sums import EXACT_SUM_LIMIT
 from hedom_cy._core.types import Reals
 from hedom_cy._errors import InputError
 from hedom_cy._io.findings import Findings
 from hedom_cy._io.tables.evidence import HEAD_ROWS, N_RUNS, Evidence
 from hedom_cy._io.tables.table import GAP, Fact, Group, Table, Widen, Words
+from hedom_cy._io.words import numbered_as_they_appear
 from hedom_cy._labels import Labels, as_objects, is_missing
 
 # The rows of each later run of the sample.
@@ -79,16 +80,15 @@ def _factorized(column: Any) -> tuple[Any, list[Any]]:
         names = (texts := column.cast(str)).drop_nulls().unique(maintain_order=True)
         codes = texts.cast(polars.Enum(names)).to_physical().cast(polars.Int32)
         return codes.fill_null(GAP).to_numpy(), _as_list(names)
-    index: dict[Any, int] = {}
-    return number_objects(_as_list(column), index), list(index)
+    return numbered_as_they_appear(_as_list(column))
 
 
 def _tidied(names: list[Any]) -> list[Any]:
-    """Write each gap as None, and each whole float as the integer that it stands for."""
+    """Write each gap as empty text, and each whole float as the integer that it stands for."""
     if set(map(type, names)) <= {str, int}:
         return names
     return [
-        None if is_missing(one) else int(one) if type(one) is float and one.is_integer() else one
+        "" if is_missing(one) else int(one) if type(one) is float and one.is_integer() else one
         for one in names
     ]
 
@@ -160,15 +160,18 @@ class FrameTable(Table):
         if all(one is not None for one in integers):
             codes, distinct = number_integers(np.column_stack(integers).ravel(), Budget())
             return Words(codes.reshape(self.n_rows, len(group)), distinct)
-        codes = np.empty((self.n_rows, len(group)), np.int32)
-        index: dict[Any, int] = {None: 0, "": 1}
         try:
-            for j, (own_codes, names) in enumerate(map(_factorized, columns)):
-                shared = np.maximum(number_objects(_tidied(names), index) - 2, GAP)
-                codes[:, j] = np.append(shared, np.int32(GAP))[own_codes]
+            factorized = list(map(_factorized, columns))
+            listed = [name for _, names in factorized for name in _tidied(names)]
+            shared, names = numbered_as_they_appear(["", *listed])
         except TypeError as error:
-            raise InputError(f"column {self.title(group[j])} holds no labels: {error}") from None
-        return Words(codes, list(index)[2:])
+            both = " or ".join(map(self.title, group))
+            raise InputError(f"column {both} holds no labels: {error}") from None
+        codes, start = np.empty((self.n_rows, len(group)), np.int32), 1
+        for j, (own_codes, own_names) in enumerate(factorized):
+            own = shared[start : (start := start + len(own_names))] + GAP
+            codes[:, j] = np.append(own, np.int32(GAP))[own_codes]
+        return Words(codes, names[1:])
 
     def _block(self, group: Group, n_rows: int) -> Any:
         """Return these columns as one array, if their library can do that at once."""

@@ -14,6 +14,7 @@ from hedom_cy._core.types import Ids, Offsets
 from hedom_cy._errors import InputError, quote
 from hedom_cy._io.findings import Findings
 from hedom_cy._io.tables.numbers import GAPS, each_matches, is_number
+from hedom_cy._io.words import numbered_as_they_appear
 from hedom_cy._labels import Labels
 
 # Labels become integers only if every one is written the way Python would print it.
@@ -62,11 +63,10 @@ def loose_spelling(name: str) -> str:
 
 
 def _first_twins(texts: list[str], keys: list[str]) -> tuple[str, str] | None:
-    if len(set(keys)) == len(keys):
+    ids = numbered_as_they_appear(keys)[0]
+    if not (is_twin := ids != np.arange(len(ids))).any():
         return None
-    first_of: dict[str, int] = {}
-    places = ((first_of.setdefault(key, k), k) for k, key in enumerate(keys))
-    return next((texts[first], texts[k]) for first, k in places if first != k)
+    return texts[ids[is_twin.argmax()]], texts[is_twin.argmax()]
 
 
 def _merged(ids: Ids, names: list[Any], joined: str, findings: Findings) -> tuple[Ids, list[Any]]:

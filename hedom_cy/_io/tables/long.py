@@ -65,7 +65,7 @@ def looks_long(table: Table) -> bool:
         table.width <= WIDEST_PLAIN
         and sum(bool(one) and names.is_id_name(one) for one in header) > 1
     ):
-        ids = [k for k in columns if header[k] and names.is_id_name(header[k])]
+        ids = [k for k in columns if any(header[k : k + 1]) and names.is_id_name(header[k])]
         if sum(not evidence[k].never_repeats for k in ids) > 1:
             return True
     texts = [k for k in columns if evidence[k].values and not table.holds_amounts(k)]

@@ -30,6 +30,7 @@ INFINITY = re.compile(r"(?i)\+?(inf|infinity|∞)")
 MOST_WEIGHED = 1000
 # Beside a whole number this large, 1,250 or 1.250 may well be in the thousands.
 SMALLEST_TELLING = {",": 10, ".": 100}
+THOUSANDS_BESIDE = {".": ",", ",": "."}
 
 
 def each_matches(pattern: str) -> Callable[[Collection[str]], bool]:
@@ -124,10 +125,11 @@ def notation_of(
     if are_counts(cells):
         return Notation()
     others = [cell for cell in cells if not cell.isdecimal() and cell not in GAPS]
-    if _are_plain(others) and not all(map(GROUPED.fullmatch, others)):
-        return Notation(".", ",")
+    if are_numbers(others) and len(marks := {".", ","} & {*"".join(others)}) == 1:
+        if not all(map(GROUPED.fullmatch, (cell for cell in others if marks & {*cell}))):
+            return Notation(mark := marks.pop(), THOUSANDS_BESIDE[mark])
     others = list(dict.fromkeys(others))[:MOST_WEIGHED]
-    unit, marks, lone = _common_unit(list(map(_undressed, others))), set(), {}
+    unit, marks, lone = _common_unit(list(map(_undressed, others))), set[str](), {}
     for cell in others:
         word = _undressed(cell).removesuffix(unit).rstrip()
         marks.add(_shown_mark(word, cell.startswith(("$", "£"))))
@@ -147,6 +149,6 @@ def notation_of(
             return Notation(unit=unit, is_bare=False, unclear=cell)
         else:
             return Notation(mark, unit=unit, is_bare=are_numbers(others))
-    thousands = {".": ",", ",": "."}.get(decimal_mark, "")
+    thousands = THOUSANDS_BESIDE.get(decimal_mark, "")
     is_bare = are_numbers(others) and thousands not in lone.values()
     return Notation(decimal_mark, thousands, unit, is_bare)

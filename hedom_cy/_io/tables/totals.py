@@ -9,16 +9,18 @@ from hedom_cy._io.tables.table import Table
 
 # Under so many rows, a number is seldom their sum by chance.
 FEWEST_SUMMED = 3
+# So many columns tell whether a row with any other name holds totals.
+MOST_TRIED = 3
 # A total may have been rounded.
 TOTAL_TOLERANCE = 1e-3
 
 
 def _sums_up(table: Table, k: int, may_be_mean: bool) -> bool:
     """Of a sample, it can only be said that the last number is no less than the others' sum."""
-    *others, last = np.nan_to_num(table.sampled_numbers((k,), table.evidence.n_rows)[:, 0])
-    total = float(np.sum(others))
+    values = np.nan_to_num(table.sampled_numbers((k,), table.evidence.n_rows)[:, 0])
+    others, last, total = values[:-1], values[-1], values[:-1].sum()
     if not table.is_sampled_whole:
-        return 0 < total <= last or (may_be_mean and min(others) <= last <= max(others))
+        return bool(0 < total <= last or (may_be_mean and others.min() <= last <= others.max()))
     totals = [total, total / len(others)][: 1 + may_be_mean]
     return bool(last and np.isclose(totals, last, rtol=TOTAL_TOLERANCE).any())
 
@@ -40,6 +42,7 @@ def drop_totals(table: Table) -> None:
     is_named = names.is_summary(name)
     if not is_named and evidence.n_rows <= FEWEST_SUMMED:
         return
+    amounts = amounts[: None if is_named else MOST_TRIED]
     with np.errstate(all="ignore"):
         n_sums = sum(_sums_up(table, k, is_named) for k in amounts)
     if is_named and n_sums:

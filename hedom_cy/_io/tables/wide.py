@@ -84,6 +84,8 @@ def _name_column(table: Table, facts: list[int]) -> int | None:
         and not names.is_summary(table.name_of(k))
         and (k == facts[0] == 0 or names.is_id_name(table.name_of(k)) or evidence[k].never_repeats)
     ]
+    if table.findings.as_is:
+        naming = [k for k in naming if evidence[k].never_repeats]
     return min(naming, key=lambda k: not evidence[k].never_repeats, default=None)
 
 

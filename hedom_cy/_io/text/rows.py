@@ -21,9 +21,7 @@ TAG = re.compile(r"[#%][^\s#%]")
 # So many of the comments that could be rows are kept for a second look.
 MOST_KEPT_COMMENTS = 1000
 # After a line feed: a comment, or a row with nothing in it.
-IDLE_LINE = r'\n[ \t"%s]*+(?:[\n#%%]|// )'
-# Python splits at these, and we do not; or the other way round.
-ODD_BLANK = re.compile(r"[^\S \t\n\xa0]|\ufeff")
+IDLE_LINE = rb'\n(?:[ \t"%b]|\xc2\xa0)*+(?:[\n#%%]|// )'
 
 
 def is_comment(line: str) -> bool:
@@ -113,18 +111,23 @@ def split_rows(
         raise InputError(f"line {number}: {error}; is a quote left open?") from None
 
 
-def is_regular(text: str, delimiter: str) -> bool:
-    """Say whether each line of this text is a row, which any reader of tables splits as we do.
+def has_idle_line(block: bytes, delimiter: str) -> bool:
+    return re.search(IDLE_LINE % re.escape(delimiter.encode()), b"\n" + block) is not None
+
+
+def splits_plainly(block: bytes, delimiter: str) -> bool:
+    """Say whether any reader of tables splits these lines as we do, if none of them is empty.
 
     A quote that runs over several lines passes, so the caller must count the rows that it gets.
     """
-    if re.search(IDLE_LINE % re.escape(delimiter), "\n" + text):
+    if any(sign in block for sign in b"#%/") and has_idle_line(block, delimiter):
         return False
-    if '"' in text and (text.count('"') % 2 or (delimiter and f'{delimiter} "' in text)):
+    if b'"' in block and (block.count(b'"') % 2 or f'{delimiter or " "} "'.encode() in block):
         return False
-    if delimiter != BLANKS:
-        return "\ufeff" not in text
-    return "{" not in text and "(" not in text and (text.isascii() or not ODD_BLANK.search(text))
+    odd = [] if block.isascii() else [b"\xef\xbb\xbf", *[b"\xc2\xa0"] * (delimiter == BLANKS)]
+    if delimiter == BLANKS:
+        odd += [b"{", b"(", b"\t", b"  ", b"\n ", b" \n"]
+    return not any(one in block for one in odd) and not block.startswith(b" ")
 
 
 def has_padding(text: str, separators: str) -> bool:
@@ -142,14 +145,12 @@ def split_text(
     text: str, first_number: int, delimiter: str, comments: Comments, width: int = 0
 ) -> Iterable[Row]:
     """Do as `split_rows` does, but at once where the lines are regular."""
-    lines = text.split("\n")[:-1]
-    if is_regular(text, delimiter):
-        if delimiter == BLANKS and '"' not in text:
-            return enumerate(map(str.split, lines), first_number)
-        if delimiter and not has_padding(text, delimiter + '\n"'):
-            with suppress(csv.Error):
-                if len(rows := list(csv.reader(lines, delimiter=delimiter))) == len(lines):
-                    return enumerate(rows, first_number)
+    lines, block = text.split("\n")[:-1], text.encode()
+    is_regular = splits_plainly(block, delimiter) and not has_idle_line(block, delimiter)
+    if is_regular and not (delimiter and has_padding(text, delimiter + '\n"')):
+        with suppress(csv.Error):
+            if len(rows := list(csv.reader(lines, delimiter=delimiter or " "))) == len(lines):
+                return enumerate(rows, first_number)
     return split_rows((line + "\n" for line in lines), first_number, delimiter, comments, width)
 
 

@@ -29,7 +29,9 @@ from hedom_cy._io.text.rows import (
 # The size of each later run. Where rows are so long that the head passes the size of all runs, it
 # ends as soon as it has the second number of rows, and the runs are left out but for the last.
 RUN_BYTES, FEWEST_HEAD_ROWS = 4096, 52
-EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
+# It takes many rows to see that two columns share labels, and few to see what one holds.
+FEW_RUNS = 3
+EXCEL_HINT = re.compile(r'"?sep=([^"])"?\s*', re.IGNORECASE)
 PLAIN_PAIRS = re.compile(r"(?:\d+[ \t,;]\d+\n)+")
 # A remark under a table is a sentence, or opens with a word such as "Source:".
 FOOTNOTE = re.compile(r"(?:\S+ ){3}|[^\W\d]{4,}\w*: |[*©]|\(\d+ rows?\)$")
@@ -74,15 +76,17 @@ class Sample:
 Run = tuple[int, str]  # the number of its first line, and its lines
 
 
-def _later_runs(text: Text, n_head_bytes: int, number: int) -> tuple[list[Run], bool, int]:
+def _later_runs(
+    text: Text, n_head_bytes: int, number: int, n_runs: int
+) -> tuple[list[Run], bool, int]:
     """Return runs from the line of this `number` on, whether they are all, and the last number."""
     blocks = text.hold()
     blocks[0] = blocks[0][n_head_bytes:]
     size, runs = sum(map(len, blocks)), list[Run]()
-    if size <= N_RUNS * RUN_BYTES:
+    if size <= n_runs * RUN_BYTES:
         rest = b"".join(blocks)
         return [(number, rest.decode())], True, number + rest.count(b"\n")
-    stride = max(RUN_BYTES, size // N_RUNS) if n_head_bytes < N_RUNS * RUN_BYTES else size
+    stride = max(RUN_BYTES, size // n_runs) if n_head_bytes < N_RUNS * RUN_BYTES else size
     starts = [*range(0, size - 2 * RUN_BYTES, stride), size - RUN_BYTES]
     offset = 0
     for block in blocks:
@@ -154,13 +158,13 @@ def _head_lines(text: Text) -> tuple[list[str], int, bool]:
 def sniff(
     text: Text,
     delimiter: str | None = None,
-    prefers_marks: bool = False,
+    may_be_edges: bool = True,
     are_tags_labels: bool = False,
 ) -> Sample:
     """Sample the text, using up nothing but Excel's ``sep=`` line.
 
-    With `prefers_marks`, blanks part the columns only if nothing else does. With `are_tags_labels`,
-    a line that starts like ``#rain`` is a row.
+    Unless it `may_be_edges`, a smaller sample will do, and blanks part the columns only if nothing
+    else does. With `are_tags_labels`, a line that starts like ``#rain`` is a row.
     """
     for number, raw in text.peek():
         if hint := EXCEL_HINT.fullmatch(raw[:100].decode(errors="ignore")):
@@ -174,11 +178,13 @@ def sniff(
     if (delimiter := "," if text.sheet else delimiter) is None:
         marks = [mark for mark in (*DELIMITERS, BLANKS) if mark in runs[0][1]]
         samples = {mark: _split(runs, mark, Comments(are_tags_labels)) for mark in marks}
-        delimiter = choose_delimiter(samples, prefers_marks, text.findings)
+        delimiter = choose_delimiter(samples, not may_be_edges, text.findings)
         delimiter = rare_delimiter(lines, samples[delimiter]) or delimiter
     last_number = end
     if not is_whole and not is_plain:
-        later, is_whole, last_number = _later_runs(text, n_bytes, end)
+        later, is_whole, last_number = _later_runs(
+            text, n_bytes, end, N_RUNS if may_be_edges else FEW_RUNS
+        )
         runs += later
     rows = _split(runs, delimiter, comments := Comments(are_tags_labels))
     if (tagged := comments.as_rows(delimiter)) and _are_tags_labels(tagged, rows, delimiter):

@@ -2,23 +2,21 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from itertools import islice
-from typing import Any
 
 import numpy as np
 
 from hedom_cy._core.budget import Budget
-from hedom_cy._core.numbering import number_integers, number_objects
-from hedom_cy._core.types import Ids, Reals
+from hedom_cy._core.numbering import number_integers
+from hedom_cy._core.types import Reals
 from hedom_cy._errors import InputError, counted, quote
-from hedom_cy._io.arrays import join
-from hedom_cy._io.tables.evidence import Evidence, Row
+from hedom_cy._io.tables.evidence import HEAD_ROWS, Evidence, Row
 from hedom_cy._io.tables.labels import are_plain_integers
 from hedom_cy._io.tables.numbers import are_numbers
-from hedom_cy._io.tables.table import GAP, Fact, Group, Table, Widen, Words
-from hedom_cy._io.text import loading, scanning
-from hedom_cy._io.text.rows import Comments, has_padding, is_regular, split_text, unpadded
+from hedom_cy._io.tables.table import Fact, Group, Table, Widen, Words
+from hedom_cy._io.text import scanning
+from hedom_cy._io.text.loading import Loader
+from hedom_cy._io.text.rows import Comments, has_idle_line, split_text, splits_plainly
 from hedom_cy._io.text.sample import Sample
 
 # NetworkX writes the attributes of an edge as a dictionary after its ends.
@@ -27,21 +25,12 @@ DICTIONARY_NUMBER = re.compile(r"(?:np\.\w+\()?([-+.\deE]+)")
 # Rows wider than any in the sample are kept for a second look, up to this many.
 MOST_WIDE_ROWS = 1000
 # So many cells of a group of columns tell how its numbers are written.
-TELLING_CELLS = 2000
+TELLING_CELLS = 400
 
 
 def dictionary_entry(fields: list[str], key: str) -> str:
     found = DICTIONARY_NUMBER.match(" ".join(fields[1:]).partition(f"'{key}': ")[2])
     return found[1] if found else ""
-
-
-def _words_of(codes: Ids, names: list[str]) -> Words:
-    """The first of the names is the empty one. Others that differ only by padding become one."""
-    if has_padding("\0".join([*names, ""]), "\0"):
-        index: dict[Any, int] = {}
-        codes, names = number_objects(list(map(unpadded, names)), index)[codes], list(index)
-    codes += GAP
-    return Words(codes, names[1:])
 
 
 class TextTable(Table):
@@ -90,24 +79,25 @@ class TextTable(Table):
         self._cut_at(self.body[-1][0])
         self.evidence = Evidence.of_rows(self.body)
 
-    def _texts(self) -> Iterator[tuple[int, str]]:
-        """Yield the text in blocks that leave no quote open, with the numbers of their lines."""
-        number, pending, n_quotes = self._text.line_number, list[bytes](), 0
+    def _blocks(self) -> Iterator[bytes]:
+        """Yield the text in blocks that leave no quote open."""
+        pending, n_quotes = list[bytes](), 0
         for block in self._text.hold():
             pending.append(block)
             n_quotes += b'"' in block and block.count(b'"')
             if n_quotes % 2 == 0:
-                yield number, (text := b"".join(pending).decode())
-                number, pending = number + text.count("\n"), []
+                yield b"".join(pending)
+                pending = []
         if pending:
-            yield number, b"".join(pending).decode()
+            yield b"".join(pending)
 
-    def _rows(self, first_number: int, text: str) -> Iterator[Row]:
-        rows = split_text(text, first_number, self.delimiter, self.comments, len(self.body[0][1]))
+    def _rows(self, first_number: int, block: bytes) -> Iterator[Row]:
+        width = len(self.body[0][1])
+        rows = split_text(block.decode(), first_number, self.delimiter, self.comments, width)
         return (row for row in rows if row[1] != self._repeated)
 
     def place(self, row: int) -> str:
-        rows = (one for block in self._texts() for one in self._rows(*block))
+        rows = self._rows(self._text.line_number, b"".join(self._text.hold()))
         return f"line {next(islice(rows, row, None))[0]}"
 
     def _even(self, number: int, fields: list[str]) -> list[str]:
@@ -120,62 +110,55 @@ class TextTable(Table):
             raise InputError(f"line {number}: {len(fields)} columns, where {n_due} are due")
         return (fields + [""] * n)[:n] + entries
 
-    def _regular_lines(self, first_number: int, text: str) -> list[str]:
-        """Write the rows again as NumPy reads them: one for each, and all fields in quotes."""
+    def _rewritten(self, first_number: int, block: bytes) -> bytes:
+        """Write the rows again as NumPy reads them: with tabs, in quotes, and each ended by a 0."""
         lines = []
-        for number, fields in self._rows(first_number, text):
+        for number, fields in self._rows(first_number, block):
             if any(fields[self._n_fields :]) and len(self.wide_rows) < MOST_WIDE_ROWS:
                 self.wide_rows.append((number, fields))
             cells = (field.replace('"', '""') for field in self._even(number, fields))
-            lines.append('"' + '"\t"'.join(cells) + '"')
-        return lines
+            lines.append('"' + '"\t"'.join(cells) + '"\0')
+        return "".join(lines).encode()
 
-    def _blocks(self, kinds: list[str], has_decimal_comma: bool) -> Iterator[loading.Loaded]:
-        self.comments, self.wide_rows = Comments(self.comments.are_tags_labels), []
-        title = next(filter(None, self._repeated or []), "\0")
+    def _repeats_header(self, block: bytes) -> bool:
+        titles = [title.encode() for title in self._repeated or [] if title][:2]
+        opening = rb'["\s]*.?["\s]*'.join(map(re.escape, titles))
+        return bool(titles) and titles[-1] in block and re.search(opening, block) is not None
+
+    def _load_as_it_stands(self, block: bytes, loader: Loader) -> int | None:
+        """Return the number of its lines, or None if they must be written again first."""
+        mark = (self.delimiter or " ").encode()
         # Each line of the body may end in a delimiter, though the header's does not.
-        line_end = self.delimiter * (len(self.body[0][1]) > self._n_fields) + "\n"
-        for number, text in self._texts():
-            is_quick = not self._entries and is_regular(text, self.delimiter)
-            is_quick = is_quick and (line_end == "\n" or text.count(line_end) == text.count("\n"))
-            if is_quick and not (title in text and self._repeats_header(text)):
-                lines = text.split(line_end)[:-1]
-                with suppress(ValueError):
-                    yield loading.load(lines, self.delimiter, kinds, has_decimal_comma)
-                    continue
-            if lines := self._regular_lines(number, text):
-                yield loading.load(lines, "\t", kinds, has_decimal_comma)
-
-    def _repeats_header(self, text: str) -> bool:
-        opening = r'["\s]*.?["\s]*'.join(map(re.escape, (self._repeated or [])[:3]))
-        return re.search(rf'\n["\s]*{opening}', "\n" + text) is not None
+        line_end = mark * (len(self.body[0][1]) > self._n_fields) + b"\n"
+        if self._entries or len(mark) > 1 or not splits_plainly(block, self.delimiter):
+            return None
+        lines = loader.prepared(block).split(line_end)
+        if lines.pop() or not lines[0]:
+            return None
+        try:
+            words, numbers, is_full = loader.parse(lines, mark.decode())
+        except ValueError:
+            return None
+        # A line with all its numbers is surely a row. Of others, that must be checked.
+        if not is_full and (has_idle_line(block, self.delimiter) or self._repeats_header(block)):
+            return None
+        loader.add(words, numbers)
+        return len(lines)
 
     def _read(self, labels: list[Group], numbers: list[Group], has_decimal_comma: bool) -> None:
         """Raise ValueError if a cell among the `numbers` is no plain one."""
-        kinds = [loading.UNUSED] * self.width
-        for groups, kind in ((labels, loading.WORD), (numbers, loading.NUMBER)):
-            for k in (k for group in groups for k in group):
-                kinds[k] = kind
-        # Where each column is among those of its kind.
-        place = np.where(
-            np.array(kinds) == loading.WORD,
-            np.cumsum(np.array(kinds) == loading.WORD),
-            np.cumsum(np.array(kinds) == loading.NUMBER),
-        )
-        picks = {group: place[list(group)] - 1 for group in (*labels, *numbers)}
-        indexes: dict[Group, dict[Any, int]] = {group: {"": 0} for group in labels}
-        parts: dict[Group, list[Any]] = {group: [] for group in picks}
-        for cells, values in self._blocks(kinds, has_decimal_comma):
-            for group in labels:
-                some = cells[:, picks[group]].ravel().tolist()
-                parts[group].append(number_objects(some, indexes[group]))
-            for group in numbers:
-                parts[group].append(values.take(picks[group], axis=1).ravel())
-        for group in labels:
-            codes = join(parts[group], np.int32).reshape(-1, len(group))
-            self._words[group] = _words_of(codes, list(indexes.pop(group)))
-        for group in numbers:
-            self._numbers[group] = join(parts[group], np.float64).reshape(-1, len(group))
+        self.comments, self.wide_rows = Comments(self.comments.are_tags_labels), []
+        cells = (self.evidence[k].cells[:HEAD_ROWS] for group in labels for k in group)
+        longest = max((len(max(some, key=len).encode()) for some in cells), default=0)
+        loader = Loader(self.width, labels, numbers, longest, has_decimal_comma)
+        number = self._text.line_number
+        for block in self._blocks():
+            n_lines = self._load_as_it_stands(block, loader)
+            if n_lines is None and (rewritten := self._rewritten(number, block)):
+                loader.add(*loader.parse(loader.prepared(rewritten).split(b"\0")[:-1], "\t")[:2])
+            number += n_lines or block.count(b"\n")
+        self._words |= {group: loader.words(group) for group in labels}
+        self._numbers |= {group: loader.numbers(group) for group in numbers}
 
     def _sampled_mark(self, group: Group) -> str | None:
         """Return the decimal mark of plain numbers, "" if there is none, or None for others."""
