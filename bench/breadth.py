@@ -27,7 +27,7 @@ SMALL_ROWS, LARGE_ROWS = 3000, 600_000
 N_AXES = 384
 # Times are those of the processor, since pandas reads on several threads. Each is the least
 # of at least so many calls, which go on for at least so many seconds.
-FEWEST_CALLS, LEAST_SECONDS = 3, 0.3
+FEWEST_CALLS, LEAST_SECONDS = 7, 0.5
 # Prints by how much one call raises the peak memory of a fresh process, after a small one.
 MEMORY_PROBE = """
 import pickle, re, sys
@@ -131,13 +131,15 @@ def _contests(n: int, folder: Path) -> Iterator[tuple[str, Contest]]:
     yield "node-link JSON", Contest(ours, "json", partial(_load_json, path), len(graph))
 
 
-def _seconds(call: Callable[[], Any]) -> float:
-    times: list[float] = []
-    while len(times) < FEWEST_CALLS or sum(times) < LEAST_SECONDS:
-        began = time.process_time()
-        call()
-        times.append(time.process_time() - began)
-    return min(times)
+def _milliseconds(*calls: Callable[[], Any]) -> list[float]:
+    """The calls take turns, so that a slow spell of the machine meets them all."""
+    times: list[list[float]] = [[] for _ in calls]
+    while len(times[0]) < FEWEST_CALLS or sum(times[0]) < LEAST_SECONDS:
+        for call, own in zip(calls, times, strict=True):
+            began = time.process_time()
+            call()
+            own.append(time.process_time() - began)
+    return [1000 * min(own) for own in times]
 
 
 def _megabytes(warm_up: Callable[[], Any], call: Callable[[], Any]) -> float:
@@ -160,7 +162,7 @@ def run(_: Iterable[Any], args: Namespace) -> None:
             found = contest.ours()
             count = found.n_vertices if isinstance(found, Graph) else len(found)
             require(count == contest.n_expected, f"{name} has {count} vertices")
-            times += [1000 * _seconds(contest.ours), 1000 * _seconds(contest.peer)]
+            times += _milliseconds(contest.ours, contest.peer)
         memory = ["", ""]
         if large.is_file and sys.platform == "linux":
             calls = (small.ours, large.ours), (small.peer, large.peer)

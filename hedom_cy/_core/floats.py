@@ -10,7 +10,7 @@ NARROW_FLOATS: tuple[type, ...] = (np.float16, np.float32)
 
 
 def as_array(source: Any) -> np.ndarray[Any, Any]:
-    """Convert a list or another library's column. The nullable floats of pandas keep their width."""
+    """Convert a list or a column of any library. Nullable floats keep their width."""
     plain = getattr(getattr(source, "dtype", None), "numpy_dtype", None)
     if plain is not None and plain.kind == "f":
         return np.asarray(source.to_numpy(plain, na_value=np.nan))

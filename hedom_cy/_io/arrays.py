@@ -1,4 +1,4 @@
-"""Putting together an array that was read in parts."""
+"""Helpers for long arrays of numbers and of bytes."""
 
 from typing import Any, TypeVar
 
@@ -16,3 +16,8 @@ def join(parts: list[Part], dtype: type) -> Part:
         whole[end - len(part) : end] = part
         end -= len(part)
     return whole  # type: ignore[no-any-return]
+
+
+def count_of(byte: bytes, data: bytes) -> int:
+    """As `data.count`, which takes ten times as long where the byte is frequent."""
+    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == byte[0]))

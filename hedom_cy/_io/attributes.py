@@ -67,7 +67,7 @@ def _warn_of_names(vertices: Vertices, findings: Findings) -> None:
         if len(set(values)) == len(values) and values != list(map(str, vertices.labels.all)):
             findings.warn(
                 f"vertices go by their ids, and their attribute {quote(name)} was passed over; use "
-                f"{option('label_attribute', name)}, or {option('label_attribute', 'id')} for the ids"
+                f"{option('label_attribute', name)} or {option('label_attribute', 'id')}"
             )
             return
 

@@ -16,7 +16,7 @@ class Note(str):
 
 
 class Caution(str):
-    """Something is worth knowing, and the result is right all the same. It is shown as a warning."""
+    """Something is worth knowing, and the result is right all the same. Users see a warning."""
 
 
 class RefusalError(InputError):

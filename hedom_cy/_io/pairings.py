@@ -62,7 +62,8 @@ def distances_of_pairs(
     if is_mutual:
         sites.attributes = of_targets | sites.attributes
     other_targets = None if is_mutual else Vertices(targets[1], of_targets)
-    is_known = np.isfinite(numbers)
-    heads, tails, numbers = targets[0][is_known], candidates[0][is_known], numbers[is_known]
+    heads, tails, numbers = map(np.ascontiguousarray, (targets[0], candidates[0], numbers))
+    if not (is_known := np.isfinite(numbers)).all():
+        heads, tails, numbers = heads[is_known], tails[is_known], numbers[is_known]
     pairs, bits = grouped(len(targets[1]), heads, tails, numbers.view(np.int64), Budget())
     return DistanceTable(sites, pairs, bits.view(np.float64), other_targets=other_targets)

@@ -167,7 +167,7 @@ cpdef enum Rest:
     # What may follow the two numbers on a line.
     NOTHING = 0
     ANYTHING = 1
-    VALUE = 2  # a matrix entry; a zero or inf there turns the edge into a self-loop, which is dropped
+    VALUE = 2  # a matrix entry; 0 or inf there turns the edge into a self-loop, which is dropped
 
 
 cdef const u8* start_of(bytes block) except NULL:

@@ -70,18 +70,17 @@ class Lookup:
         return ids
 
     def ids(self, words: list[str], findings: Findings | None = None) -> Ids:
-        """Return GAP for a stranger. A spreadsheet may have added ".0", or dropped leading zeros."""
+        """Return GAP for a stranger. A spreadsheet may add ".0", or drop zeros in front."""
         ids = self._exact_ids(words)
         for k in np.flatnonzero(ids == GAP).tolist():
             vertex = None if self._vocabulary is not None else self.labels.find_written(words[k])
             word = plain_spelling(words[k])
+            may_be_respelt = word.lstrip("-").isdecimal() or not word.isascii()
             if vertex is not None:
                 ids[k] = vertex
-            elif (word.lstrip("-").isdecimal() or not word.isascii()) and (
-                vertex := self._nearly(word)
-            ) != GAP:
-                name = plain_spelling(str(self.labels.name_of(vertex)))
-                ids[k] = vertex if name.lstrip("0") == word.lstrip("0") else GAP
+            elif may_be_respelt and (near := self._nearly(word)) != GAP:
+                name = plain_spelling(str(self.labels.name_of(near)))
+                ids[k] = near if name.lstrip("0") == word.lstrip("0") else GAP
                 if findings and word.isdecimal() and word != name:
                     findings.warn(f"{quote(words[k])} was taken for {quote(name)}")
                     findings = None

@@ -94,9 +94,9 @@ def _vertices_of_rows(table: Table, k: int, amounts: int, lookup: Lookup) -> Ids
     if lookup.labels.are_integers and table.evidence[k].is_numeric:
         table.load([], [(k,), (amounts,)])
         numbers = table.numbers((k,)).values[:, 0]
-        if ((np.floor(numbers) == numbers) & (np.abs(numbers) < EXACT_SUM_LIMIT)).all():
-            if (ids := lookup.labels.find_all(numbers.astype(np.int64))) is not None:
-                return ids
+        are_whole = ((np.floor(numbers) == numbers) & (np.abs(numbers) < EXACT_SUM_LIMIT)).all()
+        if are_whole and (ids := lookup.labels.find_all(numbers.astype(np.int64))) is not None:
+            return ids
     table.load([(k,)], [(amounts,)])
     codes, words = table.words((k,))
     ids = np.append(lookup.ids(list(words), table.findings), np.int32(GAP))[codes[:, 0]]

@@ -35,8 +35,10 @@ def _seem_degrees(model: Points, distance: float | None) -> bool:
     return bool(distance > max(DWARFING * extent, LEAST_METRES))
 
 
-def _asymmetry(graph: Graph, matrix: Edges, terms: Terms, budget: Budget) -> str | None:
+def _asymmetry(graph: Graph, terms: Terms, budget: Budget) -> str | None:
     """Say how the two halves of a matrix disagree. One half alone is undirected, as both are."""
+    matrix = graph._model
+    assert isinstance(matrix, Edges)
     tails, heads = matrix.ends.reshape(-1, 2).T
     n_upper, n_lower = np.count_nonzero(tails < heads), np.count_nonzero(tails > heads)
     if not n_upper or not n_lower:
@@ -74,9 +76,9 @@ def refuse_doubtful(graph: Graph, terms: Terms, budget: Budget) -> None:
             f"{option('metric', 'haversine')} for metres between longitudes and latitudes, in that "
             f"order, or with {option('metric', 'euclidean')} for a plane"
         )
-    if isinstance(model, Edges) and model.direction is Direction.BY_ENTRIES and is_open["directed"]:
-        if asymmetry := _asymmetry(graph, model, terms, budget):
-            raise InputError(
-                f"the matrix stores {asymmetry}; use {option('directed', True)} if an entry leads "
-                f"only from its row to its column, or else {option('directed', False)}"
-            )
+    is_matrix = isinstance(model, Edges) and model.direction is Direction.BY_ENTRIES
+    if is_matrix and is_open["directed"] and (asymmetry := _asymmetry(graph, terms, budget)):
+        raise InputError(
+            f"the matrix stores {asymmetry}; use {option('directed', True)} if an entry leads "
+            f"only from its row to its column, or else {option('directed', False)}"
+        )

@@ -16,6 +16,7 @@ from scipy import sparse
 
 from hedom_cy import Graph, InputError, assign, k_center, k_median, read_graph, solve
 from tests.helpers import INPUTS, command
+from tests.samples import as_zip
 
 from .test_formats import read
 from .test_places import LATS, LONS, TOWNS, places, size_of
@@ -146,6 +147,11 @@ def test_gis_files_are_read_by_their_path(tmp_path, suffix):
         assert size_of(places(path.read_bytes())) == 3
         with pytest.raises(InputError, match="format='points'"):
             read_graph(path)
+
+
+def test_a_kmz_file_is_read():
+    kml = (INPUTS / "guesses" / "placemarks.kml").read_bytes()
+    assert places(as_zip(kml)).labels[0] == "Spring 0"
 
 
 def test_a_geopackage_goes_by_its_ids_and_shows_its_pending_changes(tmp_path):

@@ -21,7 +21,7 @@ def test_a_table_of_counts_is_not_read_as_edges_in_silence(corner, n_rows, n_col
     counts = np.random.default_rng(0).integers(most, size=(n_rows, n_columns))
     lines = [[corner, *(f"site{letter}" for letter in "ABCDEF"[:n_columns])]]
     lines += [[name.format(k), *map(str, row)] for k, row in enumerate(counts)]
-    with pytest.raises(InputError, match="could be a matrix|could be in"):
+    with pytest.raises(InputError, match=r"could be a matrix|could be in"):
         read("".join(",".join(line) + "\n" for line in lines))
 
 

@@ -80,6 +80,8 @@ def test_sites_may_have_the_names_of_facts(names):
     ("columns", "format", "message"),
     [
         (VILLAGES | TRIPS | {"kleinste": [4, 6, 5, 7, 9]}, "distances", "the least of the others"),
+        (VILLAGES | TRIPS | {"Schnitt": [18, 16.33, 15.33, 18.67, 19.67]}, "distances", "the mean"),
+        (VILLAGES | TRIPS | {"Bedarf (t)": [1.5, 2.5, 3.5, 1.5, 2]}, "distances", "far below"),
         (VILLAGES | TRIPS | {"lfd": [2, 1, 3, 5, 4]}, "distances", "numbers the rows"),
         (VILLAGES | TRIPS | {"Anteil": [0.1, 0.2, 0.3, 0.1, 0.3]}, "distances", "another scale"),
         (VILLAGES | TRIPS | {"annual demand": [12, 2, 8, 3, 4]}, "distances", "like an amount"),
@@ -144,6 +146,13 @@ def test_spellings_of_one_label_are_one_vertex():
     assert read("from,to\nCafe\u0301,a\nCaf\xe9,b\n").labels == ("Café", "a", "b")
     assert Graph.from_edges(pd.DataFrame({"from": [1, 2], "to": ["2", "x"]})).n_vertices == 3
     assert read("from,to\n1,2.0\n2,3\n", as_is=True).n_vertices == 4
+
+
+def test_a_corner_of_a_square_is_no_total():
+    for make in in_every_form(
+        {"name": list("abcd"), "x": [0, 1, 0, 1], "y": [0, 0, 1, 1]}, "points"
+    ):
+        assert make().n_vertices == 4
 
 
 def test_a_row_of_totals_is_no_edge():

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hedom_cy import InputError, read_graph
+from hedom_cy import InputError, dominators, read_graph
 from hedom_cy._io.compiled import Syntax, scan_values
 from hedom_cy._io.tables.numbers import is_number
 from tests.helpers import random_edges
@@ -139,7 +139,10 @@ def test_a_doubt_is_a_refusal_that_an_option_settles(text, message, settled):
         ("[JUNCTIONS]\nA\n[PIPES]\nP A B 5\n", "line 4: 'B' is no junction"),
         ("mpc.bus = [1 2; 2 1];\nmpc.branch = [1 2;\n", "cut short"),
         ('{"nodes": [{"id": 1}], "links": [{"source": 1, "target": 2}]}', "not among the nodes"),
-        (",a,b,c,d,e,\n" + "".join(f"{v},2,2,2,2,2,2\n" for v in "abcdef"), "not an adjacency"),
+        (
+            ",a,b,c,d,e,\n" + "".join(f"{v},2,2,2,2,2,2\n" for v in "abcdef"),
+            "its rows and its columns differ",
+        ),
         ("DhC\nDhC\n", "2 graphs"),
     ],
     ids=lambda value: repr(value)[:30],
@@ -171,6 +174,18 @@ def test_a_coverage_table_has_its_candidates_in_columns():
     assert (graph.labels, graph._model.members.items.tolist()) == (("p", "q", "r"), [0, 0, 2])
     with pytest.raises(InputError, match=r"line 3: .* not 3\.5"):
         read(",p,q\na,1,0\nb,3.5,1\n", format="coverage")
+
+
+def test_the_names_in_a_matrix_may_stand_last_or_beside_remarks():
+    for text in ("p,q,\n1,0,a\n1,1,b\n", ",p,q,remark\na,1,0,checked\nb,1,1,new\n"):
+        assert dominators(read(text, format="coverage"), ["q"]) == {"a": None, "b": "q"}
+
+
+def test_a_matrix_with_a_further_column_is_no_list_of_edges():
+    text = "id,a,b,c,more\na,0,2,0,{}\nb,2,0,3,{}\nc,0,3,0,{}\n"
+    assert edges_of(read(text.format("new", "old", "new"))) == as_edges(["ab", "bc"])
+    with pytest.raises(InputError, match="its rows and its columns differ"):
+        read(text.format(7, 8, 9))
 
 
 def test_a_matrix_may_end_each_row_with_the_delimiter():

@@ -23,7 +23,7 @@ from hedom_cy._io.text.text_table import DICTIONARY_KEY, dictionary_entry
 from hedom_cy._model import Edges, Vertices
 
 # Among so many first lines, a list of arrows has one.
-TELLING_LINES = 30
+LINES_WITH_AN_ARROW = 30
 ARROW = re.compile(r"(<-+>|<=+>|-+>|=+>|\u2192|\u2194|<-+|\u2190|(?<= )--(?= ))")
 # "a: b, c", "a: [b, c]" and "a -> b c".
 LIST_OPENING = re.compile(r"([^\s,;:]+) ?(?::(?=\s|$)|-+>)(.*)")
@@ -191,7 +191,7 @@ def _chain(line: str) -> list[str]:
 def are_arrows(text: Text) -> bool:
     """Not if something seems to follow the last vertex: that is a column of a table."""
     lines = _first_lines(text)
-    if not ARROW.search("\n".join(lines[:TELLING_LINES])):
+    if not ARROW.search("\n".join(lines[:LINES_WITH_AN_ARROW])):
         return False
     chains = list(map(_chain, lines))
     if 2 * sum(len(chain) > 1 for chain in chains) <= len(chains):

@@ -17,6 +17,7 @@ from hedom_cy._io.tables.grids import (
     adjacency_of,
     coverage_of,
     places_among,
+    two_sided_formats,
 )
 from hedom_cy._io.tables.numbers import GAPS, Notation, is_number
 from hedom_cy._io.text.delimiters import MOST_TITLE_ROWS
@@ -120,6 +121,15 @@ def _square_shape(sample: Sample, is_said: bool) -> Shape | None:
     return None
 
 
+def _names_rows_as_columns(rows: list[list[str]]) -> bool:
+    """Even a damaged matrix, or one with more columns, is no list of edges."""
+    (corner, *header), firsts = rows[0], {fields[0] for fields in rows[1:]} - {""}
+    n_shared = sum(place >= 0 for place in places_among(header, list(firsts)[: 2 * len(header)]))
+    has_numbers = len(rows) > 1 and any(map(is_number, rows[-1][1:]))
+    is_most = n_shared >= SMALLEST_MATRIX and 2 * n_shared > len(firsts)
+    return is_most and has_numbers and not is_number(corner)
+
+
 def looks_like(sample: Sample) -> bool:
     """Refuse a table of zeros and ones that is not square."""
     first, width = sample.head[0][1], len(sample.head[-1][1])
@@ -131,9 +141,8 @@ def looks_like(sample: Sample) -> bool:
     if is_near_square and _square_shape(sample, is_said=False):
         return True
     *_, rows = [[fields for _, fields in sample.rows], *_framings(sample)]
-    (corner_name, *header), firsts = rows[0], {fields[0] for fields in rows[1:]}
-    if not corner_name and len(firsts & {*header}) > max(SMALLEST_SYMMETRIC, len(firsts) / 2):
-        return True  # even a damaged matrix is no list of edges
+    if _names_rows_as_columns(rows):
+        return True
     for shape, n_columns, corner in _shapes(rows[: CORNER + 1]):
         is_large = n_columns + shape.has_names >= SMALLEST_MATRIX <= len(corner) + shape.has_header
         if is_large and np.isin(corner, (0, 1)).all():
@@ -141,7 +150,7 @@ def looks_like(sample: Sample) -> bool:
             if all(_cell(field) in (0, 1) for field in later):
                 sample.text.findings.doubt(
                     "this looks like a 0/1 matrix, but its rows and columns differ",
-                    f"for targets in rows and candidates in columns, use {option('format', 'coverage')}",
+                    f"for targets in rows and candidates in columns, use {two_sided_formats()}",
                 )
     return False
 
@@ -149,17 +158,16 @@ def looks_like(sample: Sample) -> bool:
 def read(sample: Sample, has_header: bool | None, is_said: bool) -> Edges:
     findings, rows = sample.text.findings, _matrix_rows(sample)
     shape = _square_shape(sample, is_said=False) or _square_shape(sample, is_said=True)
-    if shape is None and is_said and not rows[0][1][0]:
-        shape = Shape(True, True)  # a cross table, whose rows and columns may differ in part
+    if shape is None and (not rows[0][1][0] or not is_said):
+        shape = Shape(True, True)  # its rows and its columns differ in part
     if shape is None:
         raise InputError(
             "not an adjacency matrix: that is square, holds numbers, and names its rows as its "
-            "columns. For targets in rows and candidates in columns, use "
-            f"{option('format', 'coverage')} or {option('format', 'distances')}"
+            f"columns. For targets in rows and candidates in columns, use {two_sided_formats()}"
         )
     has_header = shape.has_header if has_header is None else has_header
     table = table_under(sample, rows[0][1] if has_header else [], rows[has_header:])
-    edges, findings.format = adjacency_of(table, shape.has_names), "adjacency matrix"
+    edges, findings.format = adjacency_of(table, shape.has_names, is_said), "adjacency matrix"
     n, (tails, heads) = len(edges.labels), edges.ends.reshape(-1, 2).T
     is_complete = n > SMALLEST_MATRIX and np.count_nonzero(tails != heads) == n * (n - 1)
     if is_complete and (edges.numbers["weight"] != 1).any() and not (is_said or findings.as_is):

@@ -1,6 +1,7 @@
 """JSON graphs: node-link (NetworkX, D3, vis.js), NetworkX's adjacency form, and Cytoscape's."""
 
 import json
+from contextlib import suppress
 from itertools import chain
 from operator import itemgetter
 from typing import Any
@@ -32,10 +33,10 @@ def _label(value: Any) -> str:
 
 
 def _labels(values: list[Any]) -> list[str]:
-    types = set(map(type, values))
-    if types <= {int} or (types == {str} and "".join(values).isascii()):
-        return values if types == {str} else list(map(str, values))
-    return list(map(_label, values))
+    with suppress(TypeError):
+        if "".join(values).isascii():
+            return values
+    return list(map(str if set(map(type, values)) == {int} else _label, values))
 
 
 def _keys_of(items: list[Any]) -> dict[str, None]:
@@ -45,25 +46,27 @@ def _keys_of(items: list[Any]) -> dict[str, None]:
     return dict.fromkeys(chain.from_iterable(records))
 
 
-def _records(items: Any) -> list[Any]:
+def _records(items: Any) -> tuple[list[Any], dict[str, None]]:
+    """Return them as a list, and the keys that they have."""
     if isinstance(items, dict) and all(isinstance(one, dict) for one in items.values()):
         items = [{"id": name, **one} for name, one in items.items()]
     if not isinstance(items, list):
         raise InputError(EXPECTED)
-    for key in filter(_keys_of(items).__contains__, WRAPPERS):
+    keys = _keys_of(items)
+    for key in filter(keys.__contains__, WRAPPERS):
         for item in items:
             if isinstance(item, dict) and isinstance(item.get(key), dict):
                 item.update(item.pop(key) | item)
-    return items
+    return items, keys if keys.keys().isdisjoint(WRAPPERS) else _keys_of(items)
 
 
-def _ends_of(links: list[Any]) -> tuple[list[Any], dict[str, None]]:
+def _ends_of(links: list[Any], keys: list[str]) -> tuple[list[Any], dict[str, None]]:
     """Return both ends of each edge in turn, and the other keys that the edges have."""
-    keys = list(_keys_of(links))
     named = [keys[k] for k in named_ends(keys) or ()]
     try:
-        ends = list(chain.from_iterable(map(itemgetter(*named), links)))
-    except (KeyError, TypeError):
+        ends = links * 2
+        ends[::2], ends[1::2] = (map(itemgetter(key), links) for key in named)
+    except (KeyError, TypeError, ValueError):
         ends = []
         for place, link in enumerate(links, 1):
             if isinstance(link, list) and len(link) == 2:
@@ -94,7 +97,7 @@ def _graph_in(document: Any) -> Record:
         if "nodes" not in document and isinstance(document.get(key), dict):
             document = document | document.pop(key)
     if "nodes" not in document and isinstance(document.get("elements"), list):
-        elements = _records(document.pop("elements"))
+        elements = _records(document.pop("elements"))[0]
         document["nodes"] = list(filter(_is_node, elements))
         document["edges"] = [one for one in elements if not _is_node(one)]
     return dict(document)
@@ -111,12 +114,14 @@ def _direction(graph: Record) -> bool | None:
 
 
 def _vertices_of(items: Any) -> Vertices:
-    nodes = [one if isinstance(one, dict) else {"id": one} for one in _records(items)]
+    nodes, keys = _records(items)
+    if set(map(type, nodes)) - {dict}:
+        nodes = [one if isinstance(one, dict) else {"id": one} for one in nodes]
     key = next((k for k in ("id", "key", "name") if nodes and all(k in one for one in nodes)), None)
     names = _labels(list(map(itemgetter(key), nodes)) if key else list(range(len(nodes))))
-    if len(numbered_as_they_appear(names)[1]) < len(names):
+    if len(set(names)) < len(names):
         raise InputError(f"two JSON nodes have the same {quote(key)}")
-    others = (name for name in _keys_of(nodes) if name != key)
+    others = (name for name in keys if name != key)
     return Vertices(
         Labels(list(names)), {name: [one.get(name) for one in nodes] for name in others}
     )
@@ -144,13 +149,13 @@ def _build(graph: Record, findings: Findings) -> Edges:
         links = [
             (one if isinstance(one, dict) else {"id": one}) | {"source": name}
             for name, some in zip(vertices.labels.all, lists, strict=True)
-            for one in _records(some)
+            for one in _records(some)[0]
         ]
-        links = [{"target": one.get("id"), **one} for one in links]
+        links, keys = _records([{"target": one.get("id"), **one} for one in links])
     else:
         used = "links" if graph.get("links") or "edges" not in graph else "edges"
-        links = _records(graph.get(used))
-    ends, keys = _ends_of(links)
+        links, keys = _records(graph.get(used))
+    ends, keys = _ends_of(links, list(keys))
     if keys and set(map(type, links)) != {dict}:
         links = [one if isinstance(one, dict) else {} for one in links]
     columns = {key: [one.get(key) for one in links] for key in keys}

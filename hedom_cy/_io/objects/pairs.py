@@ -130,7 +130,7 @@ def _stands_for_its_keys(sets: Mapping[Any, Any], findings: Findings) -> bool:
         return True
     if have_attributes := all(isinstance(one, Mapping) for one in sets.values()):
         findings.doubt(
-            "either the keys are the sets and the values their attributes, or the values are the sets",
+            "either the keys are the sets, with attributes, or the values are",
             "give just the keys, or each value as a list",
         )
     return have_attributes

@@ -79,9 +79,14 @@ def _align(points: Cloud, sites: Cloud, metric: str | None, findings: Findings) 
         if unsaid.are_degrees is False or unsaid.axes:
             cause = "of the points and the sites, only one is known to be in degrees"
             raise InputError(f"{cause}; name the {option('metric')}")
-    if points.axes and sites.axes and sorted(points.axes) == sorted(sites.axes):
-        if points.are_degrees is None:
-            sites.coordinates = sites.coordinates[:, list(map(sites.axes.index, points.axes))]
+    if (
+        points.axes
+        and sites.axes
+        and points.are_degrees is None
+        and {*points.axes} == {*sites.axes}
+        and len({*points.axes}) == points.width
+    ):
+        sites.coordinates = sites.coordinates[:, list(map(sites.axes.index, points.axes))]
 
 
 def _is_measured_on_the_ground(clouds: list[Cloud], metric: str | None, findings: Findings) -> bool:

@@ -71,7 +71,7 @@ def _is_latitude_first(table: Table, k: int, pairs: Reals) -> bool | None:
         if is_past_90.any():
             return bool(is_past_90[1])
         table.findings.doubt(
-            f"column {table.title(k)} has two coordinates in one cell, in an order that it does not say",
+            f"column {table.title(k)} has two coordinates in one cell, in no stated order",
             "call it 'lat_lon' or 'lon_lat', or split it into two columns",
         )
     return None
@@ -131,10 +131,11 @@ def _doubt_unnamed_axes(table: Table, axes: list[int], metric: str | None) -> No
                 table.findings.doubt(
                     f"columns {both} look like degrees, beside other numbers", remedy
                 )
-    if metric == "haversine" and len(axes) == 2 and np.abs(sample[:, :1]).max(initial=0) <= 90:
-        if table.header and not all(len(table.header[k]) < 2 for k in axes):
-            cause = f"nothing says which of {listed(map(table.name_of, axes))} is the longitude"
-            table.findings.doubt(cause, f"name it and then the latitude with {option('columns')}")
+    may_be_swapped = len(axes) == 2 and np.abs(sample[:, :1]).max(initial=0) <= 90
+    has_names = bool(table.header) and any(len(table.header[k]) > 1 for k in axes)
+    if metric == "haversine" and may_be_swapped and has_names:
+        cause = f"nothing says which of {listed(map(table.name_of, axes))} is the longitude"
+        table.findings.doubt(cause, f"name it and then the latitude with {option('columns')}")
     if len(sample) < 3:
         return
     is_whole = np.asarray((sample % 1 == 0).all(axis=0))

@@ -6,6 +6,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,8 @@ APPLICATION_ID = slice(68, 70)
 # Or GML would fetch its schema, and leave a file beside itself.
 GML_SETTINGS = dict.fromkeys(("GML_DOWNLOAD_SCHEMA", "GML_DOWNLOAD_WFS_SCHEMA"), "NO")
 GML_SETTINGS |= {"GML_SKIP_RESOLVE_ELEMS": "ALL"}
+# What GDAL gives every placemark, and says nothing about the place.
+KML_FIELDS = "id altitudeMode tessellate extrude visibility drawOrder icon".split()
 
 
 class LayerTable(FrameTable):
@@ -113,18 +116,18 @@ def _reading_with(pyogrio: Any) -> Iterator[None]:
         pyogrio.set_gdal_config_options(before)
 
 
-def _chosen_layer(pyogrio: Any, source: str | bytes, wanted: str | None) -> str:
-    """Return the one that is named, or the only one with features. GPX has empty ones."""
-    layers = [name for name, kind in pyogrio.list_layers(source) if kind]
+def _chosen_layer(pyogrio: Any, source: str | bytes, wanted: str | None) -> int:
+    """Return the place of the one that is named, or of the only one that has features."""
+    layers = {name: k for k, (name, kind) in enumerate(pyogrio.list_layers(source)) if kind}
     if wanted is None and len(layers) > 1:
-        about = (pyogrio.read_info(source, layer=one, force_feature_count=True) for one in layers)
-        layers = [name for name, one in zip(layers, about, strict=True) if one["features"]]
+        read_info = partial(pyogrio.read_info, source, force_feature_count=True)
+        layers = {name: k for name, k in layers.items() if read_info(layer=k)["features"]}
     if not layers:
         raise InputError("it has no layer with geometries")
-    found = layers[0] if wanted is None and len(layers) == 1 else find_name(wanted or "", layers)
-    if found is None:
+    found = find_name(wanted, layers) if wanted else next(iter(layers))
+    if found is None or (not wanted and len(layers) > 1):
         raise InputError(f"its layers are {listed(layers)}; name one with {option('sheet')}")
-    return str(found)
+    return layers[found]
 
 
 def read_layer(
@@ -133,13 +136,17 @@ def read_layer(
     pyogrio = import_extra("pyogrio", "geo", "a GIS file")
     with _reading_with(pyogrio):
         layer = _chosen_layer(pyogrio, source, reading.sheet)
-        has_ids = bool(pyogrio.read_info(source, layer=layer).get("fid_column"))
+        described = pyogrio.read_info(source, layer=layer)
+        fields = described["fields"].tolist()
+        if described["driver"] == "LIBKML":
+            fields = [one for one in fields if one not in KML_FIELDS]
         about, ids, shapes, columns = pyogrio.raw.read(
-            source, layer=layer, encoding=reading.encoding, return_fids=True
+            source, layer=layer, encoding=reading.encoding, columns=fields, return_fids=True
         )
-    findings.note(f"from the layer {quote(layer)}")
+    if not described["layer_name"].startswith("pyogrio_"):  # as a layer with no name is called
+        findings.note(f"from the layer {quote(described['layer_name'])}")
     keys = about["fields"].tolist()
     table = LayerTable(keys, (len(ids), len(keys)), columns.__getitem__, findings)
-    if has_ids:
+    if described.get("fid_column"):
         table.ids = Labels(ids.astype(np.int64) if (np.diff(ids) > 0).all() else ids.tolist())
     return table, located_by_shapes(shapes, about["crs"] and Crs(about["crs"]), findings)

@@ -1,4 +1,4 @@
-"""Making points of the rows of a table, once their coordinates are known: which, and their names."""
+"""Which rows of a table become points, and under what names, once it is known where they lie."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -97,10 +97,8 @@ def _named_labels(
     labels, fault, source = None, "", "go by the numbers of their rows"
     for k in dict.fromkeys(tried):
         if isinstance(outcome := _labels_in(table, k, kept), Labels):
-            labels, source = (
-                outcome,
-                f"have labels from {'column ' * (not table.header or not table.header[k])}{table.title(k)}",
-            )
+            title = table.title(k) if any(table.header[k : k + 1]) else f"column {k + 1}"
+            labels, source = outcome, f"have labels from {title}"
             table.findings.note(source.removeprefix("have "))
             break
         fault = fault or outcome * (k in fitting)

@@ -12,6 +12,7 @@ from hedom_cy._io.tables.labels import labels_of
 from hedom_cy._io.tables.numbers import GAPS
 from hedom_cy._io.tables.table import GAP, Table
 from hedom_cy._io.tables.totals import drop_totals
+from hedom_cy._labels import Labels
 from hedom_cy._model import Direction, Edges, Vertices
 
 ONE_WAY_NAMES = ("oneway", "isoneway", "onewaystreet", "einbahn", "einbahnstrasse", "sensunique")
@@ -40,7 +41,7 @@ def _chosen_ends(table: Table, reading: Reading) -> Choice:
 
 
 def _complete_rows(table: Table, ends: Pair, codes: Ids) -> Mask | None:
-    """Return the rows that have a vertex, or None for all. One that has no second becomes a loop."""
+    """Return the rows that have a vertex, or None for all. A lone vertex gets a loop."""
     if codes.min(initial=0) > GAP:
         return None
     lacks_tail, lacks_head = (codes == GAP).T
@@ -124,9 +125,11 @@ def edges_of(table: Table, reading: Reading) -> tuple[Edges, Pair]:
     table.load([ends, *((k,) for k in one_way)], [(k,) for k in measures])
     codes, words = table.words(ends)
     kept = _complete_rows(table, ends, codes)
-    ids, labels = labels_of(
-        codes if kept is None else codes[kept], words, table.is_text, table.findings
-    )
+    if kept is None and not isinstance(words, list):
+        ids, labels = codes.ravel(), Labels(words)  # integers, all in use, are numbered already
+    else:
+        codes = codes if kept is None else codes[kept]
+        ids, labels = labels_of(codes, words, table.is_text, table.findings)
     edges = Edges(Vertices(labels), ids)
     for k in measures:
         _take_numbers(edges, table, ends, k, kept)

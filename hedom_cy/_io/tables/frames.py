@@ -1,4 +1,4 @@
-"""A `Table` of columns that are in memory: of pandas, polars or Arrow, or plain arrays and lists."""
+"""A `Table` of columns in memory: those of pandas, polars or Arrow, or arrays and lists."""
 
 import json
 from collections.abc import Callable, Iterable, Sequence

@@ -12,8 +12,7 @@ from hedom_cy._errors import InputError, option, quote
 from hedom_cy._io.findings import Findings
 from hedom_cy._io.pairings import Side, edges_of_entries, require_ones, sets_of_pairs
 from hedom_cy._io.tables import names
-from hedom_cy._io.tables.evidence import without_point
-from hedom_cy._io.tables.labels import as_labels, distinct, warn_of_case
+from hedom_cy._io.tables.labels import as_labels, distinct, plain_spelling, warn_of_case
 from hedom_cy._io.tables.numbers import is_word
 from hedom_cy._io.tables.table import GAP, Group, Table
 from hedom_cy._io.tables.totals import drop_totals
@@ -30,15 +29,19 @@ def places_among(column_names: list[Any], row_names: list[Any]) -> list[int]:
     """Find each row among the columns, or give -1. R, for one, rewrites the names of columns."""
 
     def as_in_r(name: str) -> str:
-        return re.sub(r"^[xv](?=\d)", "", names.plain(without_point(name)))
+        return re.sub(r"^[xv](?=\d)", "", names.plain(plain_spelling(name)))
 
     attempts = []
-    for spelling in (str, without_point, as_in_r):
+    for spelling in (str, plain_spelling, as_in_r):
         place_of = {spelling(str(name)): k for k, name in enumerate(column_names)}
         attempts.append([place_of.get(spelling(str(name)), -1) for name in row_names])
         if -1 not in attempts[-1] and len(set(attempts[-1])) == len(set(row_names)):
             return attempts[-1]
     return attempts[0]
+
+
+def two_sided_formats() -> str:
+    return f"{option('format', 'coverage')} or {option('format', 'distances')}"
 
 
 @dataclass
@@ -71,8 +74,7 @@ class Grid:
             if n != width:
                 raise InputError(
                     f"a matrix of one set of items must be square, not {n:,} by {width:,}; for "
-                    f"targets in rows and candidates in columns, use {option('format', 'coverage')} "
-                    f"or {option('format', 'distances')}"
+                    f"targets in rows and candidates in columns, use {two_sided_formats()}"
                 )
             ids, labels = self.columns() if self.row_names is None else self.rows()
             return ids, ids, labels
@@ -80,8 +82,8 @@ class Grid:
         distinct(rows, "row"), distinct(columns, "column")
         if rows and max(places := places_among(columns, rows)) < 0:
             raise InputError(
-                "the rows and the columns of the matrix have different names; if they are different "
-                f"things, use {option('format', 'coverage')} or {option('format', 'distances')}"
+                "the rows and the columns of the matrix have different names; if they are "
+                f"different things, use {two_sided_formats()}"
             )
         for name, place in zip(rows, places if rows else [], strict=True):
             if place >= 0:
@@ -142,14 +144,22 @@ def filled_columns(table: Table) -> list[int]:
 
 
 def _layout(table: Table, meanings: dict[str, float], has_names: bool | None) -> Grid:
-    """Read a table of 0 and 1, or of weights. Only its first column may hold names."""
+    """Read a table of 0 and 1, or of weights. The first column of text names its rows."""
     drop_totals(table)
-    columns, name_column = filled_columns(table), None
-    if has_names is None and columns and not table.index_columns:
-        cells = table.evidence[columns[0]].cells
-        has_names = any(is_word(cell) and cell.lower() not in meanings for cell in cells)
-    if has_names:
-        name_column = columns.pop(0)
+    columns = filled_columns(table)
+
+    def holds_text(k: int) -> bool:
+        if table.holds_amounts(k) or table.evidence.n_rows < 2:
+            return False
+        values = table.evidence[k].values
+        return bool(values) and all(is_word(one) and one.lower() not in meanings for one in values)
+
+    mark = diagonal_mark(table, tuple(columns[bool(has_names) :]))
+    texts = [k for k in columns if holds_text(k) and table.evidence[k].values != {mark}]
+    texts = list(dict.fromkeys(columns[: bool(has_names)] + texts))
+    name_column = None if table.index_columns else next(iter(texts), None)
+    table.findings.pass_over("column", (table.name_of(k) for k in texts if k != name_column))
+    columns = [k for k in columns if k not in texts]
     if (
         len(columns) > 1
         and not table.findings.as_is
@@ -164,9 +174,16 @@ def _layout(table: Table, meanings: dict[str, float], has_names: bool | None) ->
     return grid_of(table, name_column, tuple(columns), meanings)
 
 
-def adjacency_of(table: Table, has_names: bool | None = None) -> Edges:
+def adjacency_of(table: Table, has_names: bool | None = None, is_said: bool = True) -> Edges:
+    """Only where it `is_said` to be one may its rows and columns differ, as a cross table's do."""
     grid = _layout(table, CELL_WORDS, has_names)
     tails, heads, labels = grid.one_set()
+    if not is_said and not len(tails) == len(heads) == len(labels):
+        table.findings.doubt(
+            "this looks like an adjacency matrix, but its rows and its columns differ",
+            f"if they are vertices all the same, use {option('format', 'matrix')}, or else "
+            + two_sided_formats(),
+        )
     rows, columns = np.nonzero(np.abs(grid.numbers) > 0)
     return edges_of_entries(labels, tails[rows], heads[columns], grid.numbers[rows, columns])
 

@@ -123,23 +123,25 @@ def labels_of(
     """Number the names that these codes use: integers in rising order, others as they appear."""
     flat = np.ascontiguousarray(codes).ravel()
     if not isinstance(names, list):
-        is_used = np.zeros(len(names), bool)
-        is_used[flat] = True
-        if not is_used.all():
-            flat, names = (np.cumsum(is_used, dtype=np.int32) - 1)[flat], names[is_used]
-        return flat, Labels(names)
+        used = np.sort(number_in_order(flat, len(names))[1])
+        if len(used) == len(names):
+            return flat, Labels(names)
+        rank = np.empty(len(names), np.int32)
+        rank[used] = np.arange(len(used))
+        return flat if used[-1:].tolist() == [len(used) - 1] else rank[flat], Labels(names[used])
     ids, order = number_in_order(flat, len(names))
+    # The names are judged where they lie in memory, which is quicker than in their new order.
+    used = (
+        names if len(order) == len(names) else list(map(names.__getitem__, np.sort(order).tolist()))
+    )
+    types = {str} if is_text else set(map(type, used))
     if not np.array_equal(order, np.arange(len(names))):
         names = list(map(names.__getitem__, order.tolist()))
-    types = {str} if is_text else set(map(type, names))
     if types <= {str, int} and not findings.as_is:
-        texts = names if types == {str} else list(map(str, names))
+        texts = used if types == {str} else list(map(str, used))
         joined = "\0".join(["", *texts, ""])
-        if (
-            len(types) > 1
-            or ODD_NUMBER.search(joined)
-            or not unicodedata.is_normalized("NFC", joined)
-        ):
+        is_normal = unicodedata.is_normalized("NFC", joined)
+        if len(types) > 1 or not is_normal or ODD_NUMBER.search(joined):
             ids, names = _merged(ids, names, joined, findings)
             texts, types = list(map(str, names)), set(map(type, names))
         _doubt_gaps(texts, findings)

@@ -68,7 +68,8 @@ AMOUNT_WORDS = frozenset(
 VALUE_NAMES = ("weight", "value", "cost", "length", "distance", "type", "score")
 TOTAL_WORDS = frozenset(
     "total totals grandtotal subtotal rowtotal columntotal sum sums rowsum rowsums colsums gesamt "
-    "gesamtergebnis summe insgesamt totaal totale suma toplam итого всего 合计 总计 合計 합계".split()
+    "gesamtergebnis summe insgesamt totaal totale suma toplam "
+    "итого всего 合计 总计 合計 합계".split()
 )
 # These may name a place as well, so they count only where the numbers agree.
 SUMMARY_WORDS = TOTAL_WORDS | frozenset(

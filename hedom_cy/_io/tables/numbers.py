@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,7 @@ MOST_WEIGHED = 1000
 # Beside a whole number this large, 1,250 or 1.250 may well be in the thousands.
 SMALLEST_TELLING = {",": 10, ".": 100}
 THOUSANDS_BESIDE = {".": ",", ",": "."}
+COMMA_AS_POINT = str.maketrans(",.", ".?")
 
 
 def each_matches(pattern: str) -> Callable[[Collection[str]], bool]:
@@ -91,6 +93,9 @@ class Notation(NamedTuple):
     def parse_all(self, cells: list[str]) -> Reals:
         if self.thousands != "." and _are_plain(cells):
             return np.array(cells, float)
+        if self.decimal_mark == "," and cells and are_numbers(cells):
+            with suppress(ValueError):  # at a point, which is for thousands
+                return np.array("\0".join(cells).translate(COMMA_AS_POINT).split("\0"), float)
         return np.fromiter(map(self.parse, cells), float, len(cells))
 
 
@@ -125,9 +130,10 @@ def notation_of(
     if are_counts(cells):
         return Notation()
     others = [cell for cell in cells if not cell.isdecimal() and cell not in GAPS]
-    if are_numbers(others) and len(marks := {".", ","} & {*"".join(others)}) == 1:
-        if not all(map(GROUPED.fullmatch, (cell for cell in others if marks & {*cell}))):
-            return Notation(mark := marks.pop(), THOUSANDS_BESIDE[mark])
+    marks = {mark for mark in ".," if mark in "".join(others)}
+    marked = (cell for cell in others if not marks.isdisjoint(cell))
+    if len(marks) == 1 and are_numbers(others) and not all(map(GROUPED.fullmatch, marked)):
+        return Notation(mark := marks.pop(), THOUSANDS_BESIDE[mark])
     others = list(dict.fromkeys(others))[:MOST_WEIGHED]
     unit, marks, lone = _common_unit(list(map(_undressed, others))), set[str](), {}
     for cell in others:

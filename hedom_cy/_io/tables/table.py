@@ -32,8 +32,10 @@ class Words(NamedTuple):
 
     def cells(self) -> list[Any]:
         """Return those of the first column, with None for an empty one."""
-        names = [*(self.names if isinstance(self.names, list) else self.names.tolist()), None]
-        return list(map(names.__getitem__, self.codes[:, 0].tolist()))
+        names = self.names if isinstance(self.names, list) else self.names.tolist()
+        if np.array_equal(self.codes[:, 0], np.arange(len(names))):
+            return names
+        return list(map([*names, None].__getitem__, self.codes[:, 0].tolist()))
 
 
 class Numbers(NamedTuple):
@@ -66,7 +68,7 @@ def place_of(column: str | int, header: Sequence[str]) -> int:
 
 
 class Table(ABC):
-    """Rows under an optional header. Its columns are judged by a sample, and read when asked for."""
+    """Rows under an optional header. Columns are judged by a sample, and read on demand."""
 
     findings: Findings
     header: list[str]  # empty if there is none

@@ -27,7 +27,7 @@ FEWEST_TELLING = 4
 # Nor do they rise through so many.
 FEWEST_RISING = 7
 # Sums and means may have been rounded.
-SUMMARY_TOLERANCE = 0.01
+SUMMARY_TOLERANCE, EXACT_TOLERANCE = 0.005, 1e-9
 SUMMARIES: dict[str, Callable[..., Reals]] = {
     "least": np.nanmin,
     "largest": np.nanmax,
@@ -56,6 +56,10 @@ class _Judge:
         own, others = np.abs(self._values[k]), np.abs(self._others(k))
         is_larger = np.nanmedian(own) > OTHER_SCALE * np.nanmedian(np.nanmax(others, axis=0))
         return bool(is_larger or OTHER_SCALE * np.nanmax(own) < np.nanmedian(others))
+
+    def is_far_below(self, k: int) -> bool:
+        is_least = (self._values[k] < np.nanmin(self._others(k), axis=1)).all()
+        return bool(is_least) and self.is_other_scale(k)
 
     def far_columns(self) -> list[int]:
         """Return those whose scale alone is suspect. A constant one may be out of reach."""
@@ -89,10 +93,13 @@ class _Judge:
         others = self._others(k, lambda j: names.is_summary(name_of(j)))
         if not is_named and (others.shape[1] < 2 or len(set(own.tolist())) < FEWEST_TELLING):
             return None
-        for noun, summary in SUMMARIES.items() if is_named else list(SUMMARIES.items())[:3]:
-            tolerance = SUMMARY_TOLERANCE * is_named or 1e-9
-            is_copy = not is_named and (others == own[:, None]).all(axis=0).any()
-            if not is_copy and np.allclose(summary(others, axis=1), own, tolerance, 0, True):
+        is_copy = not is_named and (others == own[:, None]).all(axis=0).any()
+        for noun, summary in () if is_copy else SUMMARIES.items():
+            # A site may well lie about midway between two others.
+            may_be_rounded = is_named or (noun == "mean" and others.shape[1] > 2)
+            tolerance = SUMMARY_TOLERANCE if may_be_rounded else EXACT_TOLERANCE
+            is_telling = is_named or noun != "median"
+            if is_telling and np.allclose(summary(others, axis=1), own, tolerance, 0, True):
                 return noun
         nearest = np.where(np.isnan(others), np.inf, others).argmin(axis=1)
         return "nearest site" if is_named and set((own - nearest).tolist()) in ({0}, {1}) else None
@@ -153,7 +160,10 @@ def _names_the_rows(table: Table, judge: _Judge, k: int) -> bool:
         return False
     if not table.header:
         return (
-            judge.counts(k) and judge.rises(k) and table.evidence.n_rows == len(judge.sites) - 1 > 2
+            table.is_text
+            and judge.counts(k)
+            and judge.rises(k)
+            and table.evidence.n_rows == len(judge.sites) - 1 > 2
         )
     is_only_word = is_word(table.header[k]) and not any(map(is_word, others))
     is_consecutive = table.evidence.n_rows > 2 and judge.counts(k) and judge.rises(k)
@@ -177,8 +187,12 @@ def _doubt_the_rest(table: Table, judge: _Judge, has_names: bool) -> None:
     for k in dict.fromkeys([*sites[:MOST_SUMMARIES], *sites[-MOST_SUMMARIES:]]):
         if noun := judge.summary(k, is_named=False):
             _doubt(table, k, f"in each row it is the {noun} of the others")
-        if n_rows > FEWEST_TELLING and judge.counts(k) and not all(map(judge.counts, sites)):
+        counts_up = n_rows > 2 and table.evidence[k].counts_rows()
+        is_id = counts_up or (n_rows > FEWEST_TELLING and judge.counts(k))
+        if is_id and not all(map(judge.counts, sites)):
             _doubt(table, k, "it numbers the rows")
+        if n_rows >= FEWEST_TELLING and len(sites) > 2 and judge.is_far_below(k):
+            _doubt(table, k, "it is far below all others in each row")
     if not has_names and n_rows >= FEWEST_RISING and judge.rises(sites[0]) and len(sites) > 1:
         _doubt(table, sites[0], "it rises as ids do")
 
@@ -203,10 +217,10 @@ def fact_columns(
     row_names = set(table.evidence[naming[0]].cells) if naming else set()
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):  # of empty columns
         judge = _Judge(table, numeric)
-        if numeric[0] == columns[0] and not table.index_columns and len(numeric) > 1:
-            if table.is_text and _names_the_rows(table, judge, numeric[0]):
-                naming, row_names = numeric[:1], set(table.evidence[numeric[0]].cells)
-                judge.sites.pop(0)
+        may_be_names = numeric[0] == columns[0] and not table.index_columns and len(numeric) > 1
+        if may_be_names and _names_the_rows(table, judge, numeric[0]):
+            naming, row_names = numeric[:1], set(table.evidence[numeric[0]].cells)
+            judge.sites.pop(0)
         strangers = [k for k in judge.sites if table.header and table.header[k] not in row_names]
         is_square = (
             is_mutual and table.is_sampled_whole and row_names and row_names <= {*table.header}

@@ -73,7 +73,7 @@ def weigh_first_row(edges: Edges, first: list[str], width: int, findings: Findin
         apply_counts(edges, [n, min(m, n_edges)], findings)
         return
     findings.doubt(
-        f"the first row, {quote(' '.join(fields))}, could be an edge, or count the vertices and edges"
-        + " of a file that is cut short" * (not is_counted),
+        f"the first row, {quote(' '.join(fields))}, could be an edge, "
+        "or count the vertices and edges" + " of a file that is cut short" * (not is_counted),
         f"use {option('header', True)} or {option('header', False)}",
     )

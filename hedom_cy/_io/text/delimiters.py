@@ -6,7 +6,7 @@ from hedom_cy._errors import option, quote
 from hedom_cy._io.findings import Findings
 from hedom_cy._io.tables.evidence import Evidence, Row
 from hedom_cy._io.tables.names import named_ends
-from hedom_cy._io.tables.numbers import are_numbers, is_number
+from hedom_cy._io.tables.numbers import are_numbers, is_amount
 from hedom_cy._io.text.rows import BLANKS, filled, is_comment, is_unbalanced
 
 # In order of preference: the rarer a character is inside a label, the more it says.
@@ -79,7 +79,7 @@ def choose_delimiter(samples: dict[str, list[Row]], prefers_marks: bool, finding
     best, second = sorted(candidates, key=fits.__getitem__, reverse=True)[:2]
     if second and fits[best] == fits[second]:
         ends = (end for _, fields in _body(samples[best]) for end in fields[:2])
-        if any(second in end and second + " " not in end and not is_number(end) for end in ends):
+        if any(second in end and second + " " not in end and not is_amount(end) for end in ends):
             cause = f"the columns could be split at {quote(best)} or at {quote(second)}"
             findings.doubt(cause, f"name the {option('delimiter')}")
     return best

@@ -37,10 +37,10 @@ def is_header(rows: list[Row]) -> bool:
         return True
     seen = set(chain.from_iterable(fields for _, fields in body if fields != first))
     if named := names.named_ends(first):
-        is_among_letters = all(len(first[k]) == 1 for k in named) and "a" <= min(seen, default="")
-        return not any(first[k] in seen for k in named) and not (
-            is_among_letters and max(map(len, seen)) == 1
-        )
+        # "u v" is a header, unless it stands above "a b".
+        are_letters = {len(one) for one in (*seen, *(first[k] for k in named))} == {1}
+        is_edge = are_letters and all(map(str.isalpha, seen))
+        return not is_edge and not any(first[k] in seen for k in named)
     if body and first == [str(k) for k in range(len(first))]:  # as pandas numbers its columns
         return not any(is_number(field) for _, fields in body for field in fields[:2])
     if seen.intersection(first) - {""} or any(map(is_number, first)):

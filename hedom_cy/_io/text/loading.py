@@ -50,12 +50,15 @@ def _of_kind(records: Any, kind: str) -> Any:
 
 
 class Loader:
-    """Gathers some groups of columns as words, and others as numbers, block by block."""
+    """Gathers some groups of columns as words, and others as numbers, block by block.
+
+    `labels` says of each group how many different words to make room for.
+    """
 
     def __init__(
         self,
         width: int,
-        labels: list[Group],
+        labels: dict[Group, int],
         numbers: list[Group],
         longest_word: int,
         has_decimal_comma: bool,
@@ -63,7 +66,7 @@ class Loader:
         self._width, self._swaps = width, has_decimal_comma
         self._of_words = sorted({k for group in labels for k in group})
         self._of_numbers = sorted({k for group in numbers for k in group})
-        self._vocabularies = {group: Vocabulary() for group in labels}
+        self._vocabularies = {group: Vocabulary(n_words) for group, n_words in labels.items()}
         self._codes: dict[Group, list[Ids]] = {group: [] for group in labels}
         self._values: dict[Group, list[Reals]] = {group: [] for group in numbers}
         self._word_bytes = (longest_word // 8 + 2) * 8
@@ -90,10 +93,10 @@ class Loader:
             of_numbers = _records(filled, delimiter, self._kinds(UNUSED, NUMBER))
             of_words = self._of_words and _records(lines, delimiter, self._kinds(word_kind, UNUSED))
         words = np.ascontiguousarray(_of_kind(of_words, word_kind)) if self._of_words else None
-        if words is not None and word_kind != "O":
-            if words.view(np.uint8)[:, self._word_bytes - 1 :: self._word_bytes].any():
-                self._word_bytes *= 2  # a word may have been cut short
-                return self.parse(lines, delimiter)
+        last_bytes = np.s_[:, self._word_bytes - 1 :: self._word_bytes]
+        if words is not None and word_kind != "O" and words.view(np.uint8)[last_bytes].any():
+            self._word_bytes *= 2  # a word may have been cut short
+            return self.parse(lines, delimiter)
         return words, _of_kind(of_numbers, NUMBER) if self._of_numbers else None, is_full
 
     def prepared(self, text: bytes) -> bytes:

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from hedom_cy._errors import InputError
+from hedom_cy._io.arrays import count_of
 from hedom_cy._io.source import Text
 from hedom_cy._io.tables.evidence import HEAD_ROWS, N_RUNS, Row
 from hedom_cy._io.tables.numbers import is_number
@@ -34,7 +35,7 @@ FEW_RUNS = 3
 EXCEL_HINT = re.compile(r'"?sep=([^"])"?\s*', re.IGNORECASE)
 PLAIN_PAIRS = re.compile(r"(?:\d+[ \t,;]\d+\n)+")
 # A remark under a table is a sentence, or opens with a word such as "Source:".
-FOOTNOTE = re.compile(r"(?:\S+ ){3}|[^\W\d]{4,}\w*: |[*©]|\(\d+ rows?\)$")
+FOOTNOTE = re.compile(r"(?:\S+ ){3}|[^\W\d]{4,}\w*: |[*©]|```$|\(\d+ rows?\)$")
 
 
 @dataclass
@@ -69,7 +70,7 @@ class Sample:
                 break
             first -= 1
         is_apart = first < end and rows[first][0] > rows[first - 1][0] + 1
-        is_marked = first < end and (": " in rows[first][1][0] or rows[first][1][0][0] in "*©(")
+        is_marked = first < end and (": " in rows[first][1][0] or rows[first][1][0][0] in "*©(`")
         return rows[first:] if filled(rows[first - 1][1]) > 1 and (is_apart or is_marked) else []
 
 
@@ -93,7 +94,7 @@ def _later_runs(
         end = 0
         while starts and starts[0] < offset + len(block):
             start = max(end, block.rfind(b"\n", 0, max(0, starts.pop(0) - offset)) + 1)
-            number += block.count(b"\n", end, start)
+            number += count_of(b"\n", block[end:start])
             last = min(start + RUN_BYTES, len(block) - 1) if starts else len(block) - 1
             end = max(start, block.find(b"\n", last) + 1)
             lines = block[start:end].decode()
@@ -102,7 +103,7 @@ def _later_runs(
                 runs.append((number, lines))
             number += lines.count("\n")
             starts = starts or [offset + len(block)] * (offset + len(block) < size)
-        number, offset = number + block.count(b"\n", end), offset + len(block)
+        number, offset = number + count_of(b"\n", block[end:]), offset + len(block)
     return runs, False, number
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hedom_cy._core.types import Offsets, Reals
-from hedom_cy._io.arrays import join
+from hedom_cy._io.arrays import count_of, join
 from hedom_cy._io.compiled import Rest, Syntax, scan_pairs, scan_values
 from hedom_cy._io.tables.evidence import Pair
 from hedom_cy._io.text.rows import COMMENTS
@@ -46,16 +46,19 @@ def scan_with_values(
 
     Return None unless every line has all its numbers. Nothing is used up.
     """
-    syntax = _syntax(sample, has_decimal_comma)
-    parts: list[Offsets] = []
-    values: list[list[Reals]] = [[] for _ in places]
-    for block in sample.text.hold():
-        ends, offset, _ = scan_pairs(block, syntax, columns, Rest.ANYTHING)
+    syntax, blocks, n_rows = _syntax(sample, has_decimal_comma), sample.text.hold(), 0
+    most_rows = (
+        sum(count_of(b"\n", block) for block in blocks) if sample.is_plain else sample.n_lines
+    )
+    ends, values = np.empty(2 * most_rows, np.int64), [np.empty(most_rows) for _ in places]
+    for block in blocks:
+        found, offset, _ = scan_pairs(block, syntax, columns, Rest.ANYTHING)
         if offset < len(block):
             return None
-        parts.append(ends.copy())
-        for place, found in zip(places, values, strict=True):
-            found.append(scan_values(block, len(ends) // 2, syntax, place))
-            if np.isnan(found[-1]).any():
+        rows = slice(n_rows, n_rows := n_rows + len(found) // 2)
+        ends[2 * rows.start : 2 * n_rows] = found
+        for place, numbers in zip(places, values, strict=True):
+            numbers[rows] = scan_values(block, len(found) // 2, syntax, place)
+            if np.isnan(numbers[rows]).any():
                 return None
-    return join(parts, np.int64), [join(found, np.float64) for found in values]
+    return ends[: 2 * n_rows], [numbers[:n_rows] for numbers in values]

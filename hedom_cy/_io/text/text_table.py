@@ -10,6 +10,7 @@ from hedom_cy._core.budget import Budget
 from hedom_cy._core.numbering import number_integers
 from hedom_cy._core.types import Reals
 from hedom_cy._errors import InputError, counted, quote
+from hedom_cy._io.arrays import count_of
 from hedom_cy._io.tables.evidence import HEAD_ROWS, Evidence, Row
 from hedom_cy._io.tables.labels import are_plain_integers
 from hedom_cy._io.tables.numbers import are_numbers
@@ -84,7 +85,7 @@ class TextTable(Table):
         pending, n_quotes = list[bytes](), 0
         for block in self._text.hold():
             pending.append(block)
-            n_quotes += b'"' in block and block.count(b'"')
+            n_quotes += b'"' in block and count_of(b'"', block)
             if n_quotes % 2 == 0:
                 yield b"".join(pending)
                 pending = []
@@ -150,7 +151,11 @@ class TextTable(Table):
         self.comments, self.wide_rows = Comments(self.comments.are_tags_labels), []
         cells = (self.evidence[k].cells[:HEAD_ROWS] for group in labels for k in group)
         longest = max((len(max(some, key=len).encode()) for some in cells), default=0)
-        loader = Loader(self.width, labels, numbers, longest, has_decimal_comma)
+        are_ids = (len(group) == 1 and self.evidence[group[0]].never_repeats for group in labels)
+        n_words = {
+            g: self._sample.n_lines * is_id for g, is_id in zip(labels, are_ids, strict=True)
+        }
+        loader = Loader(self.width, n_words, numbers, longest, has_decimal_comma)
         number = self._text.line_number
         for block in self._blocks():
             n_lines = self._load_as_it_stands(block, loader)
@@ -176,10 +181,8 @@ class TextTable(Table):
         has_fractions = (np.abs(values - np.round(values)) > 0).any()
         return bool(has_fractions) or any(b".000" in block for block in self._text.hold())
 
-    def _has_even_rows(self) -> bool:
-        """The scanner passes over the rest of a line, so a field too many must be ruled out."""
-        mark, blocks = (self.delimiter or " ").encode(), self._text.hold()
-        return all(one.count(mark) == (self.width - 1) * one.count(b"\n") for one in blocks)
+    def _n_delimiters(self) -> int:
+        return sum(count_of((self.delimiter or " ").encode(), block) for block in self._text.hold())
 
     def _scan(self, labels: list[Group], numbers: list[Group], has_decimal_comma: bool) -> bool:
         """Try the compiled scanner, which reads two columns of integers and single numbers."""
@@ -188,8 +191,6 @@ class TextTable(Table):
         (tail, head), sample = labels[0], self._sample
         are_integers = are_plain_integers(self.evidence[tail].cells + self.evidence[head].cells)
         if not are_integers or not self.delimiter.isascii() or self.comments.are_tags_labels:
-            return False
-        if not self._is_ragged and not self._has_even_rows():
             return False
         if sample.is_plain and self.width == 2:
             if (ends := scanning.scan_plain_pairs(sample, (tail, head))) is None:
@@ -202,6 +203,9 @@ class TextTable(Table):
             if found is None:
                 return False
             ends = found[0]
+            # The scanner passes over the rest of a line, where a field too many could hide.
+            if not self._is_ragged and 2 * self._n_delimiters() != (self.width - 1) * len(ends):
+                return False
             self._numbers |= {g: one[:, None] for g, one in zip(numbers, found[1], strict=True)}
         codes, names = number_integers(ends, Budget())
         self._words[tail, head] = Words(codes.reshape(-1, 2), names)
