@@ -51,7 +51,7 @@ class Assignment:
         from hedom_cy._plan.map import draw_plan
 
         if self._places is None:
-            raise InputError(f"a map needs coordinates; {files.HOW_TO_LOCATE}")
+            raise InputError(f"a map needs coordinates; {files.how_to_locate()}")
         if ax is None:
             pyplot = import_extra("matplotlib.pyplot", "plot", "a map")
             ax = pyplot.figure(figsize=(9, 8), layout="constrained").add_subplot()

@@ -12,16 +12,13 @@ import numpy as np
 
 from hedom_cy._core.sums import EXACT_SUM_LIMIT
 from hedom_cy._core.types import Ids, Reals
-from hedom_cy._errors import InputError, import_extra, require_extra
+from hedom_cy._errors import InputError, import_extra, option, require_extra
 from hedom_cy._io.answers import format_csv
 from hedom_cy._io.places import Places
 from hedom_cy._io.points.crs import Crs
 from hedom_cy._plan.service import Service, Table
 from hedom_cy._plan.suffixes import suffix_of
 
-HOW_TO_LOCATE = (
-    "give points, or vertices with the attributes x and y, or coordinates (--coordinates)"
-)
 # A GeoPackage has columns of its own under these names.
 RESERVED_NAMES = ("fid", "geom", "role")
 WKB_POINT = np.dtype([("order", "u1"), ("type", "<u4"), ("xy", "<f8", 2)])
@@ -32,12 +29,16 @@ class Layer(NamedTuple):
     points: Reals  # NaN for what has no place
 
 
+def how_to_locate() -> str:
+    return f"give points, or vertices with the attributes x and y, or {option('coordinates')}"
+
+
 def require_writable(path: str, places: Places | None) -> None:
     """Refuse, before any search, a GIS file that could not be written."""
     if not (suffix := suffix_of(path)):
         return
     if places is None or not places.are_real:
-        raise InputError(f"{path}: a GIS layer needs coordinates; {HOW_TO_LOCATE}")
+        raise InputError(f"{path}: a GIS layer needs coordinates; {how_to_locate()}")
     if suffix == ".gpkg":
         require_extra("pyogrio", "geo", "a GeoPackage")
     if places.crs is not None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.types import Mask
-from hedom_cy._errors import InfeasibleError, InputError, counted, quote
+from hedom_cy._errors import InfeasibleError, InputError, counted, option, quote
 from hedom_cy._model import Edges
 from hedom_cy._problem.pieces import label_pieces
 from hedom_cy._problem.problem import Problem
@@ -30,7 +30,7 @@ def _advice(problem: Problem, missed: Mask, budget: Budget) -> str:
     if not problem.terms.declaration.takes("best_effort"):
         return advice
     count = counted(int(np.count_nonzero(missed)), "target")
-    return f"{advice}. best_effort (--best-effort) leaves out the {count} out of reach"
+    return f"{advice}. {option('best_effort', True)} leaves out the {count} out of reach"
 
 
 def _shortfall(problem: Problem, missed: Mask, chosen: Mask, budget: Budget) -> tuple[int, int]:
@@ -138,7 +138,7 @@ def require_feasible(problem: Problem, budget: Budget, explains: bool = True) ->
         advice = _advice(problem, missed, budget) if explains else ""
         raise InfeasibleError(f"nothing can {verb} {name}{advice}", vertex)
     has = 0 if problem.needs is None else _shortfall(problem, missed, ~problem.forbidden, budget)[0]
-    advice = ", and best_effort (--best-effort) gives each all that it can have"
+    advice = f", and {option('best_effort', True)} gives each all that it can have"
     raise InfeasibleError(
         f"only {counted(has, 'vertex', 'vertices')} can {verb} {name}, fewer than its demand; "
         f"{counted(n_missed, 'target is', 'targets are')} short"

@@ -42,8 +42,9 @@ class Problem:
             None if terms.candidates is None else self.mask(terms.candidates, "candidates")
         )
         self.weights, self.rounded_weights = None, False
-        weight = model.cost_attribute if terms.weight is None else terms.weight
-        if weight is not None and weight is not False and terms.declaration.takes("weight"):
+        takes_own_costs = terms.weight is None and terms.declaration.takes("weight")
+        weight = model.cost_attribute if takes_own_costs else terms.weight
+        if weight is not None and weight is not False:
             self.weights, self.rounded_weights = checked_amounts(
                 weight, "weight", model.vertices, is_candidate
             )

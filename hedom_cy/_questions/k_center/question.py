@@ -6,7 +6,7 @@ from functools import cached_property
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.run import Run
 from hedom_cy._core.types import Mask
-from hedom_cy._errors import InputError, counted
+from hedom_cy._errors import counted
 from hedom_cy._graph import Graph
 from hedom_cy._problem.check import checked_k, find_fault, require_room, size_fault
 from hedom_cy._problem.costs import as_reported
@@ -42,8 +42,6 @@ class KCenter(VertexQuestion):
     def __init__(self, graph: Graph, terms: Terms, budget: Budget, k: int) -> None:
         self._k, self._budget = checked_k(k), budget
         self.problem = Problem(graph, terms, budget)
-        if self.problem.weights is not None and math.isinf(self.problem.limit):
-            raise InputError("k-center does not take weights")
 
     @cached_property
     def _measure(self) -> Measure:

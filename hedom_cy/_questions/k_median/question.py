@@ -10,7 +10,6 @@ from hedom_cy._core.budget import Budget
 from hedom_cy._core.floats import as_meant
 from hedom_cy._core.run import Run
 from hedom_cy._core.types import Mask, Reals
-from hedom_cy._errors import InputError
 from hedom_cy._graph import Graph
 from hedom_cy._problem.check import (
     checked_k,
@@ -36,10 +35,6 @@ class KMedian(VertexQuestion):
     def __init__(self, graph: Graph, terms: Terms, budget: Budget, k: int) -> None:
         self._k, self._budget = checked_k(k), budget
         self.problem = Problem(graph, terms, budget)
-        if self.problem.weights is not None:
-            raise InputError(
-                f"k-median does not take weights: {terms.declaration.reasons['weight']}"
-            )
         self.penalty = (
             math.inf if terms.penalty is None else float(as_meant(np.array(terms.penalty)))
         )
