@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         read_graph,
         solve,
         tradeoff,
+        verify,
         write_model,
     )
     from hedom_cy._classes import Classes
@@ -49,6 +50,7 @@ __all__ = [
     "read_graph",
     "solve",
     "tradeoff",
+    "verify",
     "write_model",
 ]
 

@@ -23,9 +23,10 @@ class Declaration(NamedTuple):
     question: str = ""  # the module and the name of its subclass of `Question`
     description: str = ""  # for its command's help
     arguments: Mapping[str, Option] = {}  # those that it must be given, after the graph
-    ignored: str = ""  # options of no effect, which a released program may still pass
+    ignored: str = ""  # options that it passes over, so that it can be given those of a search
     reasons: Mapping[str, str] = {}  # why it refuses an option, where that is not plain
     capacitated: str = ""  # as `question`, for when a capacity is given
+    only_with: Mapping[str, str] = {}  # options that have no effect without one of some others
 
     def load(self, given: OptionValues) -> Any:
         """Import the subclass of `Question` that answers it."""
@@ -42,6 +43,13 @@ class Declaration(NamedTuple):
             if not self.takes(name) and name not in self.ignored.split() and given.uses(name):
                 reason = f": {self.reasons[name]}" if name in self.reasons else ""
                 raise InputError(f"{self.noun} does not take {name}{reason}")
+        for name, others in self.only_with.items():
+            # A capacity takes the values as its loads, unless it is given others.
+            partners = [one for one in others.split() if one != "capacity" or given.load is None]
+            if given.uses(name) and not any(map(given.uses, partners)):
+                raise InputError(
+                    f"{self.noun} has no use for {name} without {' or '.join(partners)}"
+                )
 
     def documents(self, function: Function) -> Function:
         """As a decorator, spell the options out in a function's signature and its docstring."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from hedom_cy._core.types import Ids, Offsets
 from hedom_cy._errors import InputError, quote
+from hedom_cy._result import Result
 
 BOOLEANS = {bool, np.bool_}
 LONGEST_INTEGER = 20
@@ -26,6 +27,23 @@ def is_missing(value: Any) -> bool:
     if isinstance(value, float | np.floating | np.datetime64 | np.timedelta64):
         return bool(value != value)
     return value is None or type(value).__name__ in ("NAType", "NaTType", "MaskedConstant")
+
+
+def _no_mask(role: str) -> InputError:
+    return InputError(f"{role} must list vertices, not be a mask of booleans")
+
+
+def listed_labels(wanted: Any, role: str) -> list[Any]:
+    """Return a new list of the vertices of a collection or a Result; `role` names the argument."""
+    if isinstance(wanted, Result):
+        return list(wanted.vertices)
+    if isinstance(wanted, np.ndarray):
+        wanted = as_objects(wanted)
+    if isinstance(wanted, str | bytes) or not isinstance(wanted, Iterable):
+        raise TypeError(f"{role} must be a collection of vertices, not {quote(wanted)}")
+    if isinstance(wanted, Mapping) and any(v is False or v is np.False_ for v in wanted.values()):
+        raise _no_mask(role)
+    return list(wanted)
 
 
 class Labels:
@@ -101,20 +119,13 @@ class Labels:
             else None
         )
 
-    def ids_of(self, wanted: Iterable[Any], role: str) -> Ids:
+    def ids_of(self, wanted: Iterable[Any] | Result, role: str) -> Ids:
         """The ids of some labels; `role` names the argument if one is not a vertex."""
-        if isinstance(wanted, np.ndarray):
-            wanted = as_objects(wanted)
-        if isinstance(wanted, str | bytes) or not isinstance(wanted, Iterable):
-            raise TypeError(f"{role} must be a collection of vertices, not {quote(wanted)}")
-        is_mask = isinstance(wanted, Mapping) and any(
-            v is False or v is np.False_ for v in wanted.values()
-        )
-        wanted = list(wanted)
-        if set(map(type, wanted)) & BOOLEANS:
-            is_mask = self.are_integers or not set(map(type, self.names)) & BOOLEANS
-        if is_mask:
-            raise InputError(f"{role} must list vertices, not be a mask of booleans")
+        wanted = listed_labels(wanted, role)
+        if set(map(type, wanted)) & BOOLEANS and (
+            self.are_integers or not set(map(type, self.names)) & BOOLEANS
+        ):
+            raise _no_mask(role)
         if (
             set(map(type, wanted)) == {int}
             and (found := self.find_all(np.array(wanted))) is not None

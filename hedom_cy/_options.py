@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, Self, Typ
 
 from hedom_cy._errors import InputError
 from hedom_cy._progress import Progress
+from hedom_cy._result import Result
 
 # "vertices" is a collection of labels, and "amounts" has a number for each vertex or target. On the
 # command line both are files.
@@ -54,14 +55,15 @@ class WeightOption(TypedDict, total=False):
 
 class SiteOptions(TypedDict, total=False):
     required: Annotated[
-        Iterable[Any] | None, Option("vertices", "--required FILE", "Vertices that must be chosen.")
+        Iterable[Any] | Result | None,
+        Option("vertices", "--required FILE", "Vertices that must be chosen."),
     ]
     forbidden: Annotated[
-        Iterable[Any] | None,
+        Iterable[Any] | Result | None,
         Option("vertices", "--forbidden FILE", "Vertices that must not be chosen."),
     ]
     candidates: Annotated[
-        Iterable[Any] | None,
+        Iterable[Any] | Result | None,
         Option("vertices", "--candidates FILE", "The only vertices that may be chosen."),
     ]
 
@@ -77,7 +79,7 @@ class TargetOptions(TypedDict, total=False):
         ),
     ]
     targets: Annotated[
-        Iterable[Any] | None,
+        Iterable[Any] | Result | None,
         Option("vertices", "--targets FILE", "The only vertices that need to be served."),
     ]
 
@@ -311,11 +313,12 @@ class EffortOptions(TypedDict, total=False):
 
 class SearchOptions(EffortOptions, total=False):
     initial: Annotated[
-        Iterable[Any] | None,
+        Iterable[Any] | Result | None,
         Option(
             "vertices",
             "--initial FILE",
-            "Vertices to start from. If they are a valid answer, the result is no worse.",
+            "Vertices to start from. If they are a valid answer, the result is no worse, and it "
+            "keeps them wherever it is no better.",
         ),
     ]
 

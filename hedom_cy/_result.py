@@ -1,14 +1,14 @@
 """What `solve`, and every other question with one best answer, returns."""
 
 import math
-from dataclasses import dataclass, field, fields
+from dataclasses import InitVar, dataclass, field, fields
 from typing import Any, NotRequired, SupportsIndex, TypedDict
 
 from hedom_cy import _restore
 from hedom_cy._errors import require_known_version
 
 # Version 1 pickled the object itself: the class stays in this module for its sake.
-RESULT_STATE_VERSION = 4
+RESULT_STATE_VERSION = 5
 
 
 class Point(TypedDict):
@@ -25,6 +25,21 @@ class Stage(Point):
     name: str
 
 
+class Asked(TypedDict):
+    """The call that a Result answers. Its other fields tell which question that was."""
+
+    options: dict[str, Any]
+    orders: dict[str, Any]  # for each option that lists amounts, the labels that it follows
+    directed: bool
+    fingerprint: dict[str, int]  # of the graph
+
+
+class _Remembering:
+    """A slot is in neither `vars` nor `dataclasses.asdict`, which stay fit for JSON."""
+
+    __slots__ = ("_asked",)
+
+
 def relative_gap(objective: float, bound: float) -> float:
     """Return their difference over the larger of the two."""
     low, high = sorted((objective, bound))
@@ -32,8 +47,11 @@ def relative_gap(objective: float, bound: float) -> float:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result:
+class Result(_Remembering):
     """A valid answer, how good it is, and how it was found. ``--json`` prints the same fields.
+
+    It may be given wherever vertices are. It remembers its question and its options, so `assign`,
+    `verify`, `is_dominating` and `dominators` need nothing beside it and its graph.
 
     Attributes
     ----------
@@ -101,9 +119,11 @@ class Result:
     bound: float = math.nan
     gap: float = math.nan
     assignment: dict[Any, Any] | None = field(default=None, repr=False)
+    _asked: InitVar[Asked | None] = None  # None if it was stored before version 5
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, _asked: Asked | None) -> None:
         """Derive the objective and its bound, if it was made or stored without them."""
+        object.__setattr__(self, "_asked", _asked)
         if not math.isnan(self.objective):
             return
         objective, bound = self.cost, self.lower_bound
@@ -115,17 +135,24 @@ class Result:
             objective, bound = self.covered or 0, self.covered_bound or 0
         vars(self).update(objective=objective, bound=bound, gap=relative_gap(objective, bound))
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_asked": self._asked}  # type: ignore[attr-defined]
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Pickles of version 1, and of subclasses, come this way, and may lack newer fields."""
+        object.__setattr__(self, "_asked", state.pop("_asked", None))
         known = {one.name: state[one.name] for one in fields(Result) if one.name in state}
         vars(self).update(vars(Result(**known)) | state)
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
         if type(self) is not Result:
             return super().__reduce_ex__(protocol)
-        return _restore, ("Result", RESULT_STATE_VERSION, dict(vars(self)))
+        return _restore, ("Result", RESULT_STATE_VERSION, self.__getstate__())
 
     @classmethod
     def _from_state(cls, version: int, state: dict[str, Any]) -> "Result":
         require_known_version("Result", version, RESULT_STATE_VERSION)
         return cls(**state)
+
+
+del Result._asked  # type: ignore[attr-defined]  # the default would hide the slot

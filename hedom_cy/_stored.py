@@ -4,6 +4,7 @@ Versions 1 to 4 held every kind of data in one record, whose fields are those of
 Version 1 pickled that record as an object, and the later ones as a dictionary.
 """
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from hedom_cy._core.rows import grouped
 from hedom_cy._core.types import Rows, SparseVectors
 from hedom_cy._errors import require_known_version
 from hedom_cy._labels import Labels
-from hedom_cy._model import Direction, DistanceTable, Edges, Model, Points, Sets, Vertices
+from hedom_cy._model import Direction, DistanceTable, Edges, Model, Points, Sets, Shapes, Vertices
 
 GRAPH_STATE_VERSION = 5
 _KINDS = {kind.__name__: kind for kind in (Edges, Sets, DistanceTable, Points)}
@@ -35,12 +36,12 @@ def state_of(model: Model, notes: Notes) -> dict[str, Any]:
 
     def plain(value: Any) -> Any:
         if isinstance(value, Vertices):
-            return vars(value) | {"labels": value.labels.names}
+            return vars(value) | {"labels": value.labels.names, "shapes": plain(value.shapes)}
         if isinstance(value, list):
             return list(map(plain, value))
         if isinstance(value, Direction):
             return value.value
-        return tuple(value) if isinstance(value, Rows | SparseVectors) else value
+        return tuple(value) if isinstance(value, Rows | SparseVectors | Shapes) else value
 
     fields = {name: plain(value) for name, value in vars(model).items()}
     return {"kind": type(model).__name__, "fields": fields, "notes": notes}
@@ -54,7 +55,8 @@ def restored(version: int, state: dict[str, Any]) -> tuple[Model, Notes]:
     def side(stored: dict[str, Any] | None) -> Vertices | None:
         if stored is None:
             return None
-        return Vertices(Labels(stored["labels"]), stored["attributes"], stored["unclear"])
+        shapes = stored["shapes"] and Shapes(*stored["shapes"])
+        return replace(Vertices(**stored), labels=Labels(stored["labels"]), shapes=shapes)
 
     builders = {
         "vertices": side,

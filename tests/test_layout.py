@@ -32,9 +32,9 @@ FLOORS = [
     "_stored",
     "_model",
     "_declaration",
-    "_options",
+    "_options _labels",
     "_progress",
-    "_greedy _classes _labels _limits _result",
+    "_greedy _classes _limits _result",
     "_core",
     "_errors",
 ]

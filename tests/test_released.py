@@ -44,3 +44,10 @@ def test_a_pickle_names_no_private_module():
 def test_a_pickle_from_a_later_release_is_explained(kind):
     with pytest.raises(InputError, match="newer hedom_cy"):
         hedom_cy._restore(kind, 99, {})
+
+
+def test_an_assignment_that_was_stored_as_objects_opens():
+    plan = pickle.loads((RELEASED / "assignment.pickle").read_bytes())
+    for one in (plan, pickle.loads(pickle.dumps(plan))):
+        assert one.targets["distance"] == [0, 3, 4, 6]
+        assert one.targets["served"] == [True, False, False, False]

@@ -46,6 +46,9 @@ class CapacityCase:
         }
         self.most: Length = rng.randint(1, 4) if goal.startswith("k-") else math.inf
         self.penalty: Length = math.inf
+        if goal == "k-center":  # which has no use for values beside loads
+            self.values = [Fraction(1)] * len(self.values)
+            del self.options["value"]
         if goal in ("cover", "budget"):
             self.options |= threshold | {"weight": list(map(as_typed, self.weights))}
         elif goal == "k-median" and rng.random() < 0.3:

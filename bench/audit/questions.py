@@ -17,7 +17,7 @@ PLAIN = f"{SHAPED} directed total best_effort"
 COMMON = f"{SHAPED} value directed total demand"
 # For each goal, the options that may be drawn, and those that must be.
 GOALS = {
-    "cover": (f"{PLAIN} value", ""),
+    "cover": (PLAIN, ""),
     "demand": (f"{COMMON} best_effort", "demand"),
     "budget": (COMMON, "budget"),
     "share": (COMMON, "share"),

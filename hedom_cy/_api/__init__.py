@@ -1,6 +1,6 @@
 """The public functions. Those that answer a question are declared in its folder."""
 
-from hedom_cy._api.checking import dominators, is_dominating
+from hedom_cy._api.checking import dominators, is_dominating, verify
 from hedom_cy._api.plans import assign, write_model
 from hedom_cy._api.reading import read_graph
 from hedom_cy._questions.domination import solve, tradeoff
@@ -21,5 +21,6 @@ __all__ = [
     "read_graph",
     "solve",
     "tradeoff",
+    "verify",
     "write_model",
 ]

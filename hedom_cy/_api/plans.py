@@ -1,13 +1,25 @@
 """The public functions that hand a plan, or its model, over to other tools."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Unpack
 
+from hedom_cy._api.checking import ANSWER
+from hedom_cy._core.budget import Budget
 from hedom_cy._declaration import Declaration
-from hedom_cy._options import SEARCH_OPTIONS, DominationOptions, Option, ProblemOptions
+from hedom_cy._options import (
+    PROBLEM_OPTIONS,
+    SEARCH_OPTIONS,
+    DominationOptions,
+    Option,
+    ProblemOptions,
+)
+from hedom_cy._plan.posing import fitting_sites, serving
+from hedom_cy._plan.service import Service
+from hedom_cy._problem.problem import Problem
 from hedom_cy._questions.domination import MODEL
 from hedom_cy._result import Result
+from hedom_cy._run.request import refuse_unknown, request_of
 
 if TYPE_CHECKING:
     from hedom_cy._plan.assignment import Assignment
@@ -16,14 +28,14 @@ ASSIGNING = Declaration(
     "an assignment",
     ProblemOptions,
     arguments={
-        "answer": Option("vertices", "", "A `Result`, or the chosen vertices under their labels."),
+        "answer": ANSWER,
         "coordinates": Option(
             "function",
             "",
-            "For a map or a layer, where the input has none: a mapping from labels to x and y.",
+            "For a map or a layer, where the input has none: a mapping from labels to x and y, a "
+            "GeoSeries or a GeoDataFrame. A pair of them is for the targets and for the sites.",
         ),
     },
-    ignored=" ".join(SEARCH_OPTIONS),
 )
 
 
@@ -32,20 +44,27 @@ def assign(
     graph: Any,
     answer: Result | Iterable[Any],
     *,
-    coordinates: Mapping[Any, Any] | None = None,
+    coordinates: Any = None,
     **options: Unpack[ProblemOptions],
 ) -> "Assignment":
-    """Send each target to its nearest chosen vertex, under the options that found the answer.
+    """Send each target to its nearest chosen vertex.
 
-    Those of the search are passed over. Points and tables with no `distance` have no limit.
+    A `Result` brings the options that found it. Those given beside it overrule, and those of the
+    search are passed over. Points and tables with no `distance` have no limit.
 
     >>> plan = assign([(1, 2), (2, 3), (3, 4)], [2])
     >>> plan.targets["distance"], plan.targets["served"], plan.sites["load"]
     ([1, 0, 1, 2], [True, True, True, False], [3])
     """
-    from hedom_cy._plan.posing import assignment_of
+    from hedom_cy._io.gazetteers import given_places
+    from hedom_cy._plan.assignment import Assignment
 
-    return assignment_of(ASSIGNING, graph, answer, coordinates, options)
+    refuse_unknown(options, PROBLEM_OPTIONS | SEARCH_OPTIONS)
+    given = {name: one for name, one in options.items() if name in PROBLEM_OPTIONS}
+    problem = Problem(*serving(graph, answer, given, is_plan=True), Budget())
+    chosen, model = problem.mask(answer, "answer"), problem.graph._model
+    places = None if coordinates is None else given_places(coordinates, model)
+    return Assignment._of(Service(problem, chosen, fitting_sites(answer, problem, chosen)), places)
 
 
 @MODEL.documents
@@ -54,6 +73,8 @@ def write_model(
 ) -> dict[Any, str]:
     """Write the integer program of `solve`, as .lp or .mps. Its optimum is the `objective`.
 
+    An .mps file always minimises, so under a budget its optimum is the negated `objective`.
+
     Each vertex that may be chosen has a binary variable, and none is reduced away, so constraints
     can be added. It returns the name of each one's variable: ``x_`` and the label, in which any
     sign but letters, digits and ``_`` is a point and two hexadecimal digits for each of its bytes.
@@ -61,7 +82,6 @@ def write_model(
     from hedom_cy._io.destination import Destination
     from hedom_cy._mip.model_files import writer_for
     from hedom_cy._questions.domination.model import model_of
-    from hedom_cy._run.request import request_of
 
     write, destination = writer_for(name := os.fsdecode(path)), Destination(name)
     model = model_of(request_of(MODEL, graph, options))

@@ -29,14 +29,17 @@ class Job:
 
     def __init__(self, args: Namespace, signals: Signals) -> None:
         self._args, self._signals = args, signals
-        terms = inputs.terms_as_given(args, args.declaration)
+        layers = [one for one in (args.output, args.assign) if one is not None and suffix_of(one)]
+        shows_values = bool(layers or args.assign or args.plot)
+        terms = inputs.terms_as_given(
+            args, args.declaration._replace(only_with={}) if shows_values else args.declaration
+        )
         effort = Effort(**{name: getattr(terms, name) for name in SEARCH_OPTIONS})
         effort.check()
         self._taken = inputs.check_inputs(args, args.initial)
         self.output = self._claim(None if args.output == "-" else args.output)
         self._taken += filter(None, [args.initial])
         self.assignment, self.picture = self._claim(args.assign), self._claim(args.plot)
-        layers = [one for one in (args.output, args.assign) if one is not None and suffix_of(one)]
         if args.output in layers and (not args.declaration.question or args.json):
             kind = "--json" if args.declaration.question else "this command"
             raise InputError(f"{args.output}: {kind} does not write a GIS layer; use another name")
@@ -54,19 +57,26 @@ class Job:
         for name in layers:
             from hedom_cy._plan.files import require_writable
 
-            require_writable(name, self.places)
+            require_writable(name, self.places, self.graph._model)
         inputs.say_what_was_read(self.graph, terms, findings, args.quiet)
         self.is_live = terminal.is_watched() and not args.quiet
 
     def _claim(self, path: str | None) -> Destination | None:
         if path is None:
             return None
-        destination = inputs.destination(path, self._taken)
+        taken = list(self._taken)
+        if path.lower().endswith(
+            ".gpkg"
+        ):  # it can take more layers, which is checked once it is read
+            for name in {self._args.graph, self._args.sites}.intersection(taken) - {"-"}:
+                taken.remove(name)
+        destination = inputs.destination(path, taken)
         self._taken.append(path)
         return destination
 
     def _read_places(self) -> Places | None:
-        from hedom_cy._io.places import places_in, read_places
+        from hedom_cy._io.gazetteers import read_places
+        from hedom_cy._io.places import places_in
 
         args, model = self._args, self.graph._model
         if args.coordinates is None:

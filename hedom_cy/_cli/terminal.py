@@ -87,9 +87,9 @@ def summary(result: Result, question: Question) -> str:
         return f"{answer}, proven {'maximum' if objective.maximises else 'minimum'}"
     if objective.bound_phrase:
         return f"{answer}; {objective.bound_phrase.format(result.bound)}"
-    if result.bound <= 0 or math.isinf(gap := 100 * (result.objective / result.bound - 1)):
+    if (gap := 100 * result.gap) >= 100:
         return answer
     # Rounded up, so that "at most" stays true.
     decimals = 1 if gap >= 0.1 else 3
     shown = math.ceil(gap * 10**decimals) / 10**decimals
-    return f"{answer}, at most {shown:.{decimals}f}% above the minimum"
+    return f"{answer}, and the minimum is at most {shown:.{decimals}f}% lower"

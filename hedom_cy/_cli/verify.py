@@ -2,8 +2,6 @@
 
 from argparse import Namespace
 
-import numpy as np
-
 from hedom_cy._cli import inputs, terminal
 from hedom_cy._cli.arguments import verifiable
 from hedom_cy._core.budget import Budget
@@ -11,10 +9,9 @@ from hedom_cy._declaration import Declaration
 from hedom_cy._errors import InputError, MismatchError
 from hedom_cy._io.findings import Findings
 from hedom_cy._io.vertex_files import read_answer
-from hedom_cy._options import PROBLEM_OPTIONS
-from hedom_cy._questions import declaration_of
+from hedom_cy._questions.answers import evaluated, to_verify
 from hedom_cy._run.incumbent import Evaluation
-from hedom_cy._run.question import Question, Solution
+from hedom_cy._run.question import Question
 
 INVALID = 1
 
@@ -24,14 +21,11 @@ def _declaration(args: Namespace) -> Declaration:
     if len(asked) > 1:
         raise InputError(f"give --{asked[0]} or --{asked[1]}, not both")
     command = asked[0] if asked else "solve" if args.k is None else "k-center"
-    declaration = declaration_of(command)
+    declaration = to_verify(command, args.distance is not None or args.radius != 1)
     if args.k is not None and "k" not in declaration.arguments:
         raise InputError(f"give -k or --{command}, not both")
     if args.k is None and "k" in declaration.arguments:
         raise InputError(f"--{command} needs -k")
-    if command == "k-center" and (args.distance is not None or args.radius != 1):
-        # With a threshold, this checks any cover that is also to have at most k vertices.
-        return declaration._replace(ignored=" ".join(PROBLEM_OPTIONS))
     return declaration
 
 
@@ -47,9 +41,7 @@ def verify(args: Namespace) -> int:
     try:
         targets = None if terms.capacity is None else problem.target_labels
         vertices, sites = read_answer(inputs.source_of(args.solution), problem.labels, targets)
-        chosen = np.zeros(len(problem.labels), bool)
-        chosen[vertices] = True
-        evaluation = question.check(Solution(chosen, sites), Budget())
+        (chosen, _), evaluation = evaluated(question, vertices, sites)
     except MismatchError as error:
         evaluation = Evaluation(str(error))
     except TimeoutError as error:

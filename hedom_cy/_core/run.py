@@ -78,6 +78,20 @@ class Run:
         is_by_work = budget.work >= 0.999 * budget.share_used() * budget.work_limit
         return "work_limit" if is_by_work else "time_limit"
 
+    def afresh(self) -> "Run":
+        """Return a run on the same budget for a side search, which settles and tells nobody."""
+        return Run(
+            self.budget,
+            self.next_seed(),
+            self.threads,
+            may_settle=True,
+            exact=False,
+            on_answer=lambda size, cost: None,
+            on_stage=lambda name: None,
+            is_final=False,
+            trust=self.trust,
+        )
+
     def next_seed(self) -> int:
         self.seed = (self.seed * SEED_MULTIPLIER + 1) % SEED_MODULUS
         return self.seed

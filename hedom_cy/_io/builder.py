@@ -44,6 +44,14 @@ def as_reals(values: Iterable[Any]) -> Reals:
     return np.fromiter(map(as_real, listed), np.float64)
 
 
+def stated_crs(attributes: Any) -> str | None:
+    """Return the CRS among a graph's own attributes, where OSMnx puts it."""
+    crs = attributes.get("crs") if isinstance(attributes, Mapping) else None
+    return (
+        None if crs is None or not str(crs) else f"EPSG:{crs}" if str(crs).isdecimal() else str(crs)
+    )
+
+
 def mixed_graph(
     vertices: Vertices, ends: Ids, numbers: dict[str, Reals], is_arc: Mask, unless_arcs: Direction
 ) -> Edges:

@@ -6,6 +6,8 @@ import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
+from hedom_cy._core.digest import keys_of
+
 
 @contextmanager
 def _blaming(path: str) -> Iterator[None]:
@@ -14,6 +16,15 @@ def _blaming(path: str) -> Iterator[None]:
         yield
     except OSError as error:
         raise OSError(error.errno, f"cannot write it: {error.strerror}", path) from None
+
+
+def origin_key(path: str) -> int:
+    """Return a number for a file, so that a stored graph does not give its path away."""
+    return int(keys_of([os.path.realpath(path).casefold()])[0])
+
+
+def is_origin(path: str, keys: tuple[int, ...]) -> bool:
+    return os.path.isfile(path) and origin_key(path) in keys
 
 
 class Destination:

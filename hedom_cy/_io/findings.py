@@ -36,6 +36,7 @@ class Findings:
     def __init__(self, as_is: bool = False) -> None:
         self.as_is = bool(as_is)
         self.format = ""  # its name, for the line that says what was read
+        self.layers: list[str] = []  # those of GIS files that were read
         self.found: list[Note | Caution] = []
 
     def note(self, text: str) -> None:

@@ -15,6 +15,10 @@ from hedom_cy._mip.program import Program
 # Readers limit the length of a name, and of a line.
 LONGEST_VARIABLE, LONGEST_LP_LINE = 100, 250
 UNSAFE_BYTE = re.compile(rb"[^A-Za-z0-9_]")
+# MPS has no sense of its own, and CBC and PuLP pass over the extension that would give it one.
+NEGATION = (
+    "* This minimises the negated value: its optimum is minus the most that can be dominated."
+)
 
 
 def names_for(prefix: str, labels: Iterable[Any]) -> list[str]:
@@ -99,6 +103,8 @@ def _as_lp(model: Model) -> bytes:
             lines += _wrapped(
                 [f"{name}:", *entries[first:end], {"E": "=", "G": ">=", "L": "<="}[sense], limit]
             )
+    if not len(entries):  # GLPK needs a constraint
+        lines.append(f" none: 0 {columns[0]} >= 0")
     n_whole = arrays["n_whole"]
     reals = zip(columns[n_whole:], _numbers(arrays["highest"][n_whole:]), strict=True)
     lines += ["Bounds", *(f" 0 <= {name} <= {most}" for name, most in reals)]
@@ -108,7 +114,8 @@ def _as_lp(model: Model) -> bytes:
 def _as_mps(model: Model) -> bytes:
     arrays, (columns, rows) = model.program.arrays(), model.named()
     (senses, limits), n_whole, start = _senses(arrays), arrays["n_whole"], arrays["start"].tolist()
-    lines = [*model.legend("*"), "NAME hedom_cy", *["OBJSENSE", "    MAX"] * model.maximises]
+    lines = [*model.legend("*"), *[NEGATION] * model.maximises, "NAME hedom_cy"]
+    costs = 0.0 - model.program.costs if model.maximises else model.program.costs
     lines += [
         "ROWS",
         " N objective",
@@ -119,7 +126,7 @@ def _as_mps(model: Model) -> bytes:
         for k, size in zip(arrays["items"].tolist(), _numbers(arrays["values"]), strict=True)
     ]
     lines += ["COLUMNS", "    MARKER 'MARKER' 'INTORG'"]
-    for k, (name, cost) in enumerate(zip(columns, _numbers(model.program.costs), strict=True)):
+    for k, (name, cost) in enumerate(zip(columns, _numbers(costs), strict=True)):
         lines += (
             f"    {name} {one}" for one in [f"objective {cost}", *entries[start[k] : start[k + 1]]]
         )

@@ -5,6 +5,6 @@ of its labels, and the compiled core relies on that.
 """
 
 from hedom_cy._model.kinds import Direction, DistanceTable, Edges, Model, Points, Sets
-from hedom_cy._model.vertices import Vertices
+from hedom_cy._model.vertices import Shapes, Vertices
 
-__all__ = ["Direction", "DistanceTable", "Edges", "Model", "Points", "Sets", "Vertices"]
+__all__ = ["Direction", "DistanceTable", "Edges", "Model", "Points", "Sets", "Shapes", "Vertices"]

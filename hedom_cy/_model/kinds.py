@@ -20,6 +20,11 @@ class Model:
     cost_attribute: str | None = field(default=None, kw_only=True)
     # Doubts that only a question can settle: for each option, why a call without it is refused.
     needed_options: dict[str, str] = field(default_factory=dict, kw_only=True)
+    # Of the coordinates: a code or WKT. The angles of points are in degrees, whatever its own unit.
+    crs: str | None = field(default=None, kw_only=True)
+    # What it was read from, and must not be written over: keys of files, and names of GIS layers.
+    files: tuple[int, ...] = field(default=(), kw_only=True)
+    layers: tuple[str, ...] = field(default=(), kw_only=True)
 
     @property
     def targets(self) -> Vertices:
@@ -104,6 +109,5 @@ class Points(Model):
     sparse: list[SparseVectors] = field(default_factory=list)
     is_plane_assumed: bool = False  # neither the caller nor the input says that it is one
     has_named_axes: bool = False  # as a table has them, and an array does not
-    crs: str | None = None  # a code or WKT. Angles are in degrees, whatever its own unit is
-    # The points and any sites in that CRS, where they were turned into degrees to be measured.
+    # The points and any sites in its CRS, where they were turned into degrees to be measured.
     projected: list[Reals] = field(default_factory=list)

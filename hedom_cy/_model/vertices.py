@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from hedom_cy._errors import InputError, quote
 from hedom_cy._labels import Labels
@@ -14,6 +14,11 @@ def find_name(wanted: str, names: Iterable[str]) -> str | None:
     return wanted if wanted in alike else next(iter(alike), None)
 
 
+class Shapes(NamedTuple):
+    geometries: Any  # an array with WKB, a GeoJSON geometry or None for each vertex
+    crs: str | None
+
+
 @dataclass(eq=False, repr=False)
 class Vertices:
     labels: Labels
@@ -21,6 +26,9 @@ class Vertices:
     attributes: dict[str, Any] = field(default_factory=dict)
     # For an attribute that cannot serve as numbers, the place and the cause.
     unclear: dict[str, str] = field(default_factory=dict)
+    # The attributes that came with types of their own, as they were. These are what is written.
+    originals: dict[str, Any] = field(default_factory=dict)
+    shapes: Shapes | None = None  # if the vertices stand for more than points in a plane
 
     def spelling_of(self, attribute: str) -> str:
         if (found := find_name(attribute, self.attributes)) is None:

@@ -4,11 +4,13 @@ import os
 from functools import cached_property
 from typing import Any
 
+from hedom_cy import _restore
 from hedom_cy._errors import InputError, counted, import_extra
 from hedom_cy._io.destination import Destination
-from hedom_cy._io.places import Places
-from hedom_cy._plan import files
+from hedom_cy._io.places import Places, places_in
+from hedom_cy._plan import files, stored
 from hedom_cy._plan.service import Service
+from hedom_cy._plan.suffixes import suffix_of
 
 
 class Assignment:
@@ -18,16 +20,29 @@ class Assignment:
     """
 
     _service: Service
-    _places: Places | None
 
     def __init__(self) -> None:
         raise TypeError("make an Assignment with hedom_cy.assign")
 
     @classmethod
-    def _of(cls, service: Service, places: Places | None) -> "Assignment":
+    def _of(cls, service: Service, given: Places | None) -> "Assignment":
         assignment = cls.__new__(cls)
-        assignment._service, assignment._places = service, places
+        assignment._service = service
+        if given is not None:
+            assignment._places = given
         return assignment
+
+    @cached_property
+    def _places(self) -> Places | None:
+        return places_in(self._service.problem.graph._model)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        state = stored.state_of(self._service, vars(self).get("_places"))
+        return _restore, ("Assignment", stored.ASSIGNMENT_STATE_VERSION, state)
+
+    @classmethod
+    def _from_state(cls, version: int, state: dict[str, Any]) -> "Assignment":
+        return cls._of(*stored.restored(version, state))
 
     @cached_property
     def sites(self) -> dict[str, list[Any]]:
@@ -59,14 +74,14 @@ class Assignment:
         return ax
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        """Replace a file, whole or not at all. Its suffix says what it is.
+        """Write a file, whole or not at all. Its suffix says what it is.
 
-        A .gpkg has the layers `sites` and `targets`, in the input's CRS. A .geojson has both in
-        longitude and latitude, told apart by `role`. Anything else is the targets, as CSV.
+        A .gpkg gets the layers `sites`, `targets` and `trips`, in the input's CRS, and keeps its
+        others. A .geojson has the sites and the targets in longitude and latitude, told apart by
+        `role`. Anything else is the targets, as CSV. The graph's own input is never written over.
         """
-        name = os.fsdecode(path)
-        files.require_writable(name, self._places)
-        Destination(name).write(files.rendered(name, self._service, self._places))
+        places = self._places if suffix_of(name := os.fsdecode(path)) else None
+        Destination(name).write(files.rendered(name, self._service, places))
 
     def __repr__(self) -> str:
         service = self._service

@@ -35,6 +35,10 @@ MARK_SHARE, SMALLEST_SITE, LARGEST_SITE = 0.6, 1.6, 9.0
 MANY_MAPPED, OUTLYING_SHARE, INSET_SIZE = 5000, 0.02, 0.34
 # Or it enlarges this share of the width, if so many sites there are nearer than so many points.
 INSET_SHARE, FEWEST_CROWDED, CROWDED_POINTS = 0.06, 12, 4.0
+# A target's area follows its value, but its width stays between these multiples of the mean's.
+LEAST_SCALE, MOST_SCALE = 0.3, 6.0
+# All the candidates that were not chosen get about as much ink as one mark of so many points.
+OTHERS_WIDTH = 55
 
 
 class _Scene(NamedTuple):
@@ -103,18 +107,37 @@ def _draw_lines(ax: Any, lines: Reals, **style: Any) -> None:
             ax.plot(*some.reshape(-1, 2).T, rasterized=len(lines) > MOST_VECTOR_MARKS, **style)
 
 
-def _draw_marks(ax: Any, points: Reals, name: str, size: float, **style: Any) -> None:
-    label = f"{name} ({len(points):,})" if name else None
+def _draw_marks(ax: Any, points: Reals, label: str, widths: Any, **style: Any) -> None:
+    """`widths` is one number, or has one for each point. The widest are drawn first."""
     if len(points):
-        style = {"marker": "o", "markeredgewidth": 0} | style
-        ax.plot(
-            *points.T,
-            linestyle="",
-            markersize=size,
-            label=label,
+        order = np.argsort(-(widths := np.broadcast_to(widths, len(points))), kind="stable")
+        ax.scatter(
+            *points[order].T,
+            s=widths[order] ** 2 if np.ptp(widths) else widths[0] ** 2,
+            label=label or None,
             rasterized=len(points) > MOST_VECTOR_MARKS,
-            **style,
+            **{"linewidths": 0} | style,
         )
+
+
+def _scales(values: Reals) -> Reals:
+    if not values.any():
+        return np.ones(len(values))
+    shares = values / values.max()
+    return np.asarray(np.sqrt(shares / shares.mean()).clip(LEAST_SCALE, MOST_SCALE))
+
+
+def _tally(service: Service, some: Mask) -> str:
+    count, has_values = f"{np.count_nonzero(some):,}", service.problem.values is not None
+    return f"{count}, worth {service.values[some].sum():,.10g}" if has_values else count
+
+
+def _draw_others(ax: Any, others: Reals, size: float) -> None:
+    """The more candidates there are, the smaller and paler, and all lie under the targets."""
+    width = min(4.0, size, max(0.8, OTHERS_WIDTH / max(1, len(others)) ** 0.5))
+    colour = "#999999" if width > 3 else FAINT_COLOUR
+    label = f"other site ({len(others):,})"
+    _draw_marks(ax, others, label, width, marker="D", color=colour, zorder=1.2)
 
 
 def _draw_layers(ax: Any, scene: _Scene, points_per_unit: float, n_in_view: int) -> None:
@@ -122,29 +145,32 @@ def _draw_layers(ax: Any, scene: _Scene, points_per_unit: float, n_in_view: int)
     _draw_lines(
         ax, scene.streets, color=FAINT_COLOUR, linewidth=min(0.9, max(0.2, size / 4)), zorder=1
     )
-    served = scene.targets[service.is_served]
+    served, widths = scene.targets[service.is_served], size * _scales(service.values)
+    _draw_others(ax, scene.others, size)
     places = service.site_ids.searchsorted(service.nearest[service.is_served])
     for shade in SHADES:
         is_own = scene.shades[places] == shade
         if len(served) <= MOST_SPOKES and not len(scene.streets):
             spokes = np.stack([served[is_own], scene.sites[places[is_own]]], axis=1)
             _draw_lines(ax, spokes, color=shade, linewidth=size / 8, alpha=0.5, zorder=1.5)
-        _draw_marks(ax, served[is_own], "", size, color=shade, zorder=2)
+        _draw_marks(
+            ax, served[is_own], "", widths[service.is_served][is_own], color=shade, zorder=2
+        )
     if len(served):
         ax.plot(
             [],
             [],
             "o",
             color=SHADES[0],
-            label=f"served, shaded by site ({len(served):,})",
+            label=f"served, shaded by site ({_tally(service, service.is_served)})",
         )
     left_out = scene.targets[~service.is_served]
-    cross: dict[str, Any] = {"marker": "x", "markeredgewidth": size / 5}
+    cross: dict[str, Any] = {"marker": "x", "linewidths": size / 5}
     cross = cross | {"color": LEFT_OUT_COLOUR} if size > 2 else {"color": "#999999"}
-    _draw_marks(ax, left_out, "left out", max(0.9, 0.8 * size), zorder=2.5, **cross)
-    _draw_marks(
-        ax, scene.others, "other site", min(4.0, size), marker="D", color="#888888", zorder=2.6
-    )
+    label = f"left out ({_tally(service, ~service.is_served)})"
+    _draw_marks(ax, left_out, label, 0.8 * widths[~service.is_served], zorder=2.5, **cross)
+    if np.ptp(service.values if len(widths) else [0]):
+        ax.scatter([], [], facecolors="none", edgecolors=LEFT_OUT_COLOUR, label="area shows value")
     widths = MARK_SHARE * points_per_unit * scene.gaps
     widths = widths.clip(
         SMALLEST_SITE,
@@ -296,7 +322,11 @@ def draw_plan(ax: Any, service: Service, places: Places) -> None:
         _draw_scale(inset, np.ptp(crowded[:, 1]), scene, places)
         ax.indicate_inset_zoom(inset, edgecolor="black")
     legend = ax.legend(
-        loc="upper center", bbox_to_anchor=(0.5, 0), frameon=False, ncols=4, fontsize=9
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        frameon=False,
+        ncols=3 if service.problem.values is not None else 4,
+        fontsize=9,
     )
     for handle in legend.legend_handles:
         handle.set(**{"sizes": [50]} if hasattr(handle, "set_sizes") else {"markersize": 6})

@@ -28,14 +28,14 @@ def dominators_of(problem: Problem, chosen: Mask, sites: Ids | None = None) -> t
     return problem.nearest_sites(chosen, Budget())
 
 
-def _listed(numbers: Reals) -> list[Any]:
+def listed_numbers(numbers: Reals) -> Any:
     """Whole numbers become integers, and what is not finite becomes None."""
     is_known = np.isfinite(numbers)
     known = numbers[is_known]
     found = np.full(len(numbers), None)
     is_whole = are_whole(known) and np.abs(known).max(initial=0) < EXACT_SUM_LIMIT
     found[is_known] = known.astype(np.int64) if is_whole else known
-    return list(found.tolist())
+    return found
 
 
 class Service:
@@ -96,9 +96,9 @@ class Service:
             "site": self.problem.labels.names_of(ids),
             "required": self.problem.required[ids].tolist(),
             "n_targets": np.bincount(self._served_by, minlength=len(ids)).tolist(),
-            "load": _listed(self.loads),
-            "mean_distance": _listed(means),
-            "max_distance": _listed(worst),
+            "load": listed_numbers(self.loads).tolist(),
+            "mean_distance": listed_numbers(means).tolist(),
+            "max_distance": listed_numbers(worst).tolist(),
         }
 
     def target_table(self) -> Table:
@@ -107,8 +107,8 @@ class Service:
         return {
             "target": self.problem.target_labels.names_of(self.target_ids),
             "site": list(map(sites.__getitem__, places.tolist())),
-            "distance": _listed(self.distances),
-            "value": _listed(self.values),
+            "distance": listed_numbers(self.distances).tolist(),
+            "value": listed_numbers(self.values).tolist(),
             "served": self.is_served.tolist(),
         }
 

@@ -32,17 +32,15 @@ def _by_index(series: Any, noun: str) -> dict[Any, Any]:
     return table
 
 
-def _listed(weight: Any, noun: str, vertices: Vertices) -> Any:
-    """One entry for each vertex, in order; None where it has no weight."""
-    if isinstance(weight, str):
-        return vertices.amounts(weight)
-    if isinstance(weight, Mapping) or hasattr(weight, "items"):
-        # A pandas Series goes by its index. A defaultdict answers for vertices that it lacks.
-        table = weight if isinstance(weight, Mapping) else _by_index(weight, noun)
-        complete = hasattr(table, "__missing__")
-        table = table.copy() if complete and hasattr(table, "copy") else table
-        return [table[v] if complete or v in table else None for v in vertices.labels.all]
-    return weight
+def in_order(amounts: Any, noun: str, vertices: Vertices) -> Any:
+    """Turn a mapping into a list, with None for a vertex that it lacks. Leave all else alone."""
+    if not hasattr(amounts, "items"):
+        return amounts
+    # A pandas Series goes by its index. A defaultdict answers for vertices that it lacks.
+    table = amounts if isinstance(amounts, Mapping) else _by_index(amounts, noun)
+    complete = hasattr(table, "__missing__")
+    table = table.copy() if complete and hasattr(table, "copy") else table
+    return [table[v] if complete or v in table else None for v in vertices.labels.all]
 
 
 def _were_rounded(listed: Any, weights: Reals) -> bool:
@@ -59,7 +57,8 @@ def checked_amounts(
     amounts: Any, noun: str, vertices: Vertices, needed: Mask | None
 ) -> tuple[Reals, bool]:
     """One for each label, and whether any had to be rounded. Those not `needed` may be missing."""
-    listed, labels = _listed(amounts, noun, vertices), vertices.labels
+    listed = vertices.amounts(amounts) if isinstance(amounts, str) else amounts
+    labels = vertices.labels
     try:
         given = as_array(listed)
         if isinstance(amounts, str) and given.dtype.kind == "U":

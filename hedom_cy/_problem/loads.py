@@ -51,13 +51,13 @@ def pairing_fault(
 
 
 def assignment_fault(
-    problem: Problem, chosen: Mask, sites: Ids, distances: Reals, may_leave: bool, budget: Budget
+    problem: Problem, chosen: Mask, sites: Ids, distances: Reals, budget: Budget
 ) -> str | None:
     """Say why this is no valid assignment to the chosen vertices, or return None."""
     fault = rule_fault(problem, chosen) or pairing_fault(problem, chosen, sites, distances, budget)
     if fault:
         return fault
-    if not may_leave and (wrong := problem.wanted & (sites < 0)).any():
+    if not problem.may_leave and (wrong := problem.wanted & (sites < 0)).any():
         return f"{problem.target_name(wrong)} is assigned to no site"
     is_own = problem.distances.is_one_set and chosen & problem.wanted
     if (wrong := is_own & (sites != np.arange(len(sites)))).any():

@@ -20,6 +20,7 @@ from hedom_cy._problem.costs import Units, as_reported, checked_amounts
 from hedom_cy._problem.measure import distances_of, limit_of
 from hedom_cy._problem.plausibility import refuse_doubtful
 from hedom_cy._problem.terms import Terms
+from hedom_cy._result import Result
 
 # Decimals are not exact in binary, so a sum may pass a budget, or miss a share, by this much of it.
 SUM_TOLERANCE = 1e-14
@@ -35,7 +36,7 @@ class Problem:
         model, given = graph._model, terms
         self.graph, self.labels, self.target_labels = graph, model.labels, model.targets.labels
         self.directed = graph.directed if terms.directed is None else bool(terms.directed)
-        self.terms = terms = terms.replace(directed=self.directed)
+        self.terms = terms = terms.listed(model).replace(directed=self.directed)
         terms.check()
         refuse_doubtful(graph, given, budget)
         is_candidate = (
@@ -77,7 +78,7 @@ class Problem:
             self.short = counts < needs
             self._take_needs(np.minimum(needs, counts))
 
-    def mask(self, vertices: Iterable[Any] | None, role: str) -> Mask:
+    def mask(self, vertices: Iterable[Any] | Result | None, role: str) -> Mask:
         mask = np.zeros(len(self.labels), bool)
         if vertices is not None:
             mask[self.labels.ids_of(vertices, role)] = True
@@ -156,6 +157,11 @@ class Problem:
     def is_partial(self) -> bool:
         """Whether targets may be left undominated."""
         return self.terms.budget is not None or self.terms.share is not None
+
+    @property
+    def may_leave(self) -> bool:
+        """Whether an assignment may leave out any number of targets."""
+        return self.terms.budget is not None or self.terms.penalty not in (None, math.inf)
 
     def counts(self, chosen: Mask, budget: Budget) -> Ids:
         """How many of these reach each target, counted at least as far as it needs."""

@@ -3,12 +3,16 @@
 import math
 import numbers
 import operator
+from typing import Self
 
 import numpy as np
 
 from hedom_cy._declaration import Declaration
 from hedom_cy._errors import InputError, quote
+from hedom_cy._labels import listed_labels
+from hedom_cy._model import Model, Vertices
 from hedom_cy._options import PROBLEM_OPTIONS, Option, OptionValues
+from hedom_cy._problem.costs import in_order
 
 
 def _check_value(name: str, option: Option, value: object) -> None:
@@ -26,6 +30,11 @@ def _check_value(name: str, option: Option, value: object) -> None:
     if not least <= float(value) <= most:
         span = "a number" if least < 0 else "0 or more" if math.isinf(most) else f"from 0 to {most}"
         raise InputError(f"{name} must be {span}, not {quote(value)}")
+
+
+def side_of(model: Model, option: str) -> Vertices:
+    """Return the vertices that an option's amounts are of."""
+    return model.vertices if option in ("weight", "capacity") else model.targets
 
 
 class Terms(OptionValues):
@@ -54,6 +63,18 @@ class Terms(OptionValues):
             self.refuse("load", "{} is of use only with capacity")
         for name in filter(self.uses, PROBLEM_OPTIONS):
             self.refuse(PROBLEM_OPTIONS[name].clashes, f"{name} cannot be combined with {{}}")
+
+    def listed(self, model: Model) -> Self:
+        """Turn iterators into lists, which can be read twice, and put mappings in order."""
+        changes = {}
+        for name, option in PROBLEM_OPTIONS.items():
+            if (value := getattr(self, name)) is None:
+                continue
+            if option.kind == "vertices":
+                changes[name] = listed_labels(value, name)
+            elif option.kind == "amounts":
+                changes[name] = in_order(value, name, side_of(model, name))
+        return self.replace(**changes) if changes else self
 
     def vertex_attributes(self) -> list[str]:
         amounts = (name for name, option in PROBLEM_OPTIONS.items() if option.kind == "amounts")

@@ -1,31 +1,38 @@
 """The one driver: it poses a question, runs its search, checks the answer and builds the Result."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
 
 from hedom_cy._core.budget import Budget
-from hedom_cy._core.run import SEED_MODULUS, Run
+from hedom_cy._core.run import SEED_MODULUS, Run, until_exhausted
+from hedom_cy._core.types import Mask
 from hedom_cy._declaration import Declaration
 from hedom_cy._errors import warn_of_bug
 from hedom_cy._result import Result
 from hedom_cy._run.incumbent import Evaluation, Incumbent
 from hedom_cy._run.question import Question, Solution
+from hedom_cy._run.recall import asked_of
 from hedom_cy._run.request import Request, request_of
 
 Posed = TypeVar("Posed", bound=Question)
 
 # The last check and writing are passes like those of building, and take this share of its time.
 CHECKING_PER_BUILDING = 0.6
+# Moving the answer back towards a start gets this share of the run, or so many steps left over.
+CROSSING_SHARE, CROSSING_STEPS = 0.05, 1e8
 
 
 def ask(
     declaration: Declaration, graph: object, options: Mapping[str, Any], **arguments: Any
 ) -> Result:
     """Answer a call of a public function."""
-    return drive(declaration, request_of(declaration, graph, options), **arguments)[1]
+    question, result = drive(declaration, request_of(declaration, graph, options), **arguments)
+    return replace(result, _asked=asked_of(question.problem, arguments))
 
 
 def drive(declaration: Declaration, request: Request, **arguments: Any) -> tuple[Question, Result]:
@@ -74,6 +81,8 @@ def answer(
     trivial_bound = question.trivial_bound(unlimited)
     incumbent = Incumbent(question.objective.maximises, trivial_bound, run.trust, monitor.on_answer)
     monitor.begin_search(incumbent)
+    has_reserve = request.effort.initial is not None and math.isfinite(budget.deadline)
+    budget.keep_back(reserve := CROSSING_SHARE * budget.seconds_left() if has_reserve else 0)
     solution = question.solve(start, run, incumbent)
     stop_reason = monitor.stop_reason or run.stop_reason or _limit_reached(budget)
     monitor.on_stage("check")
@@ -81,9 +90,26 @@ def answer(
     incumbent.offer(chosen, evaluation, sites)
     start = start if sites is None else None  # with capacities, the search has judged it
     if start is not None and not np.array_equal(start := start | problem.required, chosen):
-        incumbent.offer(start, question.check(Solution(start), unlimited))
+        incumbent.prefer(start, question.check(Solution(start), unlimited))
+        if request.effort.initial is not None:
+            _move_towards(start, question, incumbent, run, reserve)
     monitor.end_search(incumbent)
     return incumbent, stop_reason
+
+
+def _move_towards(
+    start: Mask, question: Question, incumbent: Incumbent, run: Run, reserve: float
+) -> None:
+    """`reserve` is the time that was kept back for this."""
+    chosen, used = incumbent.chosen, run.budget
+    steps = max(CROSSING_SHARE * used.work, min(used.steps_left(), CROSSING_STEPS))
+    budget = Budget(used.seconds_left() + reserve, steps, used.watch)
+    if (n_new := np.count_nonzero(chosen > start)) and not budget.exhausted():
+        run = replace(run.afresh(), budget=budget)
+        with until_exhausted(run):
+            mixed = question.crossed(chosen, start, incumbent.objective, run)
+            if np.count_nonzero(mixed > start) < n_new:
+                incumbent.prefer(mixed, question.check(Solution(mixed), Budget(watch=used.watch)))
 
 
 def _limit_reached(budget: Budget) -> str:

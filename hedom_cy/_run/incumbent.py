@@ -60,6 +60,13 @@ class Incumbent:
             self._guard(self._best)
             self._guard(self._proof)
 
+    def prefer(self, chosen: Mask, evaluation: Evaluation) -> None:
+        """As `offer`, but keep the solution on a tie too."""
+        self.offer(chosen, evaluation)
+        is_level = evaluation.fault is None and evaluation.objective == self.objective
+        if is_level and evaluation.meets_trivial_bound >= self.evaluation.meets_trivial_bound:
+            self.chosen, self.evaluation = chosen, evaluation
+
     def take_bound(self, score: float, units: Units, prover: str) -> None:
         """No solution has a lower score than this."""
         value = units.objective(score if units.is_exact(score) else score * (1 - SUMMING_ERROR))

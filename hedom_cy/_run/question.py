@@ -55,6 +55,10 @@ class Question(ABC):
         """Return a valid solution in place of one that has failed its check, if there is a way."""
         return None
 
+    def crossed(self, chosen: Mask, start: Mask, objective: float, run: Run) -> Mask:
+        """Return a solution as good as `chosen`, and nearer the start. It will be checked."""
+        return chosen
+
     def problem_for(self, objective: float) -> Problem:
         """Return the covering problem by which an answer with this objective serves its targets."""
         return self.problem

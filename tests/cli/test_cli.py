@@ -89,9 +89,10 @@ def test_what_goes_to_standard_error():
 
 def test_the_gap_is_rounded_up():
     fields = vars(hedom_cy.solve([(1, 2)])) | {"size": 183_926, "cost": 183_926, "optimal": False}
-    result = hedom_cy.Result(**fields | {"objective": 183_926, "bound": 182_800})
+    result = hedom_cy.Result(**fields | {"lower_bound": 150_000, "objective": float("nan")})
     question = Domination(hedom_cy.Graph.from_edges([]), Terms(declaration=DOMINATION), Budget())
-    assert summary(result, question) == "183,926 vertices, at most 0.7% above the minimum"
+    assert summary(result, question) == "183,926 vertices, and the minimum is at most 18.5% lower"
+    assert 0.184 < result.gap < 0.185
 
 
 @pytest.mark.parametrize(

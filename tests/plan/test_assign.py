@@ -195,8 +195,9 @@ def test_the_map_is_drawn_on_the_callers_axes():
     assert plan_of(TOWNS).plot(ax) is ax and not other.has_data()
     legend = [text.get_text() for text in ax.get_legend().get_texts()]
     assert legend == [
-        "served, shaded by site (5)",
-        "left out (1)",
+        "served, shaded by site (5, worth 35)",
+        "left out (1, worth 1)",
+        "area shows value",
         "new site (1)",
         "required site (1)",
     ]

@@ -1,6 +1,10 @@
 """HiGHS reads each model, and its optimum is that of brute force."""
 
 import math
+import re
+import shutil
+import subprocess
+from pathlib import Path
 
 import highspy
 import pytest
@@ -19,7 +23,40 @@ def optimum_of(path):
     if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
         return None, set()
     values = zip(highs.getLp().col_names_, highs.getSolution().col_value, strict=True)
-    return highs.getInfo().objective_function_value, {name for name, one in values if one > 0.5}
+    sign = -1 if "minimises the negated value" in path.read_text() else 1
+    ones = {name for name, one in values if one > 0.5}
+    return sign * highs.getInfo().objective_function_value, ones
+
+
+def by_cbc(path):
+    subprocess.run(
+        ["cbc", path, "solve", "solution", f"{path}.txt"], capture_output=True, check=True
+    )
+    return float(re.match(r"Optimal - objective value (\S+)", Path(f"{path}.txt").read_text())[1])
+
+
+def by_glpsol(path):
+    kind = "--lp" if path.suffix == ".lp" else "--freemps"
+    subprocess.run(["glpsol", kind, path, "-o", f"{path}.txt"], capture_output=True, check=True)
+    return float(re.search(r"objective = (\S+)", Path(f"{path}.txt").read_text())[1])
+
+
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+@pytest.mark.parametrize(("program", "optimum"), [("cbc", by_cbc), ("glpsol", by_glpsol)])
+def test_other_solvers_agree(program, optimum, suffix, tmp_path):
+    if shutil.which(program) is None:
+        pytest.skip(f"needs {program}")
+    path, ring = tmp_path / f"model.{suffix}", [(v, (v + 1) % 9) for v in range(9)]
+    for options, expected in [
+        ({}, 3),
+        ({"budget": 2}, 6 if suffix == "lp" else -6),
+        ({"budget": 2, "capacity": 2}, 4 if suffix == "lp" else -4),
+        ({"targets": []}, 0),
+        ({"targets": [], "budget": 1}, 0),
+        ({"targets": [], "share": 0.5}, 0),
+    ]:
+        write_model(ring, path, **options)
+        assert optimum(path) == expected
 
 
 @pytest.mark.parametrize("suffix", ["lp", "mps"])

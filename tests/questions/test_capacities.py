@@ -16,6 +16,7 @@ from hedom_cy import (
     Graph,
     InfeasibleError,
     InputError,
+    Result,
     assign,
     classify,
     dominators,
@@ -237,7 +238,8 @@ def test_the_plan_follows_the_assignment():
         assert plan.targets["distance"] == [0, 1, 2, 6, 1] and plan.sites["load"] == [6, 3]
     assert dominators(line, [0, 1], distance=9, **terms) == result.assignment
     with pytest.raises(InputError, match="not the options that found the answer: target 3"):
-        assign(line, result, distance=5, **terms)
+        assign(line, Result(**vars(result)), distance=5, **terms)
+    assert assign(line, result, distance=5).targets["served"].count(False) == 1
 
 
 def test_similarities_have_capacities_too():

@@ -1,8 +1,10 @@
 """Recognise a file's format from its content, and hand it to that format's reader."""
 
+import os
 from importlib import import_module
 
 from hedom_cy._errors import InputError, option, quote
+from hedom_cy._io.destination import origin_key
 from hedom_cy._io.findings import Findings
 from hedom_cy._io.formats import pace
 from hedom_cy._io.reading import Reading, as_columns
@@ -26,6 +28,7 @@ MODULES = {
     "graph6": ("graph6", "graph6"),
     "sparse6": ("graph6", "sparse6"),
 }
+PATHS = str, bytes, os.PathLike
 FORMATS = ("pace", "dimacs", "mtx", *TABLES, "sif", "gml", "gal", "gwt", *MODULES)
 DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": "", " ": ""}
 
@@ -126,7 +129,17 @@ def _checked(reading: Reading) -> Reading:
 
 
 def read_model(source: Source, reading: Reading, findings: Findings) -> Model:
-    reading = _checked(reading)
+    model = _model_in(source, _checked(reading), findings)
+    paths = (
+        one if isinstance(one, PATHS) else getattr(one, "name", None)
+        for one in (source, reading.sites)
+    )
+    model.files = tuple(origin_key(os.fsdecode(one)) for one in paths if isinstance(one, PATHS))
+    model.layers = tuple(findings.layers)
+    return model
+
+
+def _model_in(source: Source, reading: Reading, findings: Findings) -> Model:
     if reading.format == "points":
         from hedom_cy._io.attributes import take_costs
         from hedom_cy._io.points import files

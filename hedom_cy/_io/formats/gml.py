@@ -8,7 +8,7 @@ import re
 from typing import Any, NoReturn
 
 from hedom_cy._errors import InputError, quote
-from hedom_cy._io.builder import Builder, as_typed
+from hedom_cy._io.builder import Builder, as_typed, stated_crs
 from hedom_cy._io.source import Text
 from hedom_cy._labels import Labels
 from hedom_cy._model import Edges
@@ -99,6 +99,7 @@ def read(text: Text, label_attribute: str | None) -> Edges:
                 _fail(document, edge.place, f"an edge ends at {quote(end)}, which is no node's id")
         builder.edge(tail, head, edge, _is_directed(edge, directed))
     graph = builder.edges(directed=directed)
+    graph.crs = stated_crs(record)
     labels = graph.vertices.attributes.get("label", [None])
     names: list[Any] = list(map(str, labels))
     if label_attribute != "id" and None not in labels and len(set(names)) == len(names):

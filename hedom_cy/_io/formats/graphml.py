@@ -3,6 +3,7 @@
 from typing import Any
 
 from hedom_cy._errors import InputError
+from hedom_cy._io.builder import stated_crs
 from hedom_cy._io.formats.xml_graphs import XmlGraph, typed
 from hedom_cy._io.source import Text
 from hedom_cy._model import Edges
@@ -59,6 +60,7 @@ class _GraphML(XmlGraph):
             self.edges.append((fields["source"], fields["target"], data, is_arc))
         elif tag == "graph":
             self._directions.pop()
+            self.crs = stated_crs(data)
 
 
 def read(text: Text) -> Edges:

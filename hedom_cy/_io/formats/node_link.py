@@ -11,7 +11,7 @@ import numpy as np
 from hedom_cy._core.types import Ids
 from hedom_cy._errors import InputError, brief, quote
 from hedom_cy._io.attributes import with_integer_labels
-from hedom_cy._io.builder import as_reals, mixed_graph
+from hedom_cy._io.builder import as_reals, mixed_graph, stated_crs
 from hedom_cy._io.findings import Findings
 from hedom_cy._io.source import Text
 from hedom_cy._io.tables.names import named_ends
@@ -168,7 +168,9 @@ def _build(graph: Record, findings: Findings) -> Edges:
     unless_arcs = Direction.UNSTATED if directed is None else stated
     lists = [key for key, one in graph.items() if one and isinstance(one, list)]
     findings.pass_over("list", (key for key in lists if key not in ("nodes", "graph", used)))
-    return mixed_graph(vertices, _numbered(ends, vertices), numbers, is_arc, unless_arcs)
+    edges = mixed_graph(vertices, _numbered(ends, vertices), numbers, is_arc, unless_arcs)
+    edges.crs = stated_crs(graph.get("graph"))
+    return edges
 
 
 def read(text: Text) -> Edges:

@@ -35,6 +35,7 @@ class XmlGraph(ABC):
         self.directed = self.ids_clash = False
         self.open: list[tuple[str, dict[str, str], dict[str, Any]]] = []  # tag, fields, data
         self.text: list[str] = []
+        self.crs: str | None = None
 
     @abstractmethod
     def start(self, tag: str, fields: dict[str, str]) -> None: ...
@@ -74,6 +75,7 @@ class XmlGraph(ABC):
         for edge in self.edges:
             self.builder.edge(*edge)
         graph = self.builder.edges(directed=self.directed)
+        graph.crs = self.crs
         if self.is_nested:
             text.findings.note("nested graphs are flattened, and their group nodes stay vertices")
         if self.ids_clash:

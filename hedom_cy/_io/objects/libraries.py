@@ -10,7 +10,7 @@ import numpy as np
 from hedom_cy._core.numbering import number_objects
 from hedom_cy._core.types import Ids
 from hedom_cy._errors import InputError
-from hedom_cy._io.builder import as_reals
+from hedom_cy._io.builder import as_reals, stated_crs
 from hedom_cy._io.findings import Findings
 from hedom_cy._labels import Labels
 from hedom_cy._model import Direction, Edges, Vertices
@@ -67,7 +67,7 @@ def refuse_files(source: object, format: str) -> None:
         raise TypeError(f"read a file with read_graph(path, format={format!r})")
 
 
-def vertex_attributes_of(graph: Any) -> list[str]:
+def vertex_attributes_of(graph: Any) -> list[Any]:
     match library_of(graph):
         case "networkx":
             records = (record for _, record in graph.nodes(data=True))
@@ -77,7 +77,7 @@ def vertex_attributes_of(graph: Any) -> list[str]:
             return list(graph.vs.attributes())
         case _:
             return []
-    return [name for name in dict.fromkeys(chain.from_iterable(records)) if isinstance(name, str)]
+    return list(dict.fromkeys(chain.from_iterable(records)))
 
 
 def _keep_numbers(edges: Edges, name: str, values: Iterable[Any]) -> None:
@@ -92,8 +92,9 @@ def from_networkx(graph: Any, of_vertices: Iterable[str], of_edges: Iterable[str
     ends = number_objects(chain.from_iterable(graph.edges()), index)
     edges = _with_direction(Labels(list(index)), ends, graph.is_directed())
     edges.vertices.attributes = {
-        name: [v for _, v in graph.nodes(data=name)] for name in of_vertices
+        name: [record.get(name) for _, record in graph.nodes(data=True)] for name in of_vertices
     }
+    edges.crs = stated_crs(graph.graph)
     for name in of_edges:
         _keep_numbers(edges, name, (value for _, _, value in graph.edges(data=name)))
     return edges
@@ -110,6 +111,7 @@ def from_igraph(graph: Any, of_vertices: Iterable[str], of_edges: Iterable[str])
     ends = np.array(graph.get_edgelist(), np.int32).ravel()
     edges = _with_direction(labels, ends, graph.is_directed())
     edges.vertices.attributes = {name: graph.vs[name] for name in of_vertices if name in known}
+    edges.crs = stated_crs({name: graph[name] for name in graph.attributes()})
     for name in of_edges:
         if name in graph.es.attributes():
             _keep_numbers(edges, name, graph.es[name])
@@ -117,7 +119,7 @@ def from_igraph(graph: Any, of_vertices: Iterable[str], of_edges: Iterable[str])
 
 
 def _field(data: Any, name: str) -> Any:
-    return data.get(name) if isinstance(data, dict) else getattr(data, name, None)
+    return data.get(name) if isinstance(data, dict) else getattr(data, str(name), None)
 
 
 def from_rustworkx(graph: Any, of_vertices: Iterable[str], of_edges: Iterable[str]) -> Edges:
@@ -126,6 +128,7 @@ def from_rustworkx(graph: Any, of_vertices: Iterable[str], of_edges: Iterable[st
     indices = np.sort(np.array(graph.node_indices(), np.int64))
     ends = indices.searchsorted(np.array(graph.edge_list(), np.int64).ravel()).astype(np.int32)
     edges = _with_direction(Labels(indices), ends, hasattr(graph, "in_degree"))
+    edges.crs = stated_crs(graph.attrs)
     for name in of_vertices:
         payloads = map(graph.get_node_data, indices.tolist())
         edges.vertices.attributes[name] = [_field(data, name) for data in payloads]

@@ -27,18 +27,25 @@ from hedom_cy._model import Direction, Edges, Sets, Vertices
 EXACT_FLOATS = 2.0**53
 
 
+def _has_third_vertex(triples: Any, lengths: Reals) -> bool:
+    """Whether some third entry is neither a number, nor a gap, nor attributes."""
+    thirds = (triples[k][2] for k in np.flatnonzero(np.isnan(lengths)).tolist())
+    return not all(is_missing(one) or isinstance(one, Mapping) for one in thirds)
+
+
 def _of_pairs(pairs: Any, keeps_lengths: bool) -> Edges:
-    """Only with `keeps_lengths` is a third entry taken."""
+    """A third entry is a length, or holds the edge's attributes."""
     direction = Direction.ONE_WAY if libraries.is_view_of_arcs(pairs) else Direction.UNSTATED
     if libraries.is_edge_view(pairs):
         pairs = pairs()  # without a multigraph's keys
-    numbers: dict[str, Reals] = {}
-    may_have_keys = False
-    if keeps_lengths:
-        whole = pairs if isinstance(pairs, np.ndarray) else list(pairs)
-        pairs, numbers = _split_lengths(whole)
-        may_have_keys = isinstance(whole, list) and bool(numbers)
-        may_have_keys = may_have_keys and not isinstance(whole[0][2], Mapping)
+    whole = pairs if isinstance(pairs, np.ndarray) else list(pairs)
+    pairs, numbers = _split_lengths(whole)
+    if not keeps_lengths and "length" in numbers and _has_third_vertex(whole, numbers["length"]):
+        raise InputError(
+            "the third entries are no lengths; for sets of three vertices, use Graph.from_sets"
+        )
+    may_have_keys = isinstance(whole, list) and bool(numbers)
+    may_have_keys = may_have_keys and not isinstance(whole[0][2], Mapping)
     ends = _ends_of_array(pairs) if isinstance(pairs, np.ndarray) else list(_ends_of_pairs(pairs))
     ids, labels = number_labels(ends)
     edges = Edges(Vertices(labels), ids, direction, numbers)
@@ -107,7 +114,6 @@ def _split_lengths(edges: Any) -> tuple[Any, dict[str, Reals]]:
         if edges.shape[1:] != (3,) or np.ma.is_masked(edges):
             return edges, {}
         return edges[:, :2], {"length": as_reals(np.asarray(edges)[:, 2])}
-    edges = list(edges)
     if not all(isinstance(edge, tuple | list) and len(edge) == 3 for edge in edges):
         return edges, {}
     pairs, rests = [edge[:2] for edge in edges], [edge[2] for edge in edges]

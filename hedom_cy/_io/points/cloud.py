@@ -9,7 +9,7 @@ from hedom_cy._core.types import Reals, SparseVectors
 from hedom_cy._errors import InputError, option, quote
 from hedom_cy._io.findings import Findings
 from hedom_cy._io.points import vectors
-from hedom_cy._io.points.crs import MOST_DISTORTION, Crs
+from hedom_cy._io.points.crs import MOST_DISTORTION, Crs, definition_of
 from hedom_cy._labels import Labels
 from hedom_cy._model import Points, Vertices
 
@@ -145,7 +145,7 @@ def model_of(points: Cloud, sites: Cloud | None, metric: str | None, findings: F
         sparse=[one.sparse for one in clouds if one.sparse is not None],
         is_plane_assumed=is_plane_assumed and not findings.as_is,
         has_named_axes=any(one.axes for one in clouds),
-        crs=None if crs is None else crs.definition,
+        crs=definition_of(crs),
         projected=projected,
         other_targets=None if sites is None else points.vertices,
     )

@@ -93,3 +93,7 @@ class Crs:
             return 0
         metres = pyproj.Geod(ellps="WGS84").inv(*starts.T, *ends.T)[2]
         return float(np.abs(PROBE_METRES / metres[metres > 0] - 1).max(initial=0))
+
+
+def definition_of(crs: Crs | None) -> str | None:
+    return None if crs is None else crs.definition

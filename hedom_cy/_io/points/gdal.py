@@ -1,16 +1,18 @@
 """GIS files that GDAL reads, through pyogrio. It is given only what holds its own data."""
 
+import datetime
 import os
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from hedom_cy._core.sums import EXACT_SUM_LIMIT
 from hedom_cy._errors import InputError, brief, import_extra, option, quote
 from hedom_cy._io.findings import Findings, listed
 from hedom_cy._io.formats.foreign import GIS_MARKS
@@ -108,7 +110,9 @@ def _reading_with(pyogrio: Any) -> Iterator[None]:
     pyogrio.set_gdal_config_options(GML_SETTINGS)
     try:
         with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".*(non conformant file extension|Measured)")
+            warnings.filterwarnings(
+                "ignore", ".*(non conformant file extension|Measured|successfully parsed)"
+            )
             yield
     except (RuntimeError, UnicodeError) as error:  # pyogrio's own are RuntimeErrors
         raise InputError(f"not a GIS file that can be read ({brief(error)})") from None
@@ -130,6 +134,28 @@ def _chosen_layer(pyogrio: Any, source: str | bytes, wanted: str | None) -> int:
     return layers[found]
 
 
+def _known_cells(read: Callable[..., Any], key: str) -> dict[int, Any]:
+    """Read a column without its gaps, by the ids of the features."""
+    name = key.replace('"', '""')
+    _, ids, _, (cells,) = read(columns=[key], read_geometry=False, where=f'"{name}" IS NOT NULL')
+    return dict(zip(ids.tolist(), cells.tolist(), strict=True))
+
+
+def _as_declared(column: Any, kind: str, ids: Any, known: Callable[[], dict[int, Any]]) -> Any:
+    """Pyogrio turns integers with gaps into floats, and keeps time zones only in text."""
+    if kind.startswith("datetime"):
+        parse = (datetime.date if kind.endswith("[D]") else datetime.datetime).fromisoformat
+        with suppress(ValueError):
+            return [parse(one.replace("/", "-")) if one else None for one in column.tolist()]
+    if column.dtype.kind != "f" or kind.startswith("float"):
+        return column
+    if (np.abs(column) >= EXACT_SUM_LIMIT).any():
+        return list(map(known().get, ids.tolist()))
+    return [
+        None if one != one else (bool if kind == "bool" else int)(one) for one in column.tolist()
+    ]
+
+
 def read_layer(
     source: str | bytes, reading: Reading, findings: Findings
 ) -> tuple[LayerTable, Located]:
@@ -140,12 +166,21 @@ def read_layer(
         fields = described["fields"].tolist()
         if described["driver"] == "LIBKML":
             fields = [one for one in fields if one not in KML_FIELDS]
-        about, ids, shapes, columns = pyogrio.raw.read(
-            source, layer=layer, encoding=reading.encoding, columns=fields, return_fids=True
+        read = partial(
+            pyogrio.raw.read, source, layer=layer, encoding=reading.encoding, return_fids=True
         )
+        about, ids, shapes, columns = read(columns=fields, datetime_as_string=True)
+        keys, declared = (
+            about["fields"].tolist(),
+            dict(zip(described["fields"], described["dtypes"], strict=True)),
+        )
+        columns = [
+            _as_declared(column, declared[key], ids, partial(_known_cells, read, key))
+            for key, column in zip(keys, columns, strict=True)
+        ]
+    findings.layers.append(described["layer_name"])
     if not described["layer_name"].startswith("pyogrio_"):  # as a layer with no name is called
         findings.note(f"from the layer {quote(described['layer_name'])}")
-    keys = about["fields"].tolist()
     table = LayerTable(keys, (len(ids), len(keys)), columns.__getitem__, findings)
     if described.get("fid_column"):
         table.ids = Labels(ids.astype(np.int64) if (np.diff(ids) > 0).all() else ids.tolist())

@@ -9,10 +9,11 @@ from hedom_cy._core.types import Reals
 from hedom_cy._errors import InputError, brief
 from hedom_cy._io.builder import as_real
 from hedom_cy._io.findings import Findings
-from hedom_cy._io.points.crs import Crs
+from hedom_cy._io.points.crs import Crs, definition_of
 from hedom_cy._io.points.layers import in_crs, note_shapes
 from hedom_cy._io.points.rows import Located
 from hedom_cy._io.tables.frames import FrameTable
+from hedom_cy._model import Shapes
 
 NOWHERE = (np.nan, np.nan, np.nan)
 
@@ -103,4 +104,8 @@ def read(text: str, findings: Findings) -> tuple[FrameTable, Located]:
     columns = {key: [record.get(key) for record in records] for key in keys}
     note_shapes(n_shapes, findings)
     table = FrameTable.of_columns(columns, len(records), findings)
-    return table, in_crs(located[:, :2].copy(), crs, located[:, 2], findings)
+    found = in_crs(located[:, :2].copy(), crs, located[:, 2], findings)
+    if n_shapes or np.isfinite(located[:, 2]).any():
+        geometries = np.fromiter((one["geometry"] or None for one in features), object)
+        found = found._replace(shapes=Shapes(geometries, definition_of(crs)))
+    return table, found

@@ -8,8 +8,9 @@ import numpy as np
 from hedom_cy._core.types import Reals
 from hedom_cy._errors import InputError, brief, counted, import_extra, quote
 from hedom_cy._io.findings import Findings
-from hedom_cy._io.points.crs import Crs
+from hedom_cy._io.points.crs import Crs, definition_of
 from hedom_cy._io.points.rows import Located
+from hedom_cy._model import Shapes
 
 
 def note_shapes(count: int, findings: Findings) -> None:
@@ -39,12 +40,25 @@ def located_by_shapes(shapes: Any, crs: Crs | None, findings: Findings) -> Locat
             shapes = shapely.from_wkb(shapes)
         shapes = np.where(shapely.is_empty(shapes), None, shapes)
         is_shape = shapely.get_type_id(shapes) > 0
+        is_kept = is_shape | shapely.has_z(shapes)
+        kept = shapely.to_wkb(np.where(is_kept, shapes, None)) if is_kept.any() else None
         shapes[is_shape] = shapely.point_on_surface(shapes[is_shape])
     except (shapely.errors.ShapelyError, NotImplementedError) as error:
         raise InputError(f"a geometry cannot be read ({brief(error)})") from None
     note_shapes(int(is_shape.sum()), findings)
     plane = np.column_stack([shapely.get_x(shapes), shapely.get_y(shapes)])
-    return in_crs(plane, crs, shapely.get_z(shapes), findings)
+    located = in_crs(plane, crs, shapely.get_z(shapes), findings)
+    return located if kept is None else located._replace(shapes=Shapes(kept, definition_of(crs)))
+
+
+def is_geopandas(source: Any) -> bool:
+    return hasattr(type(source), "geom_type") and hasattr(source, "index")
+
+
+def located_by_geopandas(source: Any, findings: Findings) -> Located:
+    geometry = source.geometry
+    crs = None if geometry.crs is None else Crs(geometry.crs)
+    return located_by_shapes(np.array(geometry.array), crs, findings)
 
 
 def split_geoarrow(table: Any, findings: Findings) -> tuple[Any, Located] | None:

@@ -12,7 +12,6 @@ from hedom_cy._io.objects.libraries import is_frame, library_of, refuse_files
 from hedom_cy._io.points import layers, vectors
 from hedom_cy._io.points.cloud import Cloud, model_of
 from hedom_cy._io.points.columns import cloud_of_table, widened
-from hedom_cy._io.points.crs import Crs
 from hedom_cy._io.points.rows import cloud_of_rows
 from hedom_cy._io.reading import Reading
 from hedom_cy._io.tables.frames import table_of_frame
@@ -51,10 +50,9 @@ def from_array(array: Any, reading: Reading, noun: str, findings: Findings) -> C
 def _cloud_of(source: Any, reading: Reading, noun: str, findings: Findings) -> Cloud:
     refuse_files(source, "points")
     layer = None
-    if reading.columns is None and hasattr(type(source), "geom_type") and hasattr(source, "index"):
-        geometry, frame = source.geometry, source if is_frame(source) else source.to_frame()
-        crs = None if geometry.crs is None else Crs(geometry.crs)
-        located = layers.located_by_shapes(np.array(geometry.array), crs, findings)
+    if reading.columns is None and layers.is_geopandas(source):
+        frame = source if is_frame(source) else source.to_frame()
+        located = layers.located_by_geopandas(source, findings)
         layer = frame.loc[:, frame.dtypes != "geometry"], located
     elif reading.columns is None and is_frame(source) and hasattr(source, "num_columns"):
         layer = layers.split_geoarrow(source, findings)

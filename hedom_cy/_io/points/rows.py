@@ -15,7 +15,7 @@ from hedom_cy._io.tables import names
 from hedom_cy._io.tables.labels import are_plain_integers
 from hedom_cy._io.tables.table import GAP, Table
 from hedom_cy._labels import Labels
-from hedom_cy._model import Vertices
+from hedom_cy._model import Shapes, Vertices
 from hedom_cy._model.degrees import OPEN_SEA, has_decimals
 from hedom_cy._model.vertices import find_name
 
@@ -31,6 +31,7 @@ class Located(NamedTuple):
     columns: Sequence[int] = ()  # that the coordinates came from
     are_degrees: bool | None = None
     crs: Crs | None = None
+    shapes: Shapes | None = None
 
 
 def _leave_out(is_lost: Any, what: str, table: Table) -> None:
@@ -124,12 +125,6 @@ def _own_labels(table: Table, n_rows: int, kept: Ids | None, findings: Findings)
     return Labels(np.asarray(labels.names)[kept] if labels.are_integers else labels.names_of(kept))
 
 
-def _some(cells: Any, rows: Ids | None) -> Any:
-    if rows is None:
-        return cells
-    return cells[rows] if isinstance(cells, np.ndarray) else [cells[k] for k in rows.tolist()]
-
-
 def cloud_of_rows(
     table: Table, located: Located, wanted: str | None, label_columns: Sequence[int] | None
 ) -> Cloud:
@@ -150,10 +145,8 @@ def cloud_of_rows(
         labels = _own_labels(table, len(located.coordinates), kept, table.findings)
     vertices = Vertices(labels)
     for k in others:
-        (cells, unclear), name = table.fact(k), table.name_of(k)
-        while name in vertices.attributes:
-            name += "_again"
-        vertices.attributes[name] = _some(cells, kept)
-        if unclear:
-            vertices.unclear[name] = unclear
-    return Cloud(_some(located.coordinates, kept), vertices, located.are_degrees, located.crs)
+        table.fact(k).add_to(vertices, table.name_of(k), kept)
+    rows = slice(None) if kept is None else kept
+    if located.shapes is not None:
+        vertices.shapes = located.shapes._replace(geometries=located.shapes.geometries[rows])
+    return Cloud(located.coordinates[rows], vertices, located.are_degrees, located.crs)

@@ -47,6 +47,14 @@ def _kind(column: Any) -> str:
     return str(own or as_array(column[:0]).dtype.kind)
 
 
+def _fits_numpy(column: Any, kind: str, array: Any) -> bool:
+    """Integers with gaps do not, nor times with a zone, nor Arrow's lists."""
+    if isinstance(column, list) or isinstance(getattr(column, "dtype", None), np.dtype):
+        return True
+    is_text = len(array) and isinstance(array[0], str)
+    return bool(array.dtype.kind == kind and (kind in "biuf" or is_text))
+
+
 def _as_text(cell: Any) -> str:
     if isinstance(cell, str):
         return cell
@@ -197,9 +205,12 @@ class FrameTable(Table):
 
     def fact(self, k: int) -> Fact:
         column = self.column(k)
+        cells = original = list(column) if isinstance(column, list) else as_array(column).copy()
+        if not _fits_numpy(column, self._kinds[k], cells):
+            original = _as_list(column)
         if self._kinds[k] == "O" and self.holds_amounts(k):
-            return self.written_fact(k)
-        return Fact(list(column) if isinstance(column, list) else as_array(column).copy())
+            return self.written_fact(k)._replace(original=original)
+        return Fact(cells, original=original)
 
 
 class PandasTable(FrameTable):

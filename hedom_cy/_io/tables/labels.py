@@ -123,12 +123,12 @@ def labels_of(
     """Number the names that these codes use: integers in rising order, others as they appear."""
     flat = np.ascontiguousarray(codes).ravel()
     if not isinstance(names, list):
-        used = np.sort(number_in_order(flat, len(names))[1])
-        if len(used) == len(names):
+        seen = np.sort(number_in_order(flat, len(names))[1])
+        if len(seen) == len(names):
             return flat, Labels(names)
         rank = np.empty(len(names), np.int32)
-        rank[used] = np.arange(len(used))
-        return flat if used[-1:].tolist() == [len(used) - 1] else rank[flat], Labels(names[used])
+        rank[seen] = np.arange(len(seen))
+        return flat if seen[-1:].tolist() == [len(seen) - 1] else rank[flat], Labels(names[seen])
     ids, order = number_in_order(flat, len(names))
     # The names are judged where they lie in memory, which is quicker than in their new order.
     used = (

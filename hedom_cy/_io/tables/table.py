@@ -15,7 +15,7 @@ from hedom_cy._io.findings import Findings, listed
 from hedom_cy._io.tables.evidence import Evidence
 from hedom_cy._io.tables.numbers import GAPS, Notation, is_count, notation_of
 from hedom_cy._labels import Labels
-from hedom_cy._model.vertices import find_name
+from hedom_cy._model.vertices import Vertices, find_name
 
 Group = tuple[int, ...]  # columns that share their labels, or the way their numbers are written
 Widen = Callable[[Any], Reals]  # turns an array of any type of number into a new one of doubles
@@ -53,6 +53,24 @@ class Fact(NamedTuple):
 
     cells: Any  # a list or an array
     unclear: str = ""  # why it cannot serve as numbers
+    original: Any = None  # with nothing lost, if the column has a type of its own
+
+    def add_to(self, vertices: Vertices, name: str, rows: Ids | Offsets | None) -> None:
+        """Make it an attribute. `rows` has each vertex's row, or GAP, unless they are in turn."""
+
+        def some(cells: Any) -> Any:
+            if rows is None or (isinstance(cells, np.ndarray) and GAP not in rows):
+                return cells if rows is None else cells[rows]
+            return [None if k == GAP else cells[k] for k in rows.tolist()]
+
+        while name in vertices.attributes:
+            name += "_again"
+        vertices.attributes[name] = some(self.cells)
+        if self.unclear:
+            vertices.unclear[name] = self.unclear
+        if self.original is not None:
+            is_same = self.original is self.cells
+            vertices.originals[name] = vertices.attributes[name] if is_same else some(self.original)
 
 
 def place_of(column: str | int, header: Sequence[str]) -> int:

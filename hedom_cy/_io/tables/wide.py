@@ -1,6 +1,6 @@
 """Wide tables of distances, with a row for each target and a column for each candidate."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -39,7 +39,9 @@ def _weigh_triangles(matrix: Reals, is_mutual: bool, findings: Findings) -> None
             findings.note("one triangle holds only zeros, which were taken as gaps")
 
 
-def distances_of_grid(grid: Grid, is_mutual: bool, facts: Mapping[str, Fact] = {}) -> DistanceTable:
+def distances_of_grid(
+    grid: Grid, is_mutual: bool, facts: Iterable[tuple[str, Fact]] = ()
+) -> DistanceTable:
     """The grid's numbers are used up. Each of the `facts` has an entry for each row."""
     if is_mutual:
         rows, columns, labels = grid.one_set()
@@ -62,13 +64,8 @@ def distances_of_grid(grid: Grid, is_mutual: bool, facts: Mapping[str, Fact] = {
         items, numbers = np.broadcast_to(columns, matrix.shape)[is_known], matrix[is_known]
     row_of = np.full(n, -1)
     row_of[rows] = np.arange(len(rows))
-    for name, (cells, unclear) in facts.items():
-        if np.array_equal(row_of, np.arange(n)):
-            targets.attributes[name] = cells
-        else:
-            targets.attributes[name] = [None if k < 0 else cells[k] for k in row_of.tolist()]
-        if unclear:
-            targets.unclear[name] = unclear
+    for name, fact in facts:
+        fact.add_to(targets, name, None if np.array_equal(row_of, np.arange(n)) else row_of)
     other_targets = None if is_mutual else targets
     return DistanceTable(candidates, Rows(start, items), numbers, other_targets=other_targets)
 
@@ -109,4 +106,4 @@ def wide_distances_of(table: Table, is_mutual: bool, attributes: list[str]) -> D
     if facts:
         shown = listed(map(table.name_of, facts))
         table.findings.note(f"took {shown} as facts about the rows, and not as candidates")
-    return distances_of_grid(grid, is_mutual, {table.name_of(k): table.fact(k) for k in facts})
+    return distances_of_grid(grid, is_mutual, [(table.name_of(k), table.fact(k)) for k in facts])

@@ -65,7 +65,6 @@ class Capacitated(Question):
         self.problem = problem = self.plain.problem
         self.objective, self._has_k = self.plain.objective, "k" in arguments
         self.k = min(len(problem.labels), arguments.get("k", len(problem.labels)))
-        self.may_leave = terms.budget is not None or terms.penalty not in (None, math.inf)
         if (unfit := too_small(problem)).any():
             self.plain.problem = copy.copy(problem)
             self.plain.problem.forbidden = problem.forbidden | unfit
@@ -85,7 +84,7 @@ class Capacitated(Question):
 
     def _require_room(self, problem: Problem, budget: Budget) -> None:
         require_own_room(problem)
-        if not self.may_leave:
+        if not self.problem.may_leave:
             require_capacity(problem, self.k, budget)
 
     def trivial_bound(self, budget: Budget) -> float:
@@ -201,7 +200,7 @@ class Capacitated(Question):
         return problem
 
     def has_assignment(self, chosen: Mask, budget: Budget) -> bool:
-        if not self.may_leave:
+        if not self.problem.may_leave:
             return self.check(Solution(chosen), budget).fault is None
         with suppress(InfeasibleError):
             return self._fixed(chosen, budget) is not None
@@ -227,7 +226,7 @@ class Capacitated(Question):
             return Evaluation(str(error))
         assert sites is not None
         distances = problem.distances.between(sites, problem.limit, budget)
-        if fault := assignment_fault(problem, chosen, sites, distances, self.may_leave, budget):
+        if fault := assignment_fault(problem, chosen, sites, distances, budget):
             return Evaluation(fault)
         return self.measure(chosen, sites, distances, budget)
 

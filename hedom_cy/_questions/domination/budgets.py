@@ -8,6 +8,7 @@ from hedom_cy._errors import quote
 from hedom_cy._questions.domination.question import Domination
 from hedom_cy._result import Result
 from hedom_cy._run.driver import answer, claims_of, pose, result_of
+from hedom_cy._run.recall import asked_of
 from hedom_cy._run.request import Request
 
 
@@ -23,11 +24,14 @@ def answer_each_budget(budgets: Iterable[float], request: Request) -> list[Resul
     with closing(monitor):
         question = pose(Domination, request._replace(terms=terms.replace(budget=rising[0])))
         question.open_goal(monitor.budget)
+        asked = asked_of(question.problem, {})
         for done, budget in enumerate(rising):
             question.problem.terms = question.problem.terms.replace(budget=budget)
             with monitor.budget.part(1 / (len(rising) - done)) as part:
                 outcome = answer(question, request, initial, part)
-            answers[budget] = result_of(question, *outcome, request), outcome
+            its_own = asked | {"options": asked["options"] | {"budget": budget}}
+            result = replace(result_of(question, *outcome, request), _asked=its_own)
+            answers[budget] = result, outcome
             initial = answers[budget][0].vertices
     if monitor.trust.is_intact:
         return [answers[budget][0] for budget in budgets]

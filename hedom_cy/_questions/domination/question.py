@@ -1,8 +1,10 @@
 """The minimum dominating set as a question: the least cost, or the most value within a budget."""
 
+import numpy as np
+
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.run import Run
-from hedom_cy._core.types import Mask
+from hedom_cy._core.types import Ids, Mask, Reals
 from hedom_cy._errors import warn_of_limited_search
 from hedom_cy._graph import Graph
 from hedom_cy._problem.check import find_fault
@@ -10,6 +12,7 @@ from hedom_cy._problem.problem import Problem
 from hedom_cy._problem.terms import Terms
 from hedom_cy._questions.domination.goal import Goal
 from hedom_cy._questions.domination.goals import GOAL_OPTIONS, goal_of
+from hedom_cy._run.crossing import reverted_by_region, searched_again, tilted
 from hedom_cy._run.incumbent import Evaluation, Incumbent
 from hedom_cy._run.question import Objective, VertexQuestion
 
@@ -17,6 +20,13 @@ LEAST_COST = Objective("cost", False, "cost", "lower_bound")
 MOST_VALUE = Objective(
     "value dominated", True, "covered", "covered_bound", "none within the budget passes {:,.12g}"
 )
+
+
+def cover_from(problem: Problem, start: Mask, run: Run) -> Mask:
+    """Search for the least cost as a step of something else."""
+    return goal_of(problem.terms)(problem, run.budget).solve(
+        start, run, Incumbent(False, 0, run.trust)
+    )
 
 
 class Domination(VertexQuestion):
@@ -69,6 +79,19 @@ class Domination(VertexQuestion):
             return Evaluation(None, values[0], not problem.worth(coverable > served), *values)
         is_free = not problem.cost(chosen > problem.required)
         return Evaluation(None, problem.cost(chosen), is_free, *values)
+
+    def crossed(self, chosen: Mask, start: Mask, objective: float, run: Run) -> Mask:
+        problem, budget = self.problem, Budget(watch=run.budget.watch)
+        if not self.objective.maximises:
+            weights = tilted(problem.weights, ~start, int(np.count_nonzero(chosen > start)))
+            return searched_again(problem, weights, chosen, start, cover_from, run)
+        values = problem.wanted * (1.0 if problem.values is None else problem.values)
+
+        def losses_of(some: Mask) -> tuple[Ids, Reals]:
+            return problem.nearest(some, budget)[0], values * ~problem.satisfied(some, budget)
+
+        costs = np.ones(len(chosen)) if problem.weights is None else problem.weights
+        return reverted_by_region(losses_of, costs, chosen, start, budget)
 
     def repaired(self, budget: Budget) -> Mask:
         return self.open_goal(budget).patched(budget)

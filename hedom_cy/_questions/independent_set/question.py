@@ -1,5 +1,7 @@
 """The maximum weight independent set as a question. Its complement is a minimum vertex cover."""
 
+import copy
+
 import numpy as np
 
 from hedom_cy._core.budget import Budget
@@ -16,6 +18,7 @@ from hedom_cy._problem.residual import REACH_SHARE
 from hedom_cy._problem.terms import Terms
 from hedom_cy._questions.independent_set.clique_cover import least_left_out
 from hedom_cy._questions.independent_set.conflicts import vertex_cover
+from hedom_cy._run.crossing import searched_again, tilted
 from hedom_cy._run.incumbent import Evaluation, Incumbent
 from hedom_cy._run.question import Objective, VertexQuestion
 
@@ -36,7 +39,10 @@ class IndependentSet(VertexQuestion):
                 "an independent set needs one set of items: a graph, points with no sites, "
                 f"or a table that is read with {option('mutual', True)}"
             )
-        self.problem = problem = Problem(graph, terms.replace(directed=False, targets=()), budget)
+        self._pose(Problem(graph, terms.replace(directed=False, targets=()), budget), budget)
+
+    def _pose(self, problem: Problem, budget: Budget) -> None:
+        self.problem = problem
         # The open vertices are those that are allowed, and not near a required one.
         self._open = ~(problem.forbidden | problem.reach.dominated(problem.required, budget))
 
@@ -62,6 +68,16 @@ class IndependentSet(VertexQuestion):
         problem = self.problem
         fault = rule_fault(problem, chosen) or self._clash(chosen, budget)
         return Evaluation(fault, problem.cost(chosen), not problem.cost(self._open > chosen))
+
+    def crossed(self, chosen: Mask, start: Mask, objective: float, run: Run) -> Mask:
+        def search(problem: Problem, begun: Mask, run: Run) -> Mask:
+            (local := copy.copy(self))._pose(problem, unlimited := Budget(watch=run.budget.watch))
+            return local.search(
+                begun, run, Incumbent(True, local.trivial_bound(unlimited), run.trust)
+            )
+
+        weights = tilted(self.problem.weights, start, int(np.count_nonzero(start > chosen)))
+        return searched_again(self.problem, weights, chosen, start, search, run)
 
     def problem_for(self, objective: float) -> Problem:
         return self.problem.restricted(~self.problem.forbidden, np.ones_like(self._open))

@@ -36,6 +36,7 @@ K_CENTER = Declaration(
     {"k": Option("integer", "-k K", "The most vertices to choose, required ones included.")},
     reasons=dict.fromkeys(["distance", "radius", "similarity"], "it finds the distance"),
     capacitated="hedom_cy._questions.capacitated.centers.CapacitatedKCenter",
+    only_with={"value": "share capacity"},
 )
 
 

@@ -3,6 +3,8 @@
 import math
 from functools import cached_property
 
+import numpy as np
+
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.run import Run
 from hedom_cy._core.types import Mask
@@ -12,8 +14,10 @@ from hedom_cy._problem.check import checked_k, find_fault, require_room, size_fa
 from hedom_cy._problem.costs import as_reported
 from hedom_cy._problem.problem import Problem
 from hedom_cy._problem.terms import Terms
+from hedom_cy._questions.domination.question import cover_from
 from hedom_cy._questions.k_center.nearest_sites import Measure
 from hedom_cy._questions.k_center.search import Search
+from hedom_cy._run.crossing import searched_again, tilted
 from hedom_cy._run.incumbent import Evaluation, Incumbent
 from hedom_cy._run.question import Objective, VertexQuestion
 
@@ -78,6 +82,16 @@ class KCenter(VertexQuestion):
         values = problem.worth(served), problem.worth(problem.wanted)
         is_ideal = radius <= self._measure.floor
         return Evaluation(fault, as_reported(distance), is_ideal, *values)
+
+    def crossed(self, chosen: Mask, start: Mask, objective: float, run: Run) -> Mask:
+        """Seek a cover with the fewest new sites, or if that is too large, the smallest first."""
+        within, most = self.problem.within(objective), int(np.count_nonzero(chosen | start))
+        for weights in (np.where(start, 1.0, most), tilted(None, ~start, most)):
+            with run.limited_to(0.5):
+                mixed = searched_again(within, weights, chosen, start, cover_from, run)
+            if not size_fault(mixed, self._k):
+                break
+        return mixed
 
     def problem_for(self, objective: float) -> Problem:
         return self.problem.within(objective)

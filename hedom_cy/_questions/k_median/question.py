@@ -9,7 +9,7 @@ import numpy as np
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.floats import as_meant
 from hedom_cy._core.run import Run
-from hedom_cy._core.types import Mask, Reals
+from hedom_cy._core.types import Ids, Mask, Reals
 from hedom_cy._graph import Graph
 from hedom_cy._problem.check import (
     checked_k,
@@ -23,6 +23,7 @@ from hedom_cy._problem.problem import Problem
 from hedom_cy._problem.terms import Terms
 from hedom_cy._questions.k_median.search import Search
 from hedom_cy._questions.k_median.trips import total_of
+from hedom_cy._run.crossing import reverted_by_region
 from hedom_cy._run.incumbent import Evaluation, Incumbent
 from hedom_cy._run.question import Objective, VertexQuestion
 
@@ -46,11 +47,11 @@ class KMedian(VertexQuestion):
         require_feasible(problem, budget)
         require_room(problem, self._k)
 
-    def _distances(self, chosen: Mask, budget: Budget) -> Reals:
-        """Return how far each target is from these, which is infinite if it is out of reach."""
+    def _trips(self, chosen: Mask, budget: Budget) -> tuple[Ids, Reals]:
+        """Return each target's site and its distance, which is infinite if it is out of reach."""
         problem = self.problem
         sites, distances = problem.nearest(chosen, budget, anywhere=math.isinf(problem.limit))
-        return np.where(sites < 0, math.inf, distances)
+        return sites, np.where(sites < 0, math.inf, distances)
 
     @cached_property
     def _floors(self) -> Reals:
@@ -59,7 +60,7 @@ class KMedian(VertexQuestion):
         is_own_site = problem.distances.is_one_set and not (problem.wanted > allowed).any()
         if is_own_site or problem.distances.rankable(allowed, 1, 0) is not allowed:
             return np.zeros(len(problem.wanted))
-        return np.minimum(self._distances(allowed, self._budget), self.penalty)
+        return np.minimum(self._trips(allowed, self._budget)[1], self.penalty)
 
     def trivial_bound(self, budget: Budget) -> float:
         return as_reported(total_of(self.problem, self._floors))
@@ -72,7 +73,7 @@ class KMedian(VertexQuestion):
         problem = self.problem
         if fault := size_fault(chosen, self._k) or rule_fault(problem, chosen):
             return Evaluation(fault)
-        return self.measure(self._distances(chosen, budget))
+        return self.measure(self._trips(chosen, budget)[1])
 
     def measure(self, distances: Reals) -> Evaluation:
         """Evaluate an answer that sends the targets so far."""
@@ -87,6 +88,16 @@ class KMedian(VertexQuestion):
             problem.worth(np.isfinite(distances)),
             problem.worth(problem.wanted),
         )
+
+    def crossed(self, chosen: Mask, start: Mask, objective: float, run: Run) -> Mask:
+        problem, budget = self.problem, Budget(watch=run.budget.watch)
+        values = problem.wanted * (1.0 if problem.values is None else problem.values)
+
+        def losses_of(some: Mask) -> tuple[Ids, Reals]:
+            sites, distances = self._trips(some, budget)
+            return sites, values * np.where(values > 0, np.minimum(distances, self.penalty), 0)
+
+        return reverted_by_region(losses_of, np.ones(len(chosen)), chosen, start, budget)
 
     def phrase(self, objective: float, covered: float | None) -> str:
         return "" if math.isinf(objective) else f"with a total distance of {objective:,.12g}"

@@ -16,7 +16,6 @@ CLASSES = Declaration(
     "classify",
     MinimumSetOptions,
     description="Say which vertices are in all, some and none of the minimum sets, as CSV.",
-    ignored="value",
 )
 LISTING = CLASSES._replace(
     noun="the list of minimum sets", description="Write every minimum set, as a row of CSV."
