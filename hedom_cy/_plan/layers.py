@@ -63,11 +63,21 @@ def kinds_in(cells: list[Any]) -> set[type]:
     return {datetime.datetime if issubclass(one, datetime.datetime) else one for one in kinds}
 
 
+def _is_plain(cells: Any) -> bool:
+    """Tell at once whether the usual column can be written as it is."""
+    kinds = set(map(type, cells))
+    if kinds == {str}:
+        return "".join(cells).isprintable()
+    if kinds == {int}:
+        return bool(-(2**63) < min(cells) and max(cells) < 2**63)
+    return kinds == {bool} or (kinds == {float} and math.isfinite(sum(cells)))
+
+
 def _column(values: Any) -> list[Any]:
     """Cells of several types become floats if that loses nothing, or else text."""
     if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
         values = (as_meant(values) if values.dtype.type in NARROW_FLOATS else values).tolist()
-    if set(map(type, values)) == {bool}:
+    if _is_plain(values):
         return list(values)
     kinds = kinds_in(cells := list(map(_plain, values)))
     if len(kinds) < 2 or not kinds.isdisjoint((list, dict)):
