@@ -17,6 +17,7 @@ CAPACITATED_GOALS = ("cover", "budget", "k-median", "k-center")
 MOST_TARGETS = MOST_CANDIDATES = 6
 # The manual's promise: sums that are not exact may pass a capacity or a budget by 1e-14 of it.
 OVERFLOW = 1 + 2 * ROUNDING
+TIGHT_SHARE = 0.2
 
 
 class CapacityCase:
@@ -35,6 +36,8 @@ class CapacityCase:
         self.values = drawn(rng.choice([other, "small"]), range(m), rng)
         self.capacities = [self._draw_capacity() for _ in range(n)]
         self.capacities = rng.choice([self.capacities, [max(self.capacities)] * n])
+        if Random(f"tight {goal} {seed}").random() < TIGHT_SHARE:
+            self._make_tight()
         threshold, self.surely, self.at_most = ground.draw_threshold()
         self.options: dict[str, Any] = {
             "targets": self.targets,
@@ -61,6 +64,14 @@ class CapacityCase:
         if goal == "k-median" and rng.random() < 0.3:
             self.penalty = ground.draw_threshold()[1]
             self.options["penalty"] = float(self.penalty)
+
+    def _make_tight(self) -> None:
+        """Heavy-tailed loads fill 95 to 99% of a short list of sites."""
+        rng = self._rng
+        self.sites = sorted({*self.required, *self.sites[: rng.randint(2, 3)]})
+        self.loads = [Fraction(int(10 * rng.paretovariate(1.1))) for _ in self.loads]
+        each = sum(self.loads[t] for t in self.targets) / len(self.sites) / rng.uniform(0.95, 0.99)
+        self.capacities = [Fraction(math.ceil(each))] * len(self.capacities)
 
     def _draw_capacity(self) -> Fraction:
         rng = self._rng

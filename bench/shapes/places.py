@@ -81,7 +81,8 @@ class Places:
         if self.kind == "table":
             return Graph.from_distances(cdist(self._sites, self._targets), mutual=True)
         if self.kind in ("points", "sites"):
-            return Graph.from_points(self._targets, self._sites if self.kind == "sites" else None)
+            sites = self._sites if self.kind == "sites" else None
+            return Graph.from_points(self._targets, sites, "euclidean")
         ends, lengths = self._streets
         edges = ends if self.kind == "hops" else np.column_stack([ends, lengths])
         return Graph.from_edges(edges, self.n)

@@ -27,6 +27,7 @@ WIDE = 1 / 8
 # With more sites, the greedy algorithm's matrix is too large, and only some are its candidates.
 MOST_GREEDY_SITES = 3000
 TOLERANCE = 1e-9
+N_LISTED_SITES = 40
 
 
 class Contest(NamedTuple):
@@ -112,10 +113,13 @@ def _k_median(places: Places, k: int) -> Contest:
     return Contest(partial(k_median, places.graph, k), measure, greedy)
 
 
-def _trips(places: Places, sites: list[int], capacity: int, most_sites: int) -> Any:
+def _trips(
+    places: Places, sites: list[int], capacity: float, most_sites: int, loads: Any = None
+) -> Any:
     """Check an assignment of all targets, and return their distances."""
-    chosen, ranks, loads = np.unique(sites, return_inverse=True, return_counts=True)
-    require(len(sites) == places.n and loads.max() <= capacity, "a site is overloaded")
+    chosen, ranks = np.unique(sites, return_inverse=True)
+    require(len(sites) == places.n, "a target is not served")
+    require(np.bincount(ranks, loads).max() <= capacity, "a site is overloaded")
     require(len(chosen) <= most_sites, "it has too many sites")
     is_own = places.kind == "sites" or (np.array(sites)[chosen] == chosen).all()
     require(bool(is_own), "a site does not serve itself")
@@ -158,6 +162,40 @@ def _capacitated_k(function: Callable[..., Result], total: Any, places: Places) 
         partial(function, places.graph, k, capacity=capacity),
         lambda sites: total(_trips(places, sites, capacity, k)),
         partial(_fill_in_turn, places, capacity, np.inf),
+    )
+
+
+def _heavy_first(
+    places: Places, sites: Any, loads: Any, capacity: int, is_nearest: bool
+) -> list[int]:
+    """Give each target in turn the nearest site with room, or else the first."""
+    found, rooms, far = np.full(places.n, -1), np.full(len(sites), capacity), places.far(sites)
+    if places.kind != "sites":
+        found[sites], rooms = sites, rooms - loads[sites]
+    for target in np.argsort(-loads, kind="stable").tolist():
+        if found[target] < 0:
+            k = np.where(rooms >= loads[target], far[:, target] * is_nearest, np.inf).argmin()
+            found[target], rooms[k] = sites[k], rooms[k] - loads[target]
+    return list(found.tolist())
+
+
+def _tight(function: Callable[..., Result], total: Any, fullness: float, places: Places) -> Contest:
+    """Heavy-tailed loads nearly fill a short list of sites."""
+    loads = np.minimum(100 * (1 + places.rng.pareto(1.1, places.n)), 10_000).astype(int)
+    sites = np.arange(min(N_LISTED_SITES, places.n // 60))
+    capacity = int(max(loads.max() + loads[sites].max(), loads.sum() / len(sites) / fullness))
+    terms = {"capacity": capacity, "load": loads, "candidates": sites}
+    ask = partial(function, places.graph, len(sites), **terms)
+    if function is solve:
+        ask = partial(solve, places.graph, **terms, **places.within(10**12))
+
+    def measure(assigned: list[int]) -> float:
+        require(set(assigned) <= set(sites), "a site is no candidate")
+        trips = _trips(places, assigned, capacity, len(sites), loads)
+        return len(set(assigned)) if function is solve else total(trips)
+
+    return Contest(
+        ask, measure, partial(_heavy_first, places, sites, loads, capacity, function is not solve)
     )
 
 
@@ -230,6 +268,9 @@ CONTESTS: dict[str, Callable[[Places], Contest | None]] = {
     "solve with capacities": _capacitated_cover,
     "k-median with capacities": partial(_capacitated_k, k_median, np.sum),
     "k-center with capacities": partial(_capacitated_k, k_center, np.max),
+    "solve with tight capacities": partial(_tight, solve, None, 0.95),
+    "k-median with tight capacities": partial(_tight, k_median, np.sum, 0.99),
+    "k-center with tight capacities": partial(_tight, k_center, np.max, 0.97),
     "independent-set": _independent_set,
 }
 

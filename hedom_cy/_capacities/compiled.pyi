@@ -28,6 +28,9 @@ class Allocation:
     def follow(self, wishes: Ids, budget: Budget) -> None: ...
     def fill(self, order: Ids, budget: Budget) -> None: ...
 
+# fitting.pyx
+def fit_in_turn(loads: Reals, wishes: Ids, rooms: Reals, budget: Budget) -> Ids: ...
+
 # augmenting.pyx
 @final
 class Augmenter:

@@ -2,6 +2,7 @@
 
 include "network.pyx"
 include "allocation.pyx"
+include "fitting.pyx"
 include "augmenting.pyx"
 include "cycle_cancelling.pyx"
 include "knapsack.pyx"

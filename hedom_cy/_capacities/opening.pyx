@@ -12,8 +12,6 @@ from hedom_cy._core.budget cimport Budget, count_steps
 from hedom_cy._core.buffer cimport release
 from hedom_cy._core.heap cimport Heap, Keyed, highest_first, pop, push
 
-import numpy as np
-
 
 cdef i64 merit_of(Knapsack knapsack, i32 s, const double* worth) noexcept nogil:
     """Return a key for the heap, which is 0 if the site is of no use."""
@@ -24,23 +22,25 @@ cdef i64 merit_of(Knapsack knapsack, i32 s, const double* worth) noexcept nogil:
 cdef void take_in(Allocation state, Knapsack knapsack, i32 s, double* worth) noexcept nogil:
     """Give a new site the knapsack's choice, and then whatever else of its items fits."""
     cdef i32 k, t
+    cdef bint was_served
     if state.network.serves_itself(s):
         worth[s] = 0
     for k in range(knapsack.n_items):
         t = knapsack.items[k].id
+        was_served = state.site[t] >= 0
         state.send(t, s)
-        if state.site[t] >= 0:
-            worth[t] = 0
+        if state.site[t] == s:
+            worth[t] = state.paid[t] if was_served else 0
 
 
 def open_greedily(Allocation state not None, worths, Budget budget):
-    """Go on until no closed site can serve more, within the task's most cost.
+    """Go on until no closed site can serve more, or more cheaply, within the task's most cost.
 
-    worths : Reals (n_targets,), read: what serving each one is worth
+    worths : Reals (n_targets,), read: what each one pays now, or what serving it is worth
     """
     cdef Network network = state.network
     cdef Knapsack knapsack = Knapsack(network)
-    left = np.where(state.sites < 0, worths, 0)
+    left = worths.copy()
     cdef double* worth = reals_of(left, network.n_targets)
     cdef Heap heap
     cdef Keyed best

@@ -19,12 +19,19 @@ FEWEST_LISTED = 1_000_000
 NETWORK_SIZE = 2
 # A target's pairs are listed up to this many times its distance to the site of this rank.
 NEAR_RANK, NEAR_MARGIN = 4, 1.1
+# To hold its own site that grows by up to the first of these factors for which there is room.
+LISTED_STRETCHES = math.inf, 8, 4, 2.5, 1.5
 # A site that is near no target still has this share of the mean chance to be listed.
 STRAY_CHANCE = 0.02
 # In a large cluster, a target's weight falls with this power of its rank by distance to its site.
 CENTRALITY_POWER = 0.8
 # Sums of many costs, and their multiples, must not overflow.
 HIGHEST_PAIR_COST = 1e270
+
+
+def has_trips(problem: Problem) -> bool:
+    """Whether one site in reach can be nearer than another."""
+    return problem.distances.has_catchments and not problem.reach.is_given
 
 
 class Listing(NamedTuple):
@@ -42,15 +49,37 @@ class Pairs:
 
     def __init__(self, problem: Problem, numbering: Numbering, task: Task) -> None:
         self.problem, self.numbering, self.task = problem, numbering, task
+        self._known: tuple[Ids, Reals] | None = None
         self._farthest = np.full(len(task.loads), problem.distances.loosened(problem.limit))
         if task.values is not None:
             with np.errstate(all="ignore"):
                 self._farthest = np.fmin(self._farthest, task.penalties / task.values * (1 + 1e-12))
 
-    def _trips(self, sites: Ids, budget: Budget) -> Reals:
+    def trips(self, sites: Ids, budget: Budget) -> Reals:
+        """In a graph this takes a search from each site, so the last ones are kept."""
         problem, numbering = self.problem, self.numbering
-        distances = problem.distances.between(numbering.outward(sites), problem.limit, budget)
-        return np.where(sites < 0, 0, distances[numbering.targets])
+        if self._known is None or not np.array_equal(self._known[0], sites):
+            distances = problem.distances.between(numbering.outward(sites), problem.limit, budget)
+            self._known = sites.copy(), np.where(sites < 0, 0, distances[numbering.targets])
+        return self._known[1]
+
+    def are_in_reach(self, sites: Ids, budget: Budget) -> Mask:
+        numbering, trips = self.numbering, self.trips(sites, budget)
+        return self.problem.reach.admits(numbering.sites[sites], numbering.targets, trips, budget)
+
+    def _with_own(self, listed: Ids, pairs: Rows, distances: Reals, own: Ids) -> tuple[Rows, Reals]:
+        """Add the pair of each target and its own site, where that is beyond its radius."""
+        (start, targets), trips = pairs, self.trips(own, Budget())
+        place = np.full(len(self.task.fixed) + 1, -1)
+        place[listed] = np.arange(len(listed))
+        is_lacking = (place[own] >= 0) & (trips < math.inf)
+        is_lacking[targets[own[targets] == listed.repeat(np.diff(start))]] = False
+        added = ids_in(is_lacking)
+        added = added[np.argsort(place[own[added]], kind="stable")]
+        rows = place[own[added]]
+        targets = np.insert(targets, start[rows], added)
+        distances = np.insert(distances, start[rows], trips[added])
+        return Rows(start + rows.searchsorted(np.arange(len(start))), targets), distances
 
     def whole(self, most_pairs: float, budget: Budget) -> Listing | None:
         """Return all pairs, if they are about so few, or if they cannot be listed in part."""
@@ -81,15 +110,28 @@ class Pairs:
         return Listing(network, True, everywhere)
 
     def within(
-        self, sites: Ids, radii: Reals, n_needed: int, most_pairs: float, budget: Budget
+        self,
+        sites: Ids,
+        radii: Reals,
+        n_needed: int,
+        most_pairs: float,
+        budget: Budget,
+        own: Ids | None = None,
     ) -> Listing:
-        """List the pairs of the first `n_needed` sites, and of more while there is room."""
+        """List the pairs of the first `n_needed` sites, and of more while there is room.
+
+        The pairs of the assignment `own` are listed whatever the radii.
+        """
         problem, task, numbering = self.problem, self.task, self.numbering
         assert numbering.catchments is not None
         (start, targets), distances = numbering.catchments.pairs(
             numbering.sites[sites], np.minimum(radii, self._farthest), n_needed, most_pairs, budget
         )
         sites = sites[: len(start) - 1]
+        if own is not None and (self.trips(own, budget) > radii).any():
+            (start, targets), distances = self._with_own(
+                sites, Rows(start, targets), distances, own
+            )
         if len(doubtful := np.flatnonzero(distances > problem.limit)):
             owners = numbering.sites[sites[start.searchsorted(doubtful, "right") - 1]]
             ends = numbering.targets[targets[doubtful]]
@@ -104,20 +146,31 @@ class Pairs:
         has_all_sites = len(sites) == np.count_nonzero(task.allowed)
         return Listing(network, has_all_sites, np.where(radii < self._farthest, radii, math.inf))
 
-    def radii_around(self, chosen: Mask, sites: Ids | None, budget: Budget) -> Reals:
-        """Return radii within which each target has a few of the chosen, and its own site."""
+    def radii_around(
+        self, chosen: Mask, sites: Ids | None, most_pairs: float, budget: Budget
+    ) -> Reals:
+        """Return radii that hold a few of the chosen, and as far as there is room the own site."""
         problem, ranks = self.problem, np.full(len(self.problem.wanted), NEAR_RANK, np.int32)
         if np.count_nonzero(chosen) <= NEAR_RANK:
             return np.full(len(self._farthest), math.inf)
         found = problem.distances.nearest(
             self.numbering.vertices(chosen), budget, ranks, problem.limit
         )[1]
-        trips = 0 if sites is None else self._trips(sites, budget)
-        return NEAR_MARGIN * np.maximum(found[self.numbering.targets], trips)
+        near = found[self.numbering.targets]
+        if sites is None:
+            return NEAR_MARGIN * near
+        trips, n_chosen = np.maximum(near, self.trips(sites, budget)), np.count_nonzero(chosen)
+        with np.errstate(all="ignore"):
+            ratios = np.where(trips > near, trips / near, 1)
+            for stretch in LISTED_STRETCHES:  # as in a plane, the sites grow with the square
+                counts = np.minimum(n_chosen, NEAR_RANK * np.minimum(ratios, stretch) ** 2)
+                if counts.sum() <= most_pairs:
+                    break
+            return NEAR_MARGIN * np.where(ratios > stretch, stretch * near, trips)
 
     def centrality(self, sites: Ids, budget: Budget) -> Reals:
         """Weigh the targets near their sites the most, since a large cluster's median is there."""
-        order, weights = np.lexsort((self._trips(sites, budget), sites)), np.empty(len(sites))
+        order, weights = np.lexsort((self.trips(sites, budget), sites)), np.empty(len(sites))
         ranks = np.arange(len(order)) - sites[order].searchsorted(sites[order])
         weights[order] = (1.0 + ranks) ** -CENTRALITY_POWER
         return weights
@@ -137,6 +190,7 @@ class Pairs:
         most_pairs: float,
         random: np.random.Generator,
         budget: Budget,
+        own: Ids | None,
     ) -> Listing:
         """List the `first` sites, and then others, drawn by the weights of nearby targets."""
         task, others = self.task, ids_in(self.task.allowed > first)
@@ -145,7 +199,9 @@ class Pairs:
         order = np.argsort(random.exponential(size=len(others)) / chances)
         sites = np.append(ids_in(first & task.allowed), others[order])
         budget.charge(10 * len(first))
-        return self.within(sites, radii, len(sites) - len(others), min(most_pairs, _room()), budget)
+        return self.within(
+            sites, radii, len(sites) - len(others), min(most_pairs, _room()), budget, own
+        )
 
 
 def _room() -> float:

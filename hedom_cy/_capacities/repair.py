@@ -22,6 +22,8 @@ LARGE_CLUSTER = 20
 TOLL_ITERATIONS = 150
 # What the Python around a repair costs.
 REPAIR_OVERHEAD_STEPS = 30_000
+# Ejection chains that have not served everyone after so many steps seldom do.
+SERVING_STEPS, SERVING_STEPS_PER_PAIR = 1e6, 20
 
 
 class Outcome(NamedTuple):
@@ -90,7 +92,7 @@ class Repair:
         state.fill(self.order, budget)
         augmenter.augment(self.order, budget)
         if (state.sites < 0).any():
-            open_greedily(state, self._worths(state.network), budget)
+            open_greedily(state, self._worths(state.network) * (state.sites < 0), budget)
             augmenter.augment(self.order, budget)
         # What is left has no closed site of its own, but those that it could displace may have.
         while len(missing := missing_in(state)) and not budget.exhausted():
@@ -106,12 +108,18 @@ class Repair:
         """Serve more, opening sites as the task allows; then spend the share on serving cheaply.
 
         With `must_end`, the first step goes on whatever the budget says, and even after a signal.
+        With equal loads it ends in a maximum flow. With others it gets a linear number of steps.
         """
-        task, serving = self._task, Budget() if must_end else budget.part()
+        task, serving = self._task, budget.part()
+        if must_end:
+            steps = SERVING_STEPS + SERVING_STEPS_PER_PAIR * len(state.network.rows.items)
+            serving = Budget(work_limit=math.inf if task.has_unit_loads else steps)
         self._serve(state, serving)
         budget.charge(serving.work + 5 * len(task.loads) + REPAIR_OVERHEAD_STEPS)
         if task.values is not None or not np.isinf(task.penalties).all():
             with budget.part(share) as part:
+                if task.values is not None and state.open_cost + 1 <= task.most_cost < math.inf:
+                    open_greedily(state, state.costs, part)
                 CycleCanceller(state).cancel(part)
         return outcome_of(state)
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from hedom_cy._capacities.annealing import Annealing
 from hedom_cy._capacities.compiled import Backtracking, Multipliers, Network
-from hedom_cy._capacities.pairs import FEWEST_LISTED, Listing, Pairs
+from hedom_cy._capacities.packing import Packing
+from hedom_cy._capacities.pairs import FEWEST_LISTED, Listing, Pairs, has_trips
 from hedom_cy._capacities.program import ask_about
 from hedom_cy._capacities.repair import (
     LARGE_CLUSTER,
@@ -115,53 +116,94 @@ class Search:
             if not outcome.n_missing:
                 self._on_gain(outcome)
 
-    def start_from(self, chosen: Mask, sites: Ids | None = None) -> None:
+    def take(self, sites: Ids) -> None:
+        """Offer an assignment that is known to be valid."""
+        task = self._task
+        total = task.site_costs[task.used(sites)].sum() * task.counts_site_costs
+        if task.values is not None:
+            total += task.values @ self._pairs.trips(sites, self._run.budget)
+        self._offer(Outcome(0, float(total + task.penalties[sites < 0].sum()), sites))
+
+    def _pack(self, chosen: Mask) -> None:
+        """Offer a bin packing, if it finds one. This goes on even after a signal."""
+        if not has_trips(self._pairs.problem):
+            return
+        packing, sites = Packing(self._pairs, own := Budget()), None
+        if self._task.most_cost == math.inf:
+            sites = packing.into_fewest(self.total)
+        if sites is None and self.best.n_missing:
+            sites = packing.into(chosen)
+        if sites is not None:
+            self.take(sites)
+        self._run.budget.charge(own.work)
+
+    def start_from(
+        self,
+        chosen: Mask,
+        sites: Ids | None = None,
+        must_end: bool = True,
+        share: float = STAGE_SHARE,
+    ) -> None:
         """Offer an assignment to these sites, and to more if they are needed and allowed.
 
-        Where that leaves targets out, their pairs are listed farther, and at last all pairs are.
-        Raises InfeasibleError if that shows that there is no answer.
+        Where that leaves targets out, their pairs are listed farther. With `must_end` and no answer
+        yet, bin packing is tried too, and if that fails the listing goes on past the budget.
+        Raises InfeasibleError if that shows that there is no answer. `share` is for polishing.
         """
         pairs, task, budget, repair = self._pairs, self._task, self._run.budget, self._repair
         may_open, first, weights = task.most_cost == math.inf, chosen, np.ones(len(task.loads))
         if self._whole is None:
             first = chosen | pairs.sites_by_load(budget) if may_open else chosen
-            radii = pairs.radii_around(first, sites, budget)
+            radii = pairs.radii_around(first, sites, self._most_pairs, budget)
         # Where no more may open, other sites can only show a shortage, which pays if they are few.
         room = self._most_pairs / 2 if may_open or len(weights) < FEW_PAIRS_WITH_COSTS else 0
         for attempt, stretch in enumerate((2, 4, math.inf, None, None)):
+            is_bare = self.best.n_missing > 0 and (must_end or not attempt)
             if (listing := self._whole) is None:
                 # A retry fills its room however late it is, since the last resort costs far more.
-                part = Budget() if attempt and may_open else budget.part(STAGE_SHARE)
-                listing = pairs.near(first, weights, radii, room, self._random, part)
+                part = Budget() if attempt and may_open and is_bare else budget.part(STAGE_SHARE)
+                listing = pairs.near(first, weights, radii, room, self._random, part, sites)
                 budget.charge(part.work)
             state = allocation(listing.network, ids_in(chosen), sites, budget)
             if sites is not None and task.values is not None:
                 self._offer(outcome_of(state))
-            state = repair.balanced(state, budget, STAGE_SHARE / 2)
-            outcome = repair.complete(state, budget, STAGE_SHARE, self.best.n_missing > 0)
-            self._offer(outcome)
-            if not self.best.n_missing:
+            state = repair.balanced(state, budget, share / 2)
+            self._offer(outcome := repair.complete(state, budget, share, is_bare))
+            if not outcome.n_missing:
                 return
             require_no_bottleneck(pairs, listing, state, budget)
             sites, is_missing = outcome.sites, outcome.sites < 0
             chosen, weights = task.used(sites), is_missing.astype(float)
+            # Where sites may open, one retry is quicker, and usually enough.
+            if must_end and self.best.n_missing and (attempt == may_open or listing.is_whole):
+                self._pack(chosen)
             first = chosen | task.used(pairs.numbering.homes(budget)[is_missing & may_open])
             if listing.is_whole or (
                 stretch is None and not may_open and (task.allowed > chosen).any()
             ):
                 return
+            # Only a maximum flow is sure to decide, and so is worth all pairs however many.
+            is_bare = must_end and self.best.n_missing > 0
+            most = math.inf if is_bare and task.has_unit_loads else self._most_pairs
+            if budget.exhausted() and not (
+                is_bare and (task.has_unit_loads or not budget.watch.stopped)
+            ):
+                return
             if stretch is None:
-                self._whole = pairs.whole(math.inf, budget)
-            else:
-                radii[is_missing] = np.where(radii > 0, stretch * (radii + 5e-324), math.inf)[
-                    is_missing
-                ]
+                self._whole = pairs.whole(most, budget)
+                if self._whole is None and not is_bare:
+                    return
+                continue
+            wider = repair.order[is_missing[repair.order]]
+            if stretch == math.inf:
+                wider = wider[: int(min(len(wider), 1 + most / max(1, int(first.sum()))))]
+            radii[wider] = np.where(radii > 0, stretch * (radii + 5e-324), math.inf)[wider]
 
     def _relist(self, is_crowded: bool) -> Listing:
         """List the pairs of the best assignment's sites, and of others that are drawn afresh."""
         pairs, task, budget, sites = self._pairs, self._task, self._run.budget, self.best.sites
         first = task.used(sites)
-        radii = pairs.radii_around(first, sites, budget)
+        radii = pairs.radii_around(first, sites, self._most_pairs, budget)
         radii[sites < 0] *= MOST_WIDENING
         weights = 1 / np.bincount(sites + 1)[sites + 1]
         if self._dual is not None:
@@ -177,7 +219,7 @@ class Search:
         if is_crowded and task.values is not None:
             weights = pairs.centrality(sites, budget)
         with budget.part(2 * STAGE_SHARE) as part:
-            return pairs.near(first, weights, radii, self._most_pairs, self._random, part)
+            return pairs.near(first, weights, radii, self._most_pairs, self._random, part, sites)
 
     def _relax(self, annealing: Annealing, listing: Listing, n_iterations: int) -> Multipliers:
         task = self._task
@@ -262,6 +304,9 @@ class Search:
         steps = float(FIRST_STEPS_PER_TARGET * n)
         is_last = QUICK_GROWTH * steps > run.steps_left()
         with until_exhausted(run):
+            is_packing = self._task.most_cost == math.inf and not self._task.has_unit_loads
+            if is_packing and not (self._enough or self.is_decided or run.budget.watch.stopped):
+                self._pack(self._task.fixed)
             while not self.is_over:
                 before, began = (self.best.rank(), self.bound), run.budget.share_used()
                 had_all_sites = self._round(number, math.inf if is_last else steps)

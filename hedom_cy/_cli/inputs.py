@@ -124,6 +124,27 @@ def read_listed(
         return read_vertices(source_of(name), labels, findings, counted, encoding)
 
 
+class _Start(list[Any]):
+    """Vertices that bring an assignment, as a Result does."""
+
+    assignment: dict[Any, Any] | None = None
+
+
+def read_start(args: Namespace, graph: Graph, findings: Findings) -> list[Any] | None:
+    if args.initial is None:
+        return None
+    from hedom_cy._io.vertex_files import read_start
+
+    model = graph._model
+    with findings.about(args.initial):
+        vertices, pairs = read_start(
+            source_of(args.initial), model.labels, model.targets.labels, findings
+        )
+    start = _Start(vertices)
+    start.assignment = pairs
+    return start
+
+
 def read_terms(args: Namespace, terms: Terms, graph: Graph, findings: Findings) -> Terms:
     """Replace the names of files by what they hold."""
     model = graph._model

@@ -51,8 +51,7 @@ class Job:
             raise InputError("--coordinates is of use only with --plot or a GIS layer")
         self.graph = inputs.read_graph(args, terms, findings := Findings(args.as_is))
         self._terms = inputs.read_terms(args, terms, self.graph, findings)
-        initial = inputs.read_listed(args.initial, self.graph._model.labels, findings, counted=None)
-        self._effort = effort.replace(initial=initial)
+        self._effort = effort.replace(initial=inputs.read_start(args, self.graph, findings))
         self.places = self._read_places() if args.plot or layers else None
         for name in layers:
             from hedom_cy._plan.files import require_writable

@@ -19,6 +19,14 @@ class Rows(NamedTuple):
     items: Ids
 
 
+def is_full(rows: Rows, width: int) -> bool:
+    """Say whether each row has the items from 0 up to `width`, in order."""
+    if not (np.diff(rows.start) == width).all():
+        return False
+    in_order = np.arange(width, dtype=np.int32).tobytes()
+    return all(row.tobytes() == in_order for row in rows.items.reshape(len(rows.start) - 1, width))
+
+
 def ids_in(mask: Mask) -> Ids:
     return np.flatnonzero(mask).astype(np.int32)
 

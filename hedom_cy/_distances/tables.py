@@ -10,7 +10,7 @@ from hedom_cy._core.floats import as_meant
 from hedom_cy._core.instance import Instance
 from hedom_cy._core.rows import tidy_rows, transpose
 from hedom_cy._core.sums import are_whole
-from hedom_cy._core.types import Ids, Mask, Offsets, Reals, Rows, ids_in
+from hedom_cy._core.types import Ids, Mask, Offsets, Reals, Rows, ids_in, is_full
 from hedom_cy._distances.compiled import (
     Catchments,
     TableCatchments,
@@ -140,12 +140,16 @@ class TableDistances(Distances):
         return sites[targets, 0], least[targets, 0], least[targets, 1]
 
     def between(self, sites: Ids, limit: float, budget: Budget) -> Reals:
-        found, (places, targets) = (
-            np.full(self.n_targets, math.inf),
-            _entries_of(self._table, sites),
-        )
+        found, targets = np.full(self.n_targets, math.inf), np.flatnonzero(sites >= 0)
+        places = self._table.start[targets] + sites[targets]
+        if not self._is_full:
+            places, targets = _entries_of(self._table, sites)
         np.minimum.at(found, targets, self._numbers_near(limit)[places])
         return found
+
+    @cached_property
+    def _is_full(self) -> bool:
+        return is_full(self._table, self._n_candidates)
 
     def catchments(self, targets: Ids, budget: Budget) -> Catchments:
         return TableCatchments(self._table, self._numbers, self._n_candidates, targets)

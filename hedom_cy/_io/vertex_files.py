@@ -178,19 +178,38 @@ def read_vertices(
         return labels.names_of(np.sort(_listed_ids(text, Lookup(labels), counted)[0]))
 
 
+def _sites_in(pairs: Any, lookup: Lookup, targets: Labels) -> Ids:
+    are_pairs = isinstance(pairs, list) and all(isinstance(one, list) for one in pairs)
+    if not are_pairs or set(map(len, pairs)) - {2}:
+        raise InputError("'assignment' must be a list of pairs, each a target and its site")
+    served = Lookup(targets).required([one[0] for one in pairs])
+    sites = np.full(len(targets), -1, np.int32)
+    sites[served] = lookup.required([one[1] for one in pairs])
+    if np.count_nonzero(sites >= 0) < len(served):
+        name = targets.name_of(int(np.bincount(served).argmax()))
+        raise MismatchError(f"{quote(name)} is assigned twice")
+    return sites
+
+
 def read_answer(source: Source, labels: Labels, targets: Labels | None) -> tuple[Ids, Ids | None]:
     """Return an answer's vertices, and the sites of the `targets` if it has an assignment."""
     with open_text(source, Findings()) as text:
         vertices, pairs = _listed_ids(text, lookup := Lookup(labels), counted=True)
-        if pairs is None or targets is None:
-            return vertices, None
-        are_pairs = isinstance(pairs, list) and all(isinstance(one, list) for one in pairs)
-        if not are_pairs or set(map(len, pairs)) - {2}:
-            raise InputError("'assignment' must be a list of pairs, each a target and its site")
-        served = Lookup(targets).required([one[0] for one in pairs])
-        sites = np.full(len(targets), -1, np.int32)
-        sites[served] = lookup.required([one[1] for one in pairs])
-        if np.count_nonzero(sites >= 0) < len(served):
-            name = targets.name_of(int(np.bincount(served).argmax()))
-            raise MismatchError(f"{quote(name)} is assigned twice")
-        return vertices, sites
+        return vertices, None if pairs is None or targets is None else _sites_in(
+            pairs, lookup, targets
+        )
+
+
+def read_start(
+    source: Source, labels: Labels, targets: Labels, findings: Findings
+) -> tuple[list[Any], dict[Any, Any] | None]:
+    """Return the vertices of a list or an answer, and its assignment if that fits the graph."""
+    with open_text(source, findings) as text:
+        vertices, pairs = _listed_ids(text, lookup := Lookup(labels), counted=None)
+    assignment = None
+    with suppress(InputError):
+        served = np.flatnonzero((sites := _sites_in(pairs, lookup, targets)) >= 0)
+        assignment = dict(
+            zip(targets.names_of(served), labels.names_of(sites[served]), strict=True)
+        )
+    return labels.names_of(np.sort(vertices)), assignment

@@ -5,7 +5,7 @@ from enum import StrEnum
 
 import numpy as np
 
-from hedom_cy._core.types import Ids, Reals, Rows, SparseVectors
+from hedom_cy._core.types import Ids, Reals, Rows, SparseVectors, is_full
 from hedom_cy._labels import Labels
 from hedom_cy._model.vertices import Vertices
 
@@ -91,11 +91,8 @@ class DistanceTable(Model):
 
     def is_full_square(self) -> bool:
         """Say whether the numbers are the entries of a square matrix, row by row."""
-        n, (start, items) = len(self.labels), self.pairs
-        if not n or len(items) != n * n or not np.array_equal(start, n * np.arange(n + 1)):
-            return False
-        in_order = np.arange(n, dtype=np.int32).tobytes()
-        return all(row.tobytes() == in_order for row in items.reshape(n, n))
+        n = len(self.labels)
+        return n > 0 and len(self.pairs.items) == n * n and is_full(self.pairs, n)
 
 
 @dataclass(eq=False, repr=False)

@@ -69,7 +69,7 @@ def _is_plain(cells: Any) -> bool:
     if kinds == {str}:
         return "".join(cells).isprintable()
     if kinds == {int}:
-        return bool(-(2**63) < min(cells) and max(cells) < 2**63)
+        return bool(min(cells) > -(2**63) and max(cells) < 2**63)
     return kinds == {bool} or (kinds == {float} and math.isfinite(sum(cells)))
 
 

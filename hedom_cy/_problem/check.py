@@ -10,6 +10,7 @@ import operator
 import numpy as np
 
 from hedom_cy._core.budget import Budget
+from hedom_cy._core.sums import DRIFT
 from hedom_cy._core.types import Mask
 from hedom_cy._errors import InfeasibleError, InputError, counted, option, quote
 from hedom_cy._model import Edges
@@ -160,6 +161,26 @@ def require_room(problem: Problem, k: int) -> None:
         raise InfeasibleError(
             f"k is {k:,}, which is too small: "
             f"{counted(n_required, 'vertex is', 'vertices are')} required"
+        )
+
+
+def require_a_site_in_each_piece(problem: Problem, k: int, budget: Budget) -> None:
+    """No path leaves a component, so k must do for all that have targets which must be served."""
+    if not isinstance(problem.graph._model, Edges) or not problem.wanted.any():
+        return
+    n, neighbourhoods = len(problem.wanted), problem.graph._neighbourhoods(False, budget)
+    pieces = label_pieces(neighbourhoods, np.ones(n, np.uint8), budget)
+    needs = np.zeros(n, np.int32)
+    if problem.terms.share is None:
+        np.maximum.at(needs, pieces, problem.needs_of_all)
+    else:
+        values = problem.wanted * (1.0 if problem.values is None else problem.values)
+        held = np.cumsum(np.append(0, -np.sort(-np.bincount(pieces, values))))
+        needs[: held.searchsorted(problem.least_worth() * (1 - DRIFT))] = 1
+    if (fewest := int(needs.sum())) > k:
+        raise InfeasibleError(
+            f"k is {k:,}, which is too small: to reach the targets in all components, at least "
+            f"{counted(fewest, 'vertex is', 'vertices are')} needed"
         )
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -12,7 +12,7 @@ from hedom_cy._core.budget import Budget
 from hedom_cy._core.run import SEED_MODULUS, Run, until_exhausted
 from hedom_cy._core.types import Mask
 from hedom_cy._declaration import Declaration
-from hedom_cy._errors import warn_of_bug
+from hedom_cy._errors import InputError, warn_of_bug
 from hedom_cy._result import Result
 from hedom_cy._run.incumbent import Evaluation, Incumbent
 from hedom_cy._run.question import Question, Solution
@@ -78,6 +78,9 @@ def answer(
     """Search within the budget. Return an incumbent with a checked solution, and why it ended."""
     problem, monitor, unlimited = question.problem, request.monitor, Budget(watch=budget.watch)
     start, run = None if initial is None else problem.initial(initial), new_run(request, budget)
+    if (pairs := getattr(initial, "assignment", None)) and problem.terms.capacity is not None:
+        with suppress(InputError):  # the graph has lost a target
+            question.start_sites = problem.sites_of(pairs)
     trivial_bound = question.trivial_bound(unlimited)
     incumbent = Incumbent(question.objective.maximises, trivial_bound, run.trust, monitor.on_answer)
     monitor.begin_search(incumbent)

@@ -34,6 +34,7 @@ class Question(ABC):
 
     problem: Problem
     objective: Objective
+    start_sites: Ids | None = None  # the assignment that the start brings, under capacities
 
     def require_feasible(self, budget: Budget) -> None:
         """Raise InfeasibleError if it is plain, without a search, that no answer is valid."""

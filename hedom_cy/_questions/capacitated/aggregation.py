@@ -64,10 +64,12 @@ class Aggregator:
         """Return about k sites: where the load needs them, and the rest as without capacities."""
         assert self._k is not None
         low, high, room = 0.0, 1.0, self._k - np.count_nonzero(self._problem.required)
+        # A remote site takes no load only if the others hold it all, so just whole sites are spare.
+        most = self._by_load.sum() + np.floor(room - self._by_load.sum())
         for _ in range(12):
             middle = (low + high) / 2
             chances = np.minimum(1, np.maximum(self._by_load, middle * self._by_reach))
-            low, high = (middle, high) if chances.sum() < room else (low, middle)
+            low, high = (middle, high) if chances.sum() < most else (low, middle)
         return self._sample(chances * (room / (chances.sum() or 1))) | self._problem.required
 
     def merged(self, kept: Mask) -> Aggregate:

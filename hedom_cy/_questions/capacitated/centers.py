@@ -1,33 +1,42 @@
 """The capacitated k-center problem, by bisection on the distance."""
 
+import copy
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from hedom_cy._capacities.pairs import Pairs
+from hedom_cy._capacities.search import Search
+from hedom_cy._capacities.task import usable_sites
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.run import Run
 from hedom_cy._core.types import Ids, Mask, Reals
-from hedom_cy._errors import InfeasibleError
-from hedom_cy._problem.check import size_fault
+from hedom_cy._errors import InfeasibleError, InputError
+from hedom_cy._problem.check import require_feasible, size_fault
 from hedom_cy._problem.costs import as_reported
 from hedom_cy._problem.problem import Problem
 from hedom_cy._questions.capacitated.planner import Planner
 from hedom_cy._questions.capacitated.question import Capacitated
+from hedom_cy._questions.domination.question import cover_from
 from hedom_cy._questions.k_center.question import KCenter, shortened
 from hedom_cy._questions.k_center.search import SETTLED_STEPS, Refutations
 from hedom_cy._run.incumbent import Evaluation, Incumbent
 from hedom_cy._run.question import Solution
 
-# With no limit on the distance, a flow may send a target anywhere. So these are tried before that.
-# Once the budget is over, only one is.
-STRETCHES, HURRIED_STRETCH = (1, 1.2, 1.6, 3), 1.6
 # A trial gets so many steps at first, and so many more for each target.
 BISECTION_STEPS, BISECTION_STEPS_PER_TARGET = 1e6, 300
 # A bisection starts at most this share below the best distance, since failed trials are slow.
 WIDEST_BRACKET = 0.3
 # It ends within this share of the distance. The next has this many times its steps.
 BISECTED_TO, BISECTION_GROWTH = 0.01, 4
+# After so many of the smallest gains in a row, it leaps again, with twice the steps.
+MOST_CREEPS = 3
+# Greedy covers are tried at this share of the last distance, and once one fails bisected to this.
+GREEDY_LEAP, GREEDY_BISECTED_TO = 0.5, 0.05
+# They get this share of the budget. Each starts from a plain cover of so many steps a target.
+GREEDY_SHARE, COVER_STEPS_PER_TARGET = 0.3, 50
 
 
 class CentrePlanner(Planner):
@@ -35,6 +44,7 @@ class CentrePlanner(Planner):
         super().__init__(problem, run, incumbent)
         self._k, self._radius = k, math.inf
         self._sites: Ids | None = None
+        self._is_roomy = False  # whether a greedy cover has needed no more than k sites
         self._refutations = Refutations(problem, 0.0, incumbent)
 
     @property
@@ -51,8 +61,17 @@ class CentrePlanner(Planner):
             size = int(np.count_nonzero(self.task.used(sites)))
             self.incumbent.report(size, size, as_reported(radius))
 
+    def take(self, solution: Solution) -> None:
+        assert solution.sites is not None
+        self._offer(self.numbering.inward(solution.sites))
+
     def _try(
-        self, limit: float, chosen: Mask, sites: Ids | None, steps: float, exact: bool = False
+        self,
+        limit: float,
+        start: tuple[Mask, Ids | None] | None,
+        steps: float,
+        exact: bool = False,
+        may_exceed: bool = False,
     ) -> None:
         problem = self.problem.within(limit, allows_rounding=False)
         with self.run.budget.part(1, steps) as part:
@@ -64,34 +83,73 @@ class CentrePlanner(Planner):
                 exact=exact,
                 on_stage=lambda name: None,
             )
-            search = self.deciding(problem, self._k, run)
+            search = self.deciding(problem, self._k, run, may_exceed)
             try:
-                search.start_from(chosen, sites)
+                if start is not None:
+                    search.start_from(*start, must_end=False)
+                if may_exceed and not search.is_decided:
+                    search.start_from(*self.inward(self._plain_cover(problem)), must_end=False)
                 search.improve()
             except InfeasibleError:
                 search.take_bound(math.inf, "maximum flow")
-        if search.is_refuted:
+        most = self._k - np.count_nonzero(problem.required)
+        if search.bound > most:
             self._refutations.refute(limit, self._radius, "Lagrangian")
-        elif not search.best.n_missing:
+        elif search.total <= most:
             self._offer(search.best.sites)
 
+    def start_afresh(self, chosen: Mask) -> bool:
+        """Bisect with greedy covers. Unlike a plan that is moved, each sees to remote targets."""
+        if np.count_nonzero(self.task.allowed) <= self._k:
+            return False
+        nearest = self.problem.distances.nearest(chosen, self.run.budget)[0]
+        low, high = self.incumbent.bound, min(self._radius, 2 * self._radius_of(nearest))
+        with self.run.limited_to(GREEDY_SHARE):
+            while (
+                low < (1 - GREEDY_BISECTED_TO) * high < math.inf and not self.run.budget.exhausted()
+            ):
+                limit, before = (
+                    max(GREEDY_LEAP * high, math.sqrt(low) * math.sqrt(high)),
+                    self._radius,
+                )
+                self._try(limit, None, 0, may_exceed=True)
+                if self._radius < before:
+                    self._is_roomy, high = True, self._radius
+                elif self._is_roomy:
+                    low = limit
+                else:
+                    break
+        return self._is_roomy
+
+    def _plain_cover(self, within: Problem) -> Solution:
+        problem, run = copy.copy(within), self.run.afresh()
+        problem.forbidden = ~usable_sites(problem)
+        require_feasible(problem, unlimited := Budget(watch=run.budget.watch), explains=False)
+        with run.budget.part(1, COVER_STEPS_PER_TARGET * len(problem.wanted)) as run.budget:
+            chosen = cover_from(problem, problem.required, run)
+        return Solution(chosen, problem.nearest_sites(chosen, unlimited)[0])
+
     def start_from(self, solution: Solution) -> None:
-        """Try by flows whether the sites do within the distance of their assignment, or more."""
+        """Assign as k-median would, since a flow with no costs may send a target anywhere."""
         self._start = chosen, sites = self.inward(solution)
-        problem, budget = self.problem, self.run.budget
-        given = solution.sites
-        given = problem.distances.nearest(solution.chosen, budget)[0] if given is None else given
-        radius = self._radius_of(given)
-        for stretch in STRETCHES:
-            is_due = (
-                stretch == HURRIED_STRETCH
-                if budget.exhausted()
-                else stretch == 1 or self._sites is None
-            )
-            if is_due and stretch * radius < self._radius:
-                self._try(stretch * radius, chosen, sites, 0)
+        n, most = len(self.task.loads), self._k - int(self.problem.required.sum())
+        task = self.task._replace(values=np.ones(n), most_cost=most, counts_site_costs=False)
+        with suppress(InputError):  # the distances are too large to add up
+            search = Search(Pairs(self.problem, self.numbering, task), self.run.afresh(), False)
+            search.start_from(chosen, sites, must_end=self._sites is None)
+            if not search.best.n_missing:
+                self._offer(search.best.sites)
+        if solution.sites is None or self.run.budget.exhausted():
+            return
+        if (radius := self._radius_of(solution.sites)) < self._radius:
+            self._try(radius, self._start, 0)
 
     def finish(self, is_optimal: bool) -> Solution:
+        with self.before_shortening():
+            sites = self._bisected(is_optimal)
+        return self.shortened(self.problem.within(self._radius, allows_rounding=False), sites)
+
+    def _bisected(self, is_optimal: bool) -> Ids:
         run, refutations = self.run, self._refutations
         if self._sites is None:
             self._offer(self.any_k_sites(self._k, *self._start))
@@ -100,7 +158,8 @@ class CentrePlanner(Planner):
             refutations.bound, self._radius if is_optimal else self.incumbent.bound
         )
         steps = BISECTION_STEPS + BISECTION_STEPS_PER_TARGET * len(self._sites)
-        failed = 0.0
+        steps *= 1 + 2 * self._is_roomy  # such a trial has sites to close, too
+        failed, n_creeps, settled_steps = 0.0, 0, max(SETTLED_STEPS / 10, 1.5 * steps)
         while refutations.bound < self._radius and not run.budget.exhausted():
             radius, last = self._radius, refutations.just_below(self._radius)
             low = max(
@@ -111,23 +170,25 @@ class CentrePlanner(Planner):
             is_exact = run.exact and is_last and steps > SETTLED_STEPS / 20
             self._try(
                 limit,
-                self.task.used(self._sites),
-                self._sites,
+                (self.task.used(self._sites), self._sites),
                 math.inf if is_exact else steps,
                 is_exact,
+                may_exceed=self._is_roomy and not is_last,
             )
             if self._radius < radius:
+                if (n_creeps := n_creeps + 1 if is_last else 0) == MOST_CREEPS:
+                    failed, steps = 0, 2 * steps
                 continue
             if not is_last:
                 failed = limit
-            elif run.may_settle and (is_exact or (not run.exact and steps > SETTLED_STEPS / 10)):
+            elif run.may_settle and (is_exact or (not run.exact and steps > settled_steps)):
                 run.stop_reason = "settled"
                 break
             else:
                 failed, steps = 0, BISECTION_GROWTH * steps
         if refutations.bound >= self._radius and not is_optimal:
             refutations.claim_proof("Lagrangian")
-        return self.outward(self._sites)
+        return self._sites
 
 
 class CapacitatedKCenter(Capacitated):

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from hedom_cy._capacities.assigning import has_trips, nearer
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.run import Run
 from hedom_cy._core.types import Ids, Mask, Reals
@@ -17,9 +16,6 @@ from hedom_cy._questions.capacitated.question import Capacitated
 from hedom_cy._questions.domination.question import Domination
 from hedom_cy._run.incumbent import Evaluation, Incumbent
 from hedom_cy._run.question import Solution
-
-# Shortening the trips, once the sites are settled, gets this share of the budget.
-SHORTENING_SHARE = 0.04
 
 
 def _in_units(amounts: Reals | None, among: Mask) -> tuple[Reals, float]:
@@ -55,12 +51,9 @@ class CoverPlanner(TaskPlanner):
         )
 
     def finish(self, is_optimal: bool) -> Solution:
-        run = self.run
-        with run.limited_to(1 - SHORTENING_SHARE * has_trips(self.problem)):
+        with self.before_shortening():
             sites = self.improved(is_optimal)
-            if run.budget.exhausted():
-                run.stop_reason = run.stop_reason or run.nearer_limit()
-        return self.outward(nearer(self.problem, self.numbering, sites, run.budget))
+        return self.shortened(self.problem, sites)
 
 
 class CapacitatedDomination(Capacitated):

@@ -2,10 +2,13 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
-from hedom_cy._capacities.pairs import Pairs
+from hedom_cy._capacities.assigning import nearer
+from hedom_cy._capacities.pairs import Pairs, has_trips
 from hedom_cy._capacities.repair import Outcome
 from hedom_cy._capacities.search import Search
 from hedom_cy._capacities.task import Numbering, Task
@@ -17,6 +20,9 @@ from hedom_cy._problem.costs import Units
 from hedom_cy._problem.problem import Problem
 from hedom_cy._run.incumbent import Incumbent
 from hedom_cy._run.question import Solution
+
+# Shortening the trips, once the sites are settled, gets this share of the budget.
+SHORTENING_SHARE = 0.06
 
 
 class Planner(ABC):
@@ -34,6 +40,14 @@ class Planner(ABC):
     def start_from(self, solution: Solution) -> None:
         """Take these sites as a start, with their assignment, which may overload them."""
 
+    def start_afresh(self, chosen: Mask) -> bool:
+        """Try starts of its own, on the scale of these sites. Say whether they suffice."""
+        return False
+
+    @abstractmethod
+    def take(self, solution: Solution) -> None:
+        """Go on from a solution that has passed the final check, if it is the best."""
+
     @abstractmethod
     def finish(self, is_optimal: bool) -> Solution:
         """Search on, unless the best is known to be optimal, and return it."""
@@ -46,10 +60,25 @@ class Planner(ABC):
         chosen = self.numbering.vertices(self.task.used(sites))
         return Solution(chosen, self.numbering.outward(sites))
 
-    def deciding(self, problem: Problem, k: int, run: Run) -> Search:
-        """Return a search for any k sites that serve all the targets of the problem."""
+    def shortened(self, problem: Problem, sites: Ids) -> Solution:
+        """Return the answer once its trips have had the rest of the budget."""
+        return self.outward(nearer(problem, self.numbering, sites, self.run.budget))
+
+    @contextmanager
+    def before_shortening(self) -> Iterator[None]:
+        run = self.run
+        with run.limited_to(1 - SHORTENING_SHARE * has_trips(self.problem)):
+            yield
+            if run.budget.exhausted():
+                run.stop_reason = run.stop_reason or run.nearer_limit()
+
+    def deciding(self, problem: Problem, k: int, run: Run, may_exceed: bool = False) -> Search:
+        """Return a search for any k sites that serve all the targets of the problem.
+
+        With `may_exceed`, it serves them all from more sites, and closes some until k are left.
+        """
         most = k - int(np.count_nonzero(problem.required))
-        task = self._fewest_sites._replace(most_cost=most)
+        task = self._fewest_sites._replace(most_cost=math.inf if may_exceed else most)
         return Search(Pairs(problem, self.numbering, task), run, are_whole=True, enough=most)
 
     def any_k_sites(self, k: int, chosen: Mask, sites: Ids | None) -> Ids:
@@ -104,6 +133,10 @@ class TaskPlanner(Planner):
 
     def start_from(self, solution: Solution) -> None:
         self.search.start_from(*self.inward(solution))
+
+    def take(self, solution: Solution) -> None:
+        assert solution.sites is not None
+        self.search.take(self.numbering.inward(solution.sites))
 
     def improved(self, is_optimal: bool) -> Ids:
         search, units, bound = self.search, self._units, self.incumbent.bound

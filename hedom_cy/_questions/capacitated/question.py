@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hedom_cy._capacities.assigning import assigning_run, has_trips, with_sites
+from hedom_cy._capacities.assigning import assigning_run, with_sites
+from hedom_cy._capacities.pairs import has_trips
 from hedom_cy._capacities.shortage import require_capacity, require_own_room
 from hedom_cy._capacities.task import too_small
 from hedom_cy._core.budget import Budget
@@ -127,14 +128,22 @@ class Capacitated(Question):
         sites[~problem.wanted] = -1
         return Relaxed(Solution(chosen, sites), inner.objective, inner.is_optimal)
 
+    def _known(self, start: Mask, incumbent: Incumbent, budget: Budget) -> Solution | None:
+        """Offer the start, with the assignment that it brings, or else with one that is found."""
+        for sites in (self.start_sites, None)[self.start_sites is None :]:
+            with suppress(InfeasibleError, TimeoutError), budget.part(INITIAL_SHARE) as part:
+                known = self._assigned(start, part) if sites is None else Solution(start, sites)
+                if not (evaluation := self.check(known, part)).fault:
+                    incumbent.offer(start, evaluation, known.sites)
+                    return known
+        return None
+
     def solve(self, start: Mask | None, run: Run, incumbent: Incumbent) -> Solution:
         problem, budget, known = self.problem, run.budget, None
         budget.keep_back(CLOSING_SECONDS_PER_TARGET * len(problem.wanted))
         if start is not None:
             start = (start > too_small(problem)) | problem.required
-            with suppress(InfeasibleError, TimeoutError), budget.part(INITIAL_SHARE) as part:
-                known = self._assigned(start, part)
-                incumbent.offer(start, self.check(known, part), known.sites)
+            known = self._known(start, incumbent, budget)
         if self._never_binds():
             return self._relaxed(start, run, incumbent, is_last=True).solution
         run.on_stage("uncapacitated")
@@ -144,14 +153,16 @@ class Capacitated(Question):
             relaxed = self._relaxed(start, replace(run, budget=part, exact=False), incumbent)
         run.on_stage("assign")
         planner = self.planner(problem, run, incumbent)
+        if known is not None:
+            planner.take(known)
         self._start(planner, relaxed.solution, run)
         if (loss := _loss(planner, relaxed)) <= NEARLY_SLACK and not relaxed.is_optimal:
             with budget.part(NEARLY_SLACK_SHARE if loss else SLACK_SHARE) as part:
                 again = replace(run, budget=part, exact=run.exact and not loss)
                 relaxed = self._relaxed(relaxed.solution.chosen, again, incumbent)
             planner.start_from(relaxed.solution)
-        if known is not None:
-            planner.start_from(known)
+        if known is None and start is not None and start.any() and not budget.exhausted():
+            planner.start_from(Solution(start))
         run.on_stage("search")
         return planner.finish(relaxed.is_optimal and not _loss(planner, relaxed))
 
@@ -169,10 +180,14 @@ class Capacitated(Question):
         k = self.k if self._has_k else None
         aggregator = Aggregator(problem, k, sites, planner.numbering, budget)
         solution = solution if k is None else Solution(aggregator.spread())
-        if not aggregator.is_of_use or run.steps_left() > PATIENT_STEPS_PER_TARGET * len(sites):
-            with run.limited_to(PROBE_SHARE if aggregator.is_of_use else 1):
+        if planner.start_afresh(solution.chosen):
+            return None
+        is_free = k is None or np.count_nonzero(~problem.forbidden) > k
+        is_merged = aggregator.is_of_use and is_free
+        if not is_merged or run.steps_left() > PATIENT_STEPS_PER_TARGET * len(sites):
+            with run.limited_to(PROBE_SHARE if is_merged else 1):
                 planner.start_from(solution)
-        if aggregator.is_of_use:
+        if is_merged:
             with (
                 suppress(InfeasibleError, TimeoutError),
                 budget.part(MERGED_SHARE, MOST_MERGED_STEPS) as part,

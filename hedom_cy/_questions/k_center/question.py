@@ -10,7 +10,13 @@ from hedom_cy._core.run import Run
 from hedom_cy._core.types import Mask
 from hedom_cy._errors import counted
 from hedom_cy._graph import Graph
-from hedom_cy._problem.check import checked_k, find_fault, require_room, size_fault
+from hedom_cy._problem.check import (
+    checked_k,
+    find_fault,
+    require_a_site_in_each_piece,
+    require_room,
+    size_fault,
+)
 from hedom_cy._problem.costs import as_reported
 from hedom_cy._problem.problem import Problem
 from hedom_cy._problem.terms import Terms
@@ -54,6 +60,7 @@ class KCenter(VertexQuestion):
     def require_feasible(self, budget: Budget) -> None:
         super().require_feasible(budget)
         require_room(self.problem, self._k)
+        require_a_site_in_each_piece(self.problem, self._k, budget)
 
     def trivial_bound(self, budget: Budget) -> float:
         return self._measure.floor

@@ -13,6 +13,7 @@ from hedom_cy._core.types import Ids, Mask, Reals
 from hedom_cy._graph import Graph
 from hedom_cy._problem.check import (
     checked_k,
+    require_a_site_in_each_piece,
     require_feasible,
     require_room,
     rule_fault,
@@ -46,6 +47,7 @@ class KMedian(VertexQuestion):
             problem.wanted = np.zeros_like(problem.wanted)
         require_feasible(problem, budget)
         require_room(problem, self._k)
+        require_a_site_in_each_piece(problem, self._k, budget)
 
     def _trips(self, chosen: Mask, budget: Budget) -> tuple[Ids, Reals]:
         """Return each target's site and its distance, which is infinite if it is out of reach."""

@@ -1,0 +1,129 @@
+"""A valid assignment by bin packing, for sites so full that moving targets among near ones fails.
+
+It lists no pairs, so it takes near-linear time however far the targets must go.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from hedom_cy._capacities.compiled import fit_in_turn
+from hedom_cy._capacities.halving import Halving
+from hedom_cy._capacities.pairs import Pairs
+from hedom_cy._capacities.task import Task
+from hedom_cy._core.budget import Budget
+from hedom_cy._core.types import Ids, Mask, ids_in
+
+# Targets that land out of reach go first in the next try, of so many, unless they are this many.
+N_TRIES, MOST_STRAYS = 4, 0.1
+# With no limit on the sites, they are taken until they hold so many times the load.
+ROOMS = 1, 1.02, 1.1, 2
+
+
+def _with_enough_room(task: Task, chosen: Mask, room: float) -> Mask:
+    """Add the largest other sites: all that may open, or else until there is so much room."""
+    chosen = (chosen & task.allowed) | task.fixed
+    others = ids_in(task.allowed > chosen)
+    others = others[np.argsort(-task.capacities[others], kind="stable")]
+    is_kept = np.cumsum(task.site_costs[others]) <= task.most_cost - task.site_costs[chosen].sum()
+    if task.most_cost == math.inf:
+        held = np.cumsum(task.capacities[others]) - task.capacities[others]
+        is_kept = held < room * task.loads.sum() - task.capacities[chosen].sum()
+    chosen[others[is_kept]] = True
+    return chosen
+
+
+class Packing:
+    def __init__(self, pairs: Pairs, budget: Budget) -> None:
+        self._pairs, self._task, self._budget = pairs, pairs.task, budget
+        self._heavy_first = np.argsort(-pairs.task.loads, kind="stable").astype(np.int32)
+
+    def _fit(self, bins: Ids, wishes: Ids, order: Ids) -> Ids:
+        task, sites = self._task, np.full(len(order), -1, np.int32)
+        rooms = task.capacities[bins]
+        if task.is_one_set:
+            own = bins[is_target := bins < len(sites)]
+            sites[own], rooms[is_target] = own, rooms[is_target] - task.loads[own]
+        order = order[sites[order] < 0]
+        sites[order] = np.append(bins, -1)[
+            fit_in_turn(task.loads[order], wishes[order], rooms, self._budget)
+        ]
+        return sites
+
+    def _in_reach(self, bins: Ids, wishes: Ids) -> Ids | None:
+        order = self._heavy_first
+        goes_first = np.zeros(len(order), bool)
+        for _ in range(N_TRIES):
+            if ((sites := self._fit(bins, wishes, order)) < 0).any():
+                return None
+            if (is_near := self._pairs.are_in_reach(sites, self._budget)).all():
+                return sites
+            goes_first |= ~is_near
+            if goes_first.mean() > MOST_STRAYS:
+                break
+            wishes = np.where(is_near, wishes, self._nearest(bins))
+            order = self._heavy_first[np.argsort(~goes_first[self._heavy_first], kind="stable")]
+        return None
+
+    def _nearest(self, bins: Ids) -> Ids:
+        """Return for each target the place of its nearest among these."""
+        pairs, places = self._pairs, np.zeros(len(self._task.fixed) + 1, np.int32)
+        places[bins] = np.arange(len(bins))
+        chosen = pairs.numbering.vertices(self._task.used(bins))
+        return places[
+            pairs.numbering.inward(pairs.problem.distances.nearest(chosen, self._budget)[0])
+        ]
+
+    def _first_of_each_bin(self) -> Mask:
+        """Where any target can be a site, first-fit decreasing says which should."""
+        task, order = self._task, self._heavy_first
+        n_bins = int(min(task.most_cost, len(order)))
+        rooms = np.full(max(1, n_bins), task.capacities[: len(order)].min())
+        bins = fit_in_turn(task.loads[order], np.zeros_like(order), rooms, self._budget)
+        return task.used(order[np.unique(bins, return_index=True)[1]][:n_bins])
+
+    def _may_open(self, chosen: Mask) -> bool:
+        return bool(chosen.any() and self._task.site_costs[chosen].sum() <= self._task.most_cost)
+
+    def _nearby(self, chosen: Mask) -> Ids | None:
+        """Pack into these sites, each target as near as may be to where a transport takes it."""
+        if not self._may_open(chosen):
+            return None
+        halving = Halving(self._pairs, ids_in(chosen), self._budget)
+        found = self._in_reach(halving.bins, halving.wishes)
+        return self._in_reach(halving.bins, self._nearest(halving.bins)) if found is None else found
+
+    def _largest(self) -> Iterator[Mask]:
+        task = self._task
+        if task.is_one_set and task.allowed[: len(task.loads)].all():
+            yield _with_enough_room(task, self._first_of_each_bin(), 0)
+        # Otherwise a site that is not needed stays empty, but here it would serve itself.
+        is_open_ended = task.is_one_set and task.most_cost == math.inf
+        for room in ROOMS if is_open_ended else ROOMS[-1:]:
+            yield _with_enough_room(task, task.fixed, room)
+
+    def _first_fit(self) -> Ids | None:
+        """Pack into the largest sites, by first-fit decreasing."""
+        task, n = self._task, len(self._task.loads)
+        for bins in map(ids_in, filter(self._may_open, self._largest())):
+            own = np.append(task.loads, 0)[np.minimum(bins, n)] * task.is_one_set
+            bins = bins[np.lexsort((-own, -task.capacities[bins]))]
+            if (found := self._in_reach(bins, np.zeros(n, np.int32))) is not None:
+                return found
+        return None
+
+    def into(self, chosen: Mask) -> Ids | None:
+        """Try these sites and as many more as may open, and then the largest."""
+        found = self._nearby(_with_enough_room(self._task, chosen, ROOMS[-1]))
+        return self._first_fit() if found is None else found
+
+    def into_fewest(self, to_beat: float) -> Ids | None:
+        """Use the sites that first-fit decreasing needs, if they cost less than this."""
+        task = self._task
+        if (sites := self._first_fit()) is None or task.site_costs[
+            task.used(sites)
+        ].sum() >= to_beat:
+            return None
+        found = self._nearby(task.used(sites))
+        return sites if found is None else found
