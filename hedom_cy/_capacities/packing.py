@@ -103,13 +103,19 @@ class Packing:
         for room in ROOMS if is_open_ended else ROOMS[-1:]:
             yield _with_enough_room(task, task.fixed, room)
 
-    def _first_fit(self) -> Ids | None:
+    def _first_fit(self, heeds_reach: bool = True) -> Ids | None:
         """Pack into the largest sites, by first-fit decreasing."""
         task, n = self._task, len(self._task.loads)
         for bins in map(ids_in, filter(self._may_open, self._largest())):
             own = np.append(task.loads, 0)[np.minimum(bins, n)] * task.is_one_set
             bins = bins[np.lexsort((-own, -task.capacities[bins]))]
-            if (found := self._in_reach(bins, np.zeros(n, np.int32))) is not None:
+            wishes = np.zeros(n, np.int32)
+            found = (
+                self._in_reach(bins, wishes)
+                if heeds_reach
+                else self._fit(bins, wishes, self._heavy_first)
+            )
+            if found is not None and found.min() >= 0:
                 return found
         return None
 
@@ -120,10 +126,10 @@ class Packing:
 
     def into_fewest(self, to_beat: float) -> Ids | None:
         """Use the sites that first-fit decreasing needs, if they cost less than this."""
-        task = self._task
-        if (sites := self._first_fit()) is None or task.site_costs[
-            task.used(sites)
-        ].sum() >= to_beat:
+        task, sites = self._task, self._first_fit(heeds_reach=False)
+        if sites is None or task.site_costs[task.used(sites)].sum() >= to_beat:
+            return None
+        if self._pairs.are_in_reach(sites, self._budget).mean() < 1 - MOST_STRAYS:
             return None
         found = self._nearby(task.used(sites))
-        return sites if found is None else found
+        return self._first_fit() if found is None else found

@@ -24,7 +24,7 @@ from hedom_cy._core.budget import Budget
 from hedom_cy._core.crew import run_together
 from hedom_cy._core.run import Run, until_exhausted
 from hedom_cy._core.sums import DRIFT, EPSILON, largest_provable
-from hedom_cy._core.types import Ids, Mask, ids_in
+from hedom_cy._core.types import Ids, Mask, Reals, ids_in
 from hedom_cy._cover.highs_proofs import with_highs
 from hedom_cy._mip.highs_worker import Worker
 
@@ -50,6 +50,13 @@ CAPACITY_ROUND_STEPS = 30_000
 MOST_BACKTRACKED, BACKTRACKING_STEPS = 300, 500_000
 # With no limit, a run ends after so many rounds without gain. With `exact`, HiGHS then takes over.
 IDLE_ROUNDS = 6
+
+
+def _n_pairs(targets: Ids, stretch: float, listing: Listing) -> Reals:
+    """Forecast the pairs of the first of these, of two, and so on, with radii so much longer."""
+    counts = np.maximum(1, np.diff(listing.network.rows.start)[targets])
+    n_sites = np.count_nonzero(np.diff(listing.network.columns.start))
+    return np.minimum(n_sites, counts * stretch**2).cumsum()
 
 
 class Search:
@@ -124,15 +131,12 @@ class Search:
             total += task.values @ self._pairs.trips(sites, self._run.budget)
         self._offer(Outcome(0, float(total + task.penalties[sites < 0].sum()), sites))
 
-    def _pack(self, chosen: Mask) -> None:
-        """Offer a bin packing, if it finds one. This goes on even after a signal."""
+    def _pack(self, chosen: Mask | None) -> None:
+        """Offer a bin packing into these sites, or the fewest. This goes on even after a signal."""
         if not has_trips(self._pairs.problem):
             return
-        packing, sites = Packing(self._pairs, own := Budget()), None
-        if self._task.most_cost == math.inf:
-            sites = packing.into_fewest(self.total)
-        if sites is None and self.best.n_missing:
-            sites = packing.into(chosen)
+        packing = Packing(self._pairs, own := Budget())
+        sites = packing.into_fewest(self.total) if chosen is None else packing.into(chosen)
         if sites is not None:
             self.take(sites)
         self._run.budget.charge(own.work)
@@ -157,6 +161,7 @@ class Search:
             radii = pairs.radii_around(first, sites, self._most_pairs, budget)
         # Where no more may open, other sites can only show a shortage, which pays if they are few.
         room = self._most_pairs / 2 if may_open or len(weights) < FEW_PAIRS_WITH_COSTS else 0
+        may_pack = must_end
         for attempt, stretch in enumerate((2, 4, math.inf, None, None)):
             is_bare = self.best.n_missing > 0 and (must_end or not attempt)
             if (listing := self._whole) is None:
@@ -169,35 +174,35 @@ class Search:
                 self._offer(outcome_of(state))
             state = repair.balanced(state, budget, share / 2)
             self._offer(outcome := repair.complete(state, budget, share, is_bare))
+            is_bin_packing = may_open and must_end and not task.has_unit_loads
+            if is_bin_packing and not (attempt or self.is_decided):
+                self._pack(None)
             if not outcome.n_missing:
                 return
             require_no_bottleneck(pairs, listing, state, budget)
             sites, is_missing = outcome.sites, outcome.sites < 0
             chosen, weights = task.used(sites), is_missing.astype(float)
-            # Where sites may open, one retry is quicker, and usually enough.
-            if must_end and self.best.n_missing and (attempt == may_open or listing.is_whole):
-                self._pack(chosen)
             first = chosen | task.used(pairs.numbering.homes(budget)[is_missing & may_open])
-            if listing.is_whole or (
-                stretch is None and not may_open and (task.allowed > chosen).any()
-            ):
+            missing = repair.order[is_missing[repair.order]]
+            is_last = listing.is_whole or stretch is None
+            n_pairs = _n_pairs(missing, stretch or 1, listing)
+            is_cheap = not is_last and n_pairs[-1] <= self._most_pairs
+            # A packing has long trips, so it comes only after the cheap retries.
+            if may_pack and self.best.n_missing and (budget.watch.stopped or not is_cheap):
+                may_pack = False
+                self._pack(chosen)
+            is_bare = must_end and self.best.n_missing > 0
+            if listing.is_whole or (is_last and not may_open and (task.allowed > chosen).any()):
+                return
+            if not is_bare and (budget.exhausted() or not is_cheap):
                 return
             # Only a maximum flow is sure to decide, and so is worth all pairs however many.
-            is_bare = must_end and self.best.n_missing > 0
-            most = math.inf if is_bare and task.has_unit_loads else self._most_pairs
-            if budget.exhausted() and not (
-                is_bare and (task.has_unit_loads or not budget.watch.stopped)
-            ):
-                return
+            most = math.inf if task.has_unit_loads else self._most_pairs
             if stretch is None:
                 self._whole = pairs.whole(most, budget)
-                if self._whole is None and not is_bare:
-                    return
-                continue
-            wider = repair.order[is_missing[repair.order]]
-            if stretch == math.inf:
-                wider = wider[: int(min(len(wider), 1 + most / max(1, int(first.sum()))))]
-            radii[wider] = np.where(radii > 0, stretch * (radii + 5e-324), math.inf)[wider]
+            else:
+                some = missing[: 1 + n_pairs.searchsorted(most)]
+                radii[some] = np.where(radii[some] > 0, stretch * (radii[some] + 5e-324), math.inf)
 
     def _relist(self, is_crowded: bool) -> Listing:
         """List the pairs of the best assignment's sites, and of others that are drawn afresh."""
@@ -304,9 +309,6 @@ class Search:
         steps = float(FIRST_STEPS_PER_TARGET * n)
         is_last = QUICK_GROWTH * steps > run.steps_left()
         with until_exhausted(run):
-            is_packing = self._task.most_cost == math.inf and not self._task.has_unit_loads
-            if is_packing and not (self._enough or self.is_decided or run.budget.watch.stopped):
-                self._pack(self._task.fixed)
             while not self.is_over:
                 before, began = (self.best.rank(), self.bound), run.budget.share_used()
                 had_all_sites = self._round(number, math.inf if is_last else steps)

@@ -100,8 +100,9 @@ class CentrePlanner(Planner):
 
     def start_afresh(self, chosen: Mask) -> bool:
         """Bisect with greedy covers. Unlike a plan that is moved, each sees to remote targets."""
-        if np.count_nonzero(self.task.allowed) <= self._k:
-            return False
+        if np.count_nonzero(self.task.allowed) <= self._k:  # there is nothing to choose
+            self.start_from(Solution(self.numbering.vertices(self.task.allowed)))
+            return True
         nearest = self.problem.distances.nearest(chosen, self.run.budget)[0]
         low, high = self.incumbent.bound, min(self._radius, 2 * self._radius_of(nearest))
         with self.run.limited_to(GREEDY_SHARE):

@@ -182,12 +182,10 @@ class Capacitated(Question):
         solution = solution if k is None else Solution(aggregator.spread())
         if planner.start_afresh(solution.chosen):
             return None
-        is_free = k is None or np.count_nonzero(~problem.forbidden) > k
-        is_merged = aggregator.is_of_use and is_free
-        if not is_merged or run.steps_left() > PATIENT_STEPS_PER_TARGET * len(sites):
-            with run.limited_to(PROBE_SHARE if is_merged else 1):
+        if not aggregator.is_of_use or run.steps_left() > PATIENT_STEPS_PER_TARGET * len(sites):
+            with run.limited_to(PROBE_SHARE if aggregator.is_of_use else 1):
                 planner.start_from(solution)
-        if is_merged:
+        if aggregator.is_of_use:
             with (
                 suppress(InfeasibleError, TimeoutError),
                 budget.part(MERGED_SHARE, MOST_MERGED_STEPS) as part,
