@@ -21,7 +21,7 @@ ASSIGNING_STEPS, ASSIGNING_STEPS_PER_TARGET = 2e8, 1000
 # Shortening its trips gets at most so many.
 SHORTENING_STEPS, SHORTENING_STEPS_PER_TARGET = 2e7, 2000
 # Of those, this share goes to cancelling cycles in the given assignment.
-POLISHING_SHARE = 0.4
+CANCELLING_SHARE = 0.4
 
 
 def with_sites(problem: Problem, chosen: Mask) -> Problem:
@@ -60,7 +60,7 @@ def nearer(problem: Problem, numbering: Numbering, sites: Ids, budget: Budget) -
     with suppress(InputError), budget.part(1, steps) as part:
         search = Search(Pairs(problem, numbering, task), _quiet_run(part), are_whole=False)
         search.take(sites)
-        search.start_from(used, sites, share=1 if task.has_unit_loads else POLISHING_SHARE)
+        search.start_from(used, sites, share=1 if task.has_unit_loads else CANCELLING_SHARE)
         if not task.has_unit_loads:  # or else cancelling cycles has found the best
             search.start_from(used)
             search.improve()

@@ -18,6 +18,8 @@ SMALLEST_GROUP = 4
 LARGEST_GROUP = 2
 # Merged loads do not pack as well, so the capacities get at least this much more than their sum.
 PACKING_SLACK = 1.04
+# A site is remote if its nearest targets fill less than this share of it.
+REMOTE_FILL = 0.1
 
 
 class Aggregate(NamedTuple):
@@ -66,9 +68,10 @@ class Aggregator:
         low, high, room = 0.0, 1.0, self._k - np.count_nonzero(self._problem.required)
         # A remote site takes no load only if the others hold it all, so just whole sites are spare.
         most = self._by_load.sum() + np.floor(room - self._by_load.sum())
+        by_load = self._by_load * (self._by_load >= REMOTE_FILL * self._by_reach)
         for _ in range(12):
             middle = (low + high) / 2
-            chances = np.minimum(1, np.maximum(self._by_load, middle * self._by_reach))
+            chances = np.minimum(1, np.maximum(by_load, middle * self._by_reach))
             low, high = (middle, high) if chances.sum() < most else (low, middle)
         return self._sample(chances * (room / (chances.sum() or 1))) | self._problem.required
 
