@@ -28,6 +28,8 @@ from hedom_cy._core.types import Reals
 # Temperatures, as shares of a site's worth, for clusters of up to so many targets. For larger ones
 # they fall with the root of the size, and once more for the moves of single targets.
 HOT, COLD, SMALL_CLUSTER = 0.08, 0.012, 5
+# One remote target must not heat all others, so the mean cluster counts as at most so many medians.
+MOST_SKEW = 100
 # A multiplier moves as if it were larger by this share of the mean.
 MULTIPLIER_FLOOR = 0.3
 # A price moves by shares of the mean, plus this share of a site's worth.
@@ -45,15 +47,20 @@ REPAIR_SHARE, LARGE_REPAIR_SHARE = 0.04, 0.25
 class Annealing:
     """`worth` is about what one site gains or costs in the total, and `size` what it serves."""
 
-    def __init__(self, task: Task, best: Outcome, repair: Repair, enough: float) -> None:
+    def __init__(
+        self, task: Task, best: Outcome, repair: Repair, enough: float, trips: Reals | None
+    ) -> None:
+        """`trips` are those of the best assignment, if pairs have costs."""
         self._task, self._best, self._repair, self._enough = task, best, repair, enough
         self._total = math.inf if best.n_missing else best.total
         costs, is_served = task.site_costs[task.used(best.sites)], best.sites >= 0
         self._mean_cost = float(costs[costs > 0].mean()) if costs.any() else 1.0
         n_sites, worth = max(1, len(costs)), self._mean_cost
-        if task.values is not None:
+        if task.values is not None and trips is not None:
             # In the plane, one more site saves half of what a cluster costs.
-            worth = best.total / n_sites / 2
+            paid = np.bincount(best.sites + 1, task.values * trips)
+            usual = np.median(paid[paid > 0]) if paid.any() else math.inf
+            worth = min(best.total / n_sites, MOST_SKEW * float(usual)) / 2
         elif not task.counts_site_costs:
             worth = task.penalties[is_served].sum() / n_sites / 2
         self.worth, self.size = worth or 1.0, max(1, np.count_nonzero(is_served) / n_sites)

@@ -161,8 +161,8 @@ class Search:
             radii = pairs.radii_around(first, sites, self._most_pairs, budget)
         # Where no more may open, other sites can only show a shortage, which pays if they are few.
         room = self._most_pairs / 2 if may_open or len(weights) < FEW_PAIRS_WITH_COSTS else 0
-        may_pack = must_end
-        for attempt, stretch in enumerate((2, 4, math.inf, None, None)):
+        may_pack, are_few = must_end, np.count_nonzero(first) * len(weights) <= FEWEST_LISTED / 4
+        for attempt, stretch in enumerate((2, 4, math.inf, None, None)[2 * are_few :]):
             is_bare = self.best.n_missing > 0 and (must_end or not attempt)
             if (listing := self._whole) is None:
                 # A retry fills its room however late it is, since the last resort costs far more.
@@ -280,7 +280,8 @@ class Search:
         """Say whether it had all sites. With infinitely many steps, it takes what is left."""
         run, task = self._run, self._task
         run.budget.charge(CAPACITY_ROUND_STEPS + 2 * len(task.fixed) + 5 * len(task.loads))
-        annealing = Annealing(task, self.best, self._repair, max(self._enough, self.bound))
+        trips = None if task.values is None else self._pairs.trips(self.best.sites, run.budget)
+        annealing = Annealing(task, self.best, self._repair, max(self._enough, self.bound), trips)
         is_crowded = annealing.size > LARGE_CLUSTER and not self.best.n_missing
         listing = self._whole or self._relist(is_crowded)
         network, is_sampled = listing.network, not listing.has_all_sites

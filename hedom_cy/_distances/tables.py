@@ -151,6 +151,11 @@ class TableDistances(Distances):
     def _is_full(self) -> bool:
         return is_full(self._table, self._n_candidates)
 
+    @cached_property
+    def reaches_everywhere(self) -> bool:
+        is_total = self.is_one_set and not self.reaches_itself
+        return self._is_full and not is_total and bool(np.isfinite(self._numbers).all())
+
     def catchments(self, targets: Ids, budget: Budget) -> Catchments:
         return TableCatchments(self._table, self._numbers, self._n_candidates, targets)
 
@@ -163,6 +168,11 @@ class TableReach(Reach):
     @cached_property
     def rows(self) -> Instance:
         return self.distances.pairs_within(self.limit)
+
+    def dominated(self, chosen: Mask, budget: Budget) -> Mask:
+        if self.limit == math.inf and self.distances.reaches_everywhere:
+            return np.full(self.distances.n_targets, chosen.any())
+        return super().dominated(chosen, budget)
 
     @property
     def is_given(self) -> bool:

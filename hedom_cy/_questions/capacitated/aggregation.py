@@ -67,8 +67,8 @@ class Aggregator:
         assert self._k is not None
         low, high, room = 0.0, 1.0, self._k - np.count_nonzero(self._problem.required)
         # A remote site takes no load only if the others hold it all, so just whole sites are spare.
-        most = self._by_load.sum() + np.floor(room - self._by_load.sum())
         by_load = self._by_load * (self._by_load >= REMOTE_FILL * self._by_reach)
+        most = by_load.sum() + np.floor(room - self._by_load.sum())
         for _ in range(12):
             middle = (low + high) / 2
             chances = np.minimum(1, np.maximum(by_load, middle * self._by_reach))
