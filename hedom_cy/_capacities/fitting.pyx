@@ -11,7 +11,9 @@ from hedom_cy._core.budget cimport Budget, count_steps
 import numpy as np
 
 
-cdef i64 next_with_room(const double* most, i64 n_leaves, i64 node, i64 way, double load) noexcept nogil:
+cdef i64 next_with_room(
+    const double* most, i64 n_leaves, i64 node, i64 way, double load
+) noexcept nogil:
     """Return the nearest leaf with room, to the right if `way` is 1 and to the left if -1; or 0."""
     cdef i64 last_child = way > 0
     while most[node] < load:
@@ -27,7 +29,7 @@ cdef i64 next_with_room(const double* most, i64 n_leaves, i64 node, i64 way, dou
 
 
 def fit_in_turn(loads, wishes, rooms, Budget budget):
-    """Put each load in turn into the bin with room that is nearest to its wish. Return those, or -1.
+    """Put each load in turn into the bin with room that is nearest its wish. Return those, or -1.
 
     With falling loads and every wish at 0, this is Johnson's first-fit decreasing.
 
