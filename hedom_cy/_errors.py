@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from enum import Enum, auto
+from enum import Enum
 from types import ModuleType
 
 # Long enough to recognise a label or a line by, short enough for a one-line message.
@@ -32,9 +32,9 @@ class InfeasibleError(ValueError):
 class Caller(Enum):
     """Who is to read a message, which decides how it names an option."""
 
-    COMMAND = auto()
-    FUNCTION = auto()
-    CONSTRUCTOR = auto()  # one of the ``Graph.from_`` methods, which take no format
+    COMMAND = "the command"
+    FUNCTION = "a function"
+    CONSTRUCTOR = "a constructor"  # one of the ``Graph.from_`` methods, which take no format
 
 
 _caller = ContextVar("caller", default=Caller.FUNCTION)
