@@ -161,6 +161,36 @@ cdef class Allocation:
                 self.move(t, self.choices_of(t)[k])
                 return
 
+    cdef bint vacate(self, i32 s, i32* moved) noexcept nogil:
+        """Send all its members to other sites with room, or if one has none, bring them back."""
+        cdef i32 n_moved = 0, k
+        cdef Choice choice
+        while self.n_members[s]:
+            moved[n_moved] = self.members_of(s)[self.n_members[s] - 1]
+            choice = self.cheapest_with_room(moved[n_moved])
+            if choice.site < 0:
+                for k in range(n_moved):
+                    self.move(moved[k], Choice(0, s))
+                return False
+            self.move(moved[n_moved], choice)
+            n_moved += 1
+        return True
+
+    def close_spare(self, sites, Budget budget):
+        """Close each of these in turn if the others can take its members. Pairs must be free.
+
+        sites : Ids (any length, open), read
+        """
+        cdef const i32* site = ids_of(sites, 0)
+        cdef i32 n = len(sites), k
+        cdef Arena arena = Arena()
+        cdef i32* moved = arena.ids(self.network.n_targets)
+        with nogil:
+            for k in range(n):
+                count_steps(budget, 3 + 4 * self.n_members[site[k]])
+                if self.vacate(site[k], moved):
+                    count_steps(budget, self.close(site[k]))
+
     def open_sites(self, sites, Budget budget):
         """Open these in turn, but for those that the most cost does not allow.
 

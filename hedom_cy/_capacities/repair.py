@@ -115,6 +115,10 @@ class Repair:
             steps = SERVING_STEPS + SERVING_STEPS_PER_PAIR * len(state.network.rows.items)
             serving = Budget(work_limit=math.inf if task.has_unit_loads else steps)
         self._serve(state, serving)
+        if task.counts_site_costs:
+            spare = ids_in(state.opened > task.fixed)
+            held = np.bincount(state.sites + 1, task.loads, len(task.fixed) + 1)[spare + 1]
+            state.close_spare(spare[np.lexsort((held, -task.site_costs[spare]))], serving)
         budget.charge(serving.work + 5 * len(task.loads) + REPAIR_OVERHEAD_STEPS)
         if task.values is not None or not np.isinf(task.penalties).all():
             with budget.part(share) as part:

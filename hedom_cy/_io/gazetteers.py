@@ -75,7 +75,7 @@ def _of_object(source: Any) -> _Gazetteer:
         points = points if crs is None else points / (crs.degrees_per_unit or 1)
         return _Gazetteer(ids_in, points, False, definition_of(crs), located.shapes)
     try:
-        names = list(source.keys())
+        names = [name for name, point in source.items() if point is not None]
         points = np.array([source[one] for one in names], float).reshape(len(names), 2)
     except (TypeError, ValueError, AttributeError):
         raise InputError(
