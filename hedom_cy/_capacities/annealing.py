@@ -40,6 +40,8 @@ APPEAL_WIDTH, LEAST_APPEAL = 0.2, 0.02
 ROUNDING_NOISE = 0.3
 # A descent has this temperature, as a share of a target's cost, and so many steps for each pair.
 DESCENT_HEAT, DESCENT_STEPS_PER_PAIR = 1e-3, 5
+# Where a target that is left out could not be served again, its price is so many times higher.
+JAMMED_PRICE = 1e6
 # The share of a run that is left to repair its last state, with small clusters and with large ones.
 REPAIR_SHARE, LARGE_REPAIR_SHARE = 0.04, 0.25
 
@@ -118,11 +120,13 @@ class Annealing:
             annealer.anneal(*heats, dual.site_price, self._mean_cost, self._enough, part)
         return self._best_of(annealer, state, budget)
 
-    def descend(self, network: Network, seed: int, budget: Budget) -> Outcome:
+    def descend(self, network: Network, is_jammed: bool, seed: int, budget: Budget) -> Outcome:
         """Take only moves that gain, and keep all served. This needs no multipliers."""
         task, state = self._task, restored(network, self._best.sites, budget)
         prices, heat = (
-            np.minimum(task.penalties, self.worth + 2 * state.costs),
+            np.minimum(
+                task.penalties, (self.worth + 2 * state.costs) * (JAMMED_PRICE if is_jammed else 1)
+            ),
             DESCENT_HEAT * self.worth / self.size,
         )
         annealer = EjectionAnnealer(

@@ -35,7 +35,7 @@ def fit_in_turn(loads, wishes, rooms, Budget budget):
 
     loads : Reals (n,), read
     wishes : Ids (n,), read: places in `rooms`
-    rooms : Reals (n_bins,), read; not empty
+    rooms : Reals (n_bins,), read and written; not empty
     """
     cdef i32 n = len(loads), n_bins = len(rooms), k
     cdef i64 n_leaves = 1, node, left, right, wished
@@ -43,7 +43,7 @@ def fit_in_turn(loads, wishes, rooms, Budget budget):
         n_leaves *= 2
     bins = np.full(n, -1, np.int32)
     cdef const double* load = reals_of(loads, n)
-    cdef const double* room = reals_of(rooms, n_bins)
+    cdef double* room = reals_of(rooms, n_bins)
     cdef const i32* wish = ids_of(wishes, n)
     cdef i32* chosen = ids_of(bins, n)
     cdef Arena arena = Arena()
@@ -67,4 +67,6 @@ def fit_in_turn(loads, wishes, rooms, Budget budget):
             while node > 1:
                 node //= 2
                 most[node] = max(most[2 * node], most[2 * node + 1])
+        for node in range(n_bins):
+            room[node] = most[n_leaves + node]
     return bins

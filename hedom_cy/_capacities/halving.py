@@ -17,7 +17,9 @@ FARTHEST_PIVOT = 1e150
 class Halving:
     """`bins` ends in an order that keeps near sites together. `wishes` are places in it."""
 
-    def __init__(self, pairs: Pairs, bins: Ids, budget: Budget) -> None:
+    def __init__(self, pairs: Pairs, bins: Ids, loads: Reals, rooms: Reals, budget: Budget) -> None:
+        """`loads` has an entry for each target, and `rooms` for each site of the task."""
+        self._loads, self._rooms = loads, rooms
         self._pairs, self._budget, self.bins = pairs, budget, bins
         self._stand_in = self._stand_ins()
         # A group is a stretch of the bins. Each site and each target has the start of its own.
@@ -63,19 +65,19 @@ class Halving:
         return self.bins[np.lexsort((squares, self._group))[self._ends() - 1]]
 
     def _halve(self) -> None:
-        task, group, ends = self._pairs.task, self._group, self._ends()
+        group, ends = self._group, self._ends()
         to_near = self._of_sites(self._pivots)
         far_pivots = self._farthest(to_near)
         to_far, far = self._of_sites(far_pivots), self._of_targets(far_pivots)
         self.bins = self.bins[np.lexsort((to_near - to_far, group))]
         middles = ((group + ends) // 2).astype(np.int32)
-        held = np.append(0, np.cumsum(task.capacities[self.bins]))
+        held = np.append(0, np.cumsum(self._rooms[self.bins]))
         shares = (held[middles] - held[group]) / np.maximum(held[ends] - held[group], 1e-300)
         order = np.argsort(self._near - far)
         order = order[
             np.argsort(self.wishes[order].astype(np.min_scalar_type(len(group))), kind="stable")
         ]
-        own, loads = self.wishes[order], task.loads[order]
+        own, loads = self.wishes[order], self._loads[order]
         totals = np.bincount(own, loads, len(group))
         before = np.cumsum(loads) - loads / 2 - (np.cumsum(totals) - totals)[own]
         is_far = np.zeros(len(order), bool)

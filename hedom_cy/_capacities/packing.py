@@ -13,10 +13,12 @@ from hedom_cy._capacities.halving import Halving
 from hedom_cy._capacities.pairs import Pairs
 from hedom_cy._capacities.task import Task
 from hedom_cy._core.budget import Budget
-from hedom_cy._core.types import Ids, Mask, ids_in
+from hedom_cy._core.types import Ids, Mask, Reals, ids_in
 
 # Targets that land out of reach go first in the next try, of so many, unless they are this many.
 N_TRIES, MOST_STRAYS = 4, 0.1
+# The classes of loads are parted at these shares of the mean room.
+LOAD_CLASSES = 0.4, 0.15, 0.05
 # With no limit on the sites, they are taken until they hold so many times the load.
 ROOMS = 1, 1.02, 1.1, 2
 
@@ -39,17 +41,43 @@ class Packing:
         self._pairs, self._task, self._budget = pairs, pairs.task, budget
         self._heavy_first = np.argsort(-pairs.task.loads, kind="stable").astype(np.int32)
 
-    def _fit(self, bins: Ids, wishes: Ids, order: Ids) -> Ids:
-        task, sites = self._task, np.full(len(order), -1, np.int32)
-        rooms = task.capacities[bins]
+    def _begun(self, bins: Ids) -> tuple[Ids, Reals]:
+        """Return the targets' sites and the sites' rooms, once each of these serves itself."""
+        task = self._task
+        sites, rooms = np.full(len(task.loads), -1, np.int32), task.capacities.copy()
         if task.is_one_set:
-            own = bins[is_target := bins < len(sites)]
-            sites[own], rooms[is_target] = own, rooms[is_target] - task.loads[own]
-        order = order[sites[order] < 0]
-        sites[order] = np.append(bins, -1)[
-            fit_in_turn(task.loads[order], wishes[order], rooms, self._budget)
-        ]
+            own = bins[bins < len(sites)]
+            sites[own], rooms[own] = own, rooms[own] - task.loads[own]
+        return sites, rooms
+
+    def _place(self, targets: Ids, bins: Ids, wishes: Ids, sites: Ids, rooms: Reals) -> None:
+        targets, left = targets[sites[targets] < 0], rooms[bins]
+        places = fit_in_turn(self._task.loads[targets], wishes[targets], left, self._budget)
+        sites[targets], rooms[bins] = np.append(bins, -1)[places], left
+
+    def _fit(self, bins: Ids, wishes: Ids, order: Ids) -> Ids:
+        sites, rooms = self._begun(bins)
+        self._place(order, bins, wishes, sites, rooms)
         return sites
+
+    def _by_classes(self, halving: Halving) -> Ids | None:
+        """Where heavy loads miss their wishes, the lighter are sent anew to the room left."""
+        loads, order = self._task.loads, self._heavy_first
+        sites, rooms = self._begun(halving.bins)
+        limits = np.array(LOAD_CLASSES) * rooms[halving.bins].mean()
+        for some in np.split(order, np.searchsorted(-loads[order], -limits)):
+            self._place(some, halving.bins, halving.wishes, sites, rooms)
+            if (sites[some] < 0).any():
+                return None
+            if (
+                sites.min() < 0
+                and len(some)
+                and np.mean(sites[some] != halving.bins[halving.wishes[some]]) > MOST_STRAYS
+            ):
+                halving = Halving(
+                    self._pairs, halving.bins, loads * (sites < 0), rooms.clip(0), self._budget
+                )
+        return sites if self._pairs.are_in_reach(sites, self._budget).all() else None
 
     def _in_reach(self, bins: Ids, wishes: Ids) -> Ids | None:
         order = self._heavy_first
@@ -90,7 +118,10 @@ class Packing:
         """Pack into these sites, each target as near as may be to where a transport takes it."""
         if not self._may_open(chosen):
             return None
-        halving = Halving(self._pairs, ids_in(chosen), self._budget)
+        task = self._task
+        halving = Halving(self._pairs, ids_in(chosen), task.loads, task.capacities, self._budget)
+        if (found := self._by_classes(halving)) is not None:
+            return found
         found = self._in_reach(halving.bins, halving.wishes)
         return self._in_reach(halving.bins, self._nearest(halving.bins)) if found is None else found
 

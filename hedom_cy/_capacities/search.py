@@ -44,6 +44,8 @@ QUICK_GROWTH, MOST_STEPS_PER_TARGET, SLOW_GROWTH = 6, 50_000, 1.1
 KEPT_SHARE = 0.3
 # A radius reaches this many times as far as its target's multiplier, but grows at most so much.
 DUAL_REACH, MOST_WIDENING = 1.3, 3
+# Descents go on while each gains this share.
+LEAST_DESCENT = 0.002
 # What the Python around a round costs.
 CAPACITY_ROUND_STEPS = 30_000
 # Backtracking is tried up to so many targets, with so many steps in a round.
@@ -85,6 +87,8 @@ class Search:
         few = self._most_pairs if task.values is None else FEW_PAIRS_WITH_COSTS
         self._whole = pairs.whole(few, run.budget)
         self._dual: Multipliers | None = None
+        # Where repair fails, so would annealing, which leaves targets out on its way.
+        self._is_jammed = False
         self.take_bound(task.load_bound(), "total load")
 
     @property
@@ -177,6 +181,7 @@ class Search:
             is_bin_packing = may_open and must_end and not task.has_unit_loads
             if is_bin_packing and not (attempt or self.is_decided):
                 self._pack(None)
+            self._is_jammed = outcome.n_missing > 0 and task.values is not None
             if not outcome.n_missing:
                 return
             require_no_bottleneck(pairs, listing, state, budget)
@@ -277,8 +282,9 @@ class Search:
             self.take_bound(bound, "HiGHS", is_met=bound == self.total)
 
     def _round(self, number: int, steps: float) -> bool:
-        """Say whether it had all sites. With infinitely many steps, it takes what is left."""
-        run, task = self._run, self._task
+        """Say whether it annealed on all sites. With endless steps, it takes what is left."""
+        run, task, before = self._run, self._task, self.total
+        self._is_jammed &= before < math.inf
         run.budget.charge(CAPACITY_ROUND_STEPS + 2 * len(task.fixed) + 5 * len(task.loads))
         trips = None if task.values is None else self._pairs.trips(self.best.sites, run.budget)
         annealing = Annealing(task, self.best, self._repair, max(self._enough, self.bound), trips)
@@ -287,9 +293,11 @@ class Search:
         network, is_sampled = listing.network, not listing.has_all_sites
         if listing.is_whole and len(task.loads) <= MOST_BACKTRACKED:
             self._backtrack(network)
-        cool: Callable[[int, Budget], Outcome] = partial(annealing.descend, network)
-        if is_crowded and is_sampled and not task.counts_site_costs:
-            self._dual = None  # multipliers on so few sites would mislead the annealing
+        cool: Callable[[int, Budget], Outcome] = partial(
+            annealing.descend, network, self._is_jammed
+        )
+        if self._is_jammed or (is_crowded and is_sampled and not task.counts_site_costs):
+            self._dual = None  # a descent needs none, and those on so few sites would mislead
         elif not self.is_over:
             is_due = number < N_TUNING_ROUNDS or (number % N_TUNING_ROUNDS == 0 and not self._whole)
             if self._dual is None or is_sampled or is_due:
@@ -302,7 +310,9 @@ class Search:
             runs = [partial(cool, run.next_seed()) for _ in range(run.threads)]
             for outcome in run_together(runs, run.budget, 1, steps):
                 self._offer(outcome)
-        return not is_sampled
+        was_jammed = self._is_jammed
+        self._is_jammed &= self.total < (1 - LEAST_DESCENT) * before
+        return not (is_sampled or was_jammed)
 
     def improve(self) -> None:
         """Make ever longer rounds, of which the last is fitted to the end of the budget."""
@@ -312,12 +322,12 @@ class Search:
         with until_exhausted(run):
             while not self.is_over:
                 before, began = (self.best.rank(), self.bound), run.budget.share_used()
-                had_all_sites = self._round(number, math.inf if is_last else steps)
+                is_whole_run = self._round(number, math.inf if is_last else steps)
                 if is_last and self._dual is not None:
                     run.stop_reason = run.stop_reason or run.nearer_limit()
                     return
                 growth = SLOW_GROWTH
-                if had_all_sites:
+                if is_whole_run:
                     growth = max(growth, min(QUICK_GROWTH, MOST_STEPS_PER_TARGET * n / steps))
                 used = run.budget.share_used()
                 is_last = (1 + growth) * growth * (used - began) > 1 - used

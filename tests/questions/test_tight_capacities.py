@@ -36,7 +36,9 @@ def test_each_load_takes_the_nearest_bin_with_room(seed):
     rng = np.random.default_rng(seed)
     loads, rooms = 1.0 * rng.integers(0, 9, 60), 1.0 * rng.integers(0, 30, 1 + seed)
     wishes = rng.integers(len(rooms), size=60).astype(np.int32)
-    assert fit_in_turn(loads, wishes, rooms, Budget()).tolist() == fitted(loads, wishes, rooms)
+    assert fit_in_turn(loads, wishes, rooms.copy(), Budget()).tolist() == fitted(
+        loads, wishes, rooms
+    )
 
 
 @pytest.mark.parametrize("has_list", [False, True])
@@ -76,6 +78,13 @@ def test_trips_are_as_short_as_those_of_k_median(seed):
         sites = plan.sites["site"]
         best = k_median(graph, len(sites), required=sites, distance=reach, work_limit=5e7, **terms)
         assert sum(plan.targets["distance"]) <= slack * best.objective
+
+
+def test_a_packed_plan_gains_from_more_work():
+    places, loads = towns(6000)
+    terms = {"load": loads, "capacity": max(5000, loads.sum() / 550 / 0.99)}
+    first, later = (k_median(places.graph, 550, work_limit=one, **terms) for one in (0, 1e8))
+    assert later.objective < 0.6 * first.objective
 
 
 def test_k_median_uses_its_sites_and_beats_assigning_afterwards():
