@@ -10,7 +10,7 @@ import numpy as np
 
 from hedom_cy._capacities.compiled import fit_in_turn
 from hedom_cy._capacities.halving import Halving
-from hedom_cy._capacities.pairs import Pairs
+from hedom_cy._capacities.pairs import Pairs, has_trips
 from hedom_cy._capacities.task import Task
 from hedom_cy._core.budget import Budget
 from hedom_cy._core.types import Ids, Mask, Reals, ids_in
@@ -69,14 +69,10 @@ class Packing:
             self._place(some, halving.bins, halving.wishes, sites, rooms)
             if (sites[some] < 0).any():
                 return None
-            if (
-                sites.min() < 0
-                and len(some)
-                and np.mean(sites[some] != halving.bins[halving.wishes[some]]) > MOST_STRAYS
-            ):
-                halving = Halving(
-                    self._pairs, halving.bins, loads * (sites < 0), rooms.clip(0), self._budget
-                )
+            n_missed = np.count_nonzero(sites[some] != halving.bins[halving.wishes[some]])
+            if n_missed > MOST_STRAYS * len(some) and sites.min() < 0:
+                left = loads * (sites < 0)
+                halving = Halving(self._pairs, halving.bins, left, rooms.clip(0), self._budget)
         return sites if self._pairs.are_in_reach(sites, self._budget).all() else None
 
     def _in_reach(self, bins: Ids, wishes: Ids) -> Ids | None:
@@ -116,7 +112,7 @@ class Packing:
 
     def _nearby(self, chosen: Mask) -> Ids | None:
         """Pack into these sites, each target as near as may be to where a transport takes it."""
-        if not self._may_open(chosen):
+        if not (self._may_open(chosen) and has_trips(self._pairs.problem)):
             return None
         task = self._task
         halving = Halving(self._pairs, ids_in(chosen), task.loads, task.capacities, self._budget)

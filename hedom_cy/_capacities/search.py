@@ -137,7 +137,7 @@ class Search:
 
     def _pack(self, chosen: Mask | None) -> None:
         """Offer a bin packing into these sites, or the fewest. This goes on even after a signal."""
-        if not has_trips(self._pairs.problem):
+        if chosen is None and not has_trips(self._pairs.problem):
             return
         packing = Packing(self._pairs, own := Budget())
         sites = packing.into_fewest(self.total) if chosen is None else packing.into(chosen)

@@ -80,6 +80,16 @@ def test_trips_are_as_short_as_those_of_k_median(seed):
         assert sum(plan.targets["distance"]) <= slack * best.objective
 
 
+def test_similarities_are_packed_too():
+    loads = towns(900)[1]
+    capacity = float(max(5000, loads.sum() // 60 + 1))
+    while -1 in fitted(np.sort(loads)[::-1], 0 * loads, [capacity] * 60):
+        capacity += 1
+    alike = Graph.from_distances(np.ones((900, 60)))
+    result = solve(alike, similarity=0.5, load=loads, capacity=capacity, work_limit=0)
+    assert verify(alike, result) <= 60
+
+
 def test_a_packed_plan_gains_from_more_work():
     places, loads = towns(6000)
     terms = {"load": loads, "capacity": max(5000, loads.sum() / 550 / 0.99)}

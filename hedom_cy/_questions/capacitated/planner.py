@@ -61,8 +61,10 @@ class Planner(ABC):
         return Solution(chosen, self.numbering.outward(sites))
 
     def shortened(self, problem: Problem, sites: Ids) -> Solution:
-        """Return the answer once its trips have had the rest of the budget."""
-        return self.outward(nearer(problem, self.numbering, sites, self.run.budget))
+        """Return the answer once its trips have had the rest of the budget, if anyone sees them."""
+        if self.run.is_final:
+            sites = nearer(problem, self.numbering, sites, self.run.budget)
+        return self.outward(sites)
 
     @contextmanager
     def before_shortening(self) -> Iterator[None]:

@@ -132,7 +132,11 @@ class Capacitated(Question):
         """Offer the start, with the assignment that it brings, or else with one that is found."""
         for sites in (self.start_sites, None)[self.start_sites is None :]:
             with suppress(InfeasibleError, TimeoutError), budget.part(INITIAL_SHARE) as part:
-                known = self._assigned(start, part) if sites is None else Solution(start, sites)
+                known = (
+                    self._assigned(start, part, is_shown=True)
+                    if sites is None
+                    else Solution(start, sites)
+                )
                 if not (evaluation := self.check(known, part)).fault:
                     incumbent.offer(start, evaluation, known.sites)
                     return known
@@ -219,10 +223,10 @@ class Capacitated(Question):
             return self._fixed(chosen, budget) is not None
         return False
 
-    def _assigned(self, chosen: Mask, budget: Budget) -> Solution:
+    def _assigned(self, chosen: Mask, budget: Budget, is_shown: bool = False) -> Solution:
         """Find an assignment to these sites. With equal loads that never raises TimeoutError."""
         problem = self._fixed(chosen, budget)
-        run = assigning_run(problem, budget)
+        run = replace(assigning_run(problem, budget), is_final=is_shown)
         with run.budget:
             planner = self.planner(problem, run, self._unheard(problem, run))
             planner.start_from(Solution(chosen))
