@@ -45,7 +45,7 @@ KEPT_SHARE = 0.3
 # A radius reaches this many times as far as its target's multiplier, but grows at most so much.
 DUAL_REACH, MOST_WIDENING = 1.3, 3
 # Descents go on while each gains this share.
-LEAST_DESCENT = 0.002
+JAMMED_GAIN = 0.002
 # What the Python around a round costs.
 CAPACITY_ROUND_STEPS = 30_000
 # Backtracking is tried up to so many targets, with so many steps in a round.
@@ -311,7 +311,7 @@ class Search:
             for outcome in run_together(runs, run.budget, 1, steps):
                 self._offer(outcome)
         was_jammed = self._is_jammed
-        self._is_jammed &= self.total < (1 - LEAST_DESCENT) * before
+        self._is_jammed &= self.total < (1 - JAMMED_GAIN) * before
         return not (is_sampled or was_jammed)
 
     def improve(self) -> None:
