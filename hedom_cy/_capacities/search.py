@@ -46,6 +46,8 @@ KEPT_SHARE = 0.3
 DUAL_REACH, MOST_WIDENING = 1.3, 3
 # Descents go on while each gains this share.
 JAMMED_GAIN = 0.002
+# After a signal, sites that are fuller than this are packed at once, since repair would be slow.
+TIGHT_FILL = 0.95
 # What the Python around a round costs.
 CAPACITY_ROUND_STEPS = 30_000
 # Backtracking is tried up to so many targets, with so many steps in a round.
@@ -83,7 +85,9 @@ class Search:
         self.best = Outcome(n + 1, math.inf, np.full(n, -1, np.int32))
         self.bound, self._is_proven = 0.0, False
         affordable = min(MOST_LISTED, run.steps_left() / SEARCH_STEPS_PER_PAIR)
-        self._most_pairs = max(FEWEST_LISTED, LISTED_PER_TARGET * n, affordable)
+        # A start lists no more than these where it cannot be interrupted.
+        self._few_pairs = max(FEWEST_LISTED, LISTED_PER_TARGET * n)
+        self._most_pairs = max(self._few_pairs, affordable)
         few = self._most_pairs if task.values is None else FEW_PAIRS_WITH_COSTS
         self._whole = pairs.whole(few, run.budget)
         self._dual: Multipliers | None = None
@@ -137,7 +141,8 @@ class Search:
 
     def _pack(self, chosen: Mask | None) -> None:
         """Offer a bin packing into these sites, or the fewest. This goes on even after a signal."""
-        if chosen is None and not has_trips(self._pairs.problem):
+        is_open_ended = self._task.most_cost == math.inf and has_trips(self._pairs.problem)
+        if chosen is None and not is_open_ended:
             return
         packing = Packing(self._pairs, own := Budget())
         sites = packing.into_fewest(self.total) if chosen is None else packing.into(chosen)
@@ -160,9 +165,15 @@ class Search:
         """
         pairs, task, budget, repair = self._pairs, self._task, self._run.budget, self._repair
         may_open, first, weights = task.most_cost == math.inf, chosen, np.ones(len(task.loads))
+        is_bin_packing = must_end and not task.has_unit_loads
+        if is_bin_packing and self._whole is None and budget.watch.stopped and self.best.n_missing:
+            is_tight = task.loads.sum() > TIGHT_FILL * task.capacities[chosen].sum()
+            self._pack(chosen if is_tight and not may_open else None)
+        if budget.watch.stopped and not self.best.n_missing:
+            return
         if self._whole is None:
             first = chosen | pairs.sites_by_load(budget) if may_open else chosen
-            radii = pairs.radii_around(first, sites, self._most_pairs, budget)
+            radii = pairs.radii_around(first, sites, self._few_pairs, budget)
         # Where no more may open, other sites can only show a shortage, which pays if they are few.
         room = self._most_pairs / 2 if may_open or len(weights) < FEW_PAIRS_WITH_COSTS else 0
         may_pack, are_few = must_end, np.count_nonzero(first) * len(weights) <= FEWEST_LISTED / 4
@@ -178,7 +189,6 @@ class Search:
                 self._offer(outcome_of(state))
             state = repair.balanced(state, budget, share / 2)
             self._offer(outcome := repair.complete(state, budget, share, is_bare))
-            is_bin_packing = may_open and must_end and not task.has_unit_loads
             if is_bin_packing and not (attempt or self.is_decided):
                 self._pack(None)
             self._is_jammed = outcome.n_missing > 0 and task.values is not None
@@ -191,7 +201,7 @@ class Search:
             missing = repair.order[is_missing[repair.order]]
             is_last = listing.is_whole or stretch is None
             n_pairs = _n_pairs(missing, stretch or 1, listing)
-            is_cheap = not is_last and n_pairs[-1] <= self._most_pairs
+            is_cheap = not is_last and n_pairs[-1] <= self._few_pairs
             # A packing has long trips, so it comes only after the cheap retries.
             if may_pack and self.best.n_missing and (budget.watch.stopped or not is_cheap):
                 may_pack = False

@@ -189,7 +189,9 @@ class Capacitated(Question):
         if not aggregator.is_of_use or run.steps_left() > PATIENT_STEPS_PER_TARGET * len(sites):
             with run.limited_to(PROBE_SHARE if aggregator.is_of_use else 1):
                 planner.start_from(solution)
-        if aggregator.is_of_use:
+        if aggregator.is_of_use and budget.watch.stopped:
+            planner.start_from(solution)
+        elif aggregator.is_of_use:
             with (
                 suppress(InfeasibleError, TimeoutError),
                 budget.part(MERGED_SHARE, MOST_MERGED_STEPS) as part,
